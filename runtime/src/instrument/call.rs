@@ -1,0 +1,175 @@
+//! A call of analysed code. A call of a marked function is recorded unless it is recursive; others are only counted.
+
+use super::audit::Audit;
+use super::lane::Lane;
+use super::meter::{self, Scope};
+use super::registry::{self, Function};
+use super::tally::Tally;
+use super::{measure, warn};
+use crate::shape::Measure;
+
+/// A running call of a marked function. If it is dropped and not finished, a panic is unwinding it.
+#[must_use]
+pub struct Call(Option<Record>);
+
+struct Record {
+    function: &'static Function,
+    lane: &'static Lane,
+    scope: Scope,
+    outermost: bool,
+    /// Boxed, so that the many calls without an audit take little stack.
+    audit: Option<Box<Audit>>,
+}
+
+/// Starts a call of a marked function.
+#[inline]
+pub fn enter(function: &'static Function) -> Call {
+    let announced = meter::arrive();
+    let lane = registry::lane(function);
+    if announced && lane.is_active() {
+        return Call(None);
+    }
+    let outermost = !lane.is_active();
+    lane.set_active(true);
+    let audit = lane.can_audit().then(|| Audit::start(lane));
+    Call(Some(Record { function, lane, scope: Scope::of_call(announced), outermost, audit }))
+}
+
+impl Call {
+    /// Whether this call's trees are to be measured.
+    #[inline]
+    pub fn audited(&self) -> bool {
+        matches!(&self.0, Some(Record { audit: Some(audit), .. }) if !audit.gave_up())
+    }
+
+    /// Measures a tree in which `None` is a leaf. A tree that is too large ends the audit.
+    pub fn tree<'a, N>(&mut self, root: Option<&'a N>, children: impl Fn(&'a N) -> [Option<&'a N>; 2]) -> Measure {
+        let measured = self.audit().and_then(|(audit, _)| audit.walk(root, children));
+        measured.unwrap_or(Measure { leaves: 1, rk_left: 0.0, rk_right: 0.0 })
+    }
+
+    /// Notes the trees that go in.
+    pub fn before(&mut self, trees: &[Measure]) {
+        if let Some((audit, function)) = self.audit() {
+            audit.before(&function.bound, trees);
+        }
+    }
+
+    /// Notes the trees that come out. Without it, only `cost <= pot` is audited.
+    pub fn after(&mut self, trees: &[Measure]) {
+        if let Some((audit, function)) = self.audit() {
+            audit.after(&function.bound, trees);
+        }
+    }
+
+    /// Ends a call that returns, and panics if it shows that the bound does not hold.
+    #[inline]
+    #[track_caller]
+    pub fn finish(mut self) {
+        if let Some(violation) = self.0.take().and_then(|record| record.close(true)) {
+            complain(&violation);
+        }
+    }
+
+    fn audit(&mut self) -> Option<(&mut Audit, &'static Function)> {
+        let record = self.0.as_mut()?;
+        Some((record.audit.as_deref_mut()?, record.function))
+    }
+}
+
+impl Drop for Call {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(record) = self.0.take() {
+            record.abandon();
+        }
+    }
+}
+
+impl Record {
+    /// Books the call, and describes the violation if there is one.
+    #[inline]
+    fn close(self, returned: bool) -> Option<String> {
+        let Self { function, lane, scope, outermost, audit } = self;
+        let counts_calls = function.bound.counts_calls;
+        let measuring = meter::is_measuring();
+        let own = scope.close(|own| own.cost(counts_calls) + f64::from(counts_calls));
+        let cost = own.cost(counts_calls);
+        let violation = match audit {
+            Some(audit) => conclude(&audit, function, lane, returned.then_some(cost), measuring),
+            None => None,
+        };
+        lane.count(cost, own.steps);
+        if measuring {
+            measure::note(function, |tally| tally.cost.add(cost));
+        }
+        if outermost {
+            lane.set_active(false);
+            registry::call_ended();
+        }
+        violation
+    }
+
+    #[cold]
+    fn abandon(self) {
+        self.close(false);
+    }
+}
+
+/// Books an audit. A call that did not return has no `cost` to judge.
+#[inline(never)]
+fn conclude(
+    audit: &Audit,
+    function: &'static Function,
+    lane: &Lane,
+    cost: Option<f64>,
+    measuring: bool,
+) -> Option<String> {
+    lane.charge(audit);
+    let bound = &function.bound;
+    let (outcome, finding, violation) = if audit.gave_up() {
+        (Tally { too_large: 1, ..Tally::default() }, None, None)
+    } else {
+        let finding = audit.finding(cost?)?;
+        let violation = if bound.expected { lane.weigh(&finding) } else { finding.violation() };
+        (finding.tally(violation.is_some()), Some(finding), violation)
+    };
+    lane.note(&outcome, finding.as_ref());
+    if measuring {
+        measure::note(function, |tally| tally.merge(&outcome));
+    }
+    Some(format!("bound does not hold: `{}` with {bound} ({})\n{}", bound.name, bound.standing(), violation.as_ref()?))
+}
+
+#[cold]
+#[track_caller]
+fn complain(violation: &str) {
+    // A second panic would abort the process.
+    if std::thread::panicking() { warn(violation) } else { panic!("{violation}") }
+}
+
+/// A running call of an analysed function that has no bound of its own.
+#[must_use]
+pub struct Helper(Option<Scope>);
+
+/// Starts a call of a helper.
+#[inline]
+pub fn helper() -> Helper {
+    Helper(if meter::arrive() { None } else { Some(Scope::of_call(false)) })
+}
+
+impl Drop for Helper {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(scope) = self.0 {
+            // No marked caller has chosen a cost model, so the default one applies.
+            scope.close(|own| own.cost(true) + 1.0);
+        }
+    }
+}
+
+/// Runs the body of a marked function, so that its `return` and `?` come back here.
+#[inline]
+pub fn run<R>(body: impl FnOnce() -> R) -> R {
+    body()
+}

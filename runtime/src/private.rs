@@ -1,0 +1,22 @@
+//! What generated code calls. None of it is public interface.
+
+pub mod witness;
+
+pub use amortised_macros::resume;
+pub use witness::Ours;
+
+#[cfg(feature = "instrument")]
+pub use crate::instrument::{
+    bound::{Basis, Bound, Term},
+    call::{Call, Helper, enter, helper, run},
+    meter::{announce, announcing, arrived, round, then, walked, walking},
+    registry::Function,
+};
+#[cfg(feature = "instrument")]
+pub use crate::shape::{Measure, leaves};
+
+/// What `tick!` and `coin!` expand to.
+pub mod expansion {
+    pub use crate::coin::{probability, toss};
+    pub use crate::tick::{amount, spend};
+}
