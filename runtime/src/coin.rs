@@ -38,13 +38,15 @@ macro_rules! coin {
     ($probability:literal) => {
         $crate::coin!($probability / 1)
     };
-    ($numerator:literal / $denominator:literal) => {{
-        const PROBABILITY: ::core::primitive::f64 = $crate::__private::expansion::probability(
-            $numerator as ::core::primitive::f64,
-            $denominator as ::core::primitive::f64,
-        );
-        $crate::__private::expansion::toss(PROBABILITY)
-    }};
+    ($numerator:literal / $denominator:literal) => {
+        $crate::__private::expansion::toss({
+            const PROBABILITY: ::core::primitive::f64 = $crate::__private::expansion::probability(
+                $numerator as ::core::primitive::f64,
+                $denominator as ::core::primitive::f64,
+            );
+            PROBABILITY
+        })
+    };
     ($($other:tt)*) => {
         ::core::compile_error!("not supported: a coin takes literals, as in `coin!(1/3)` or `coin!(0.25)`")
     };

@@ -33,13 +33,15 @@ macro_rules! tick {
     ($amount:literal) => {
         $crate::tick!($amount / 1)
     };
-    ($numerator:literal / $denominator:literal) => {{
-        const AMOUNT: ::core::primitive::f64 = $crate::__private::expansion::amount(
-            $numerator as ::core::primitive::f64,
-            $denominator as ::core::primitive::f64,
-        );
-        $crate::__private::expansion::spend(AMOUNT)
-    }};
+    ($numerator:literal / $denominator:literal) => {
+        $crate::__private::expansion::spend({
+            const AMOUNT: ::core::primitive::f64 = $crate::__private::expansion::amount(
+                $numerator as ::core::primitive::f64,
+                $denominator as ::core::primitive::f64,
+            );
+            AMOUNT
+        })
+    };
     ($($other:tt)*) => {
         ::core::compile_error!("not supported: a tick takes literals, as in `tick!(3)`, `tick!(1/2)` or `tick!(0.5)`")
     };

@@ -21,7 +21,8 @@ const fn expecting(allowance: &'static [Term]) -> Function {
 #[test]
 fn a_false_bound_panics_with_the_figures() {
     let (message, report) = measure(|| panic_message(|| move_to_root(spine(200))));
-    let expected = "bound does not hold: `move_to_root` with pot = \"rk(t) + 3 log|t| + 1\", result = \"rk\" (assumed)\n\
+    let expected = "\
+        bound does not hold: `move_to_root` with pot = \"rk(t) + 3 log|t| + 1\", result = \"rk\" (assumed)\n\
         a call on 201 leaves had potential 1470.33, but cost 200 and handed back 1446.38: 176.05 too much";
     assert_eq!(message, expected);
     assert!(report.to_string().contains("(assumed; bound does not hold in 1 of the audits)"));
@@ -94,7 +95,7 @@ fn a_million_sorted_inserts_are_sampled() {
     t.dispose();
     assert_eq!(report.cost(), 1_000_000.0);
     let audited: u32 = row(&report, "splay_max").unwrap()[3].parse().unwrap();
-    assert!((1000..1100).contains(&audited), "{report}");
+    assert!((700..750).contains(&audited), "{report}");
 }
 
 #[test]
@@ -103,10 +104,10 @@ fn sampling_goes_on_and_is_the_same_on_every_thread() {
     let audits = || {
         let t = spine(992);
         let phase = |calls| measure(|| (0..calls).for_each(|_| reading(&FUNCTION, &t, || ()))).1;
-        [phase(1024), phase(40_960)].map(|report| row(&report, "sampled").unwrap()[3].clone())
+        [phase(512), phase(40_960)].map(|report| row(&report, "sampled").unwrap()[3].clone())
     };
     for _ in 0..2 {
-        assert_eq!(thread::spawn(audits).join().unwrap(), ["1024", "11"]);
+        assert_eq!(thread::spawn(audits).join().unwrap(), ["512", "6"]);
     }
 }
 

@@ -88,6 +88,17 @@ fn mutual_recursion_is_recorded_once_for_each_function() {
 }
 
 #[test]
+fn many_functions_are_kept_apart() {
+    let names = (0..200).map(|n| &*format!("f{n}").leak());
+    let functions = &*names.map(|name| Function::new(linear(name))).collect::<Vec<_>>().leak();
+    let call = |(n, function)| reading(function, &spine(200), || walked(n));
+    let (_, report) = measure(|| [(); 2].map(|()| functions.iter().enumerate().map(call).sum::<usize>()));
+    for n in 0..200 {
+        assert_eq!(row(&report, &format!("f{n}")).unwrap()[..2], ["2", &(2 * n).to_string()]);
+    }
+}
+
+#[test]
 fn key_code_counts_toward_nothing_around_it() {
     let other = spine(50);
     let key_code = |_: &u32| {

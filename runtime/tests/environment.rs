@@ -143,7 +143,8 @@ fn audit_off_only_counts() {
 fn bad_settings_warn_once() {
     let (status, stderr) = run("some", "report.txt", || descents(2, 2));
     assert_eq!(status, Some(0));
-    let expected = "warning: amortised: ignoring AMORTISED_REPORT=report.txt: expected `-`, `FILE.json` or `FILE.html`\n\
+    let expected = "\
+        warning: amortised: ignoring AMORTISED_REPORT=report.txt: expected `-`, `FILE.json` or `FILE.html`\n\
         warning: amortised: ignoring AMORTISED_AUDIT=some: expected `all` or `off`\n";
     assert_eq!(stderr, expected);
 }

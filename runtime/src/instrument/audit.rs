@@ -23,7 +23,7 @@ struct Before {
 }
 
 impl Audit {
-    #[inline(never)]
+    #[cold]
     pub fn start(lane: &Lane) -> Box<Self> {
         Box::new(Self { max_nodes: lane.max_nodes(), visited: 0, gave_up: false, before: None, result: None })
     }
@@ -39,6 +39,7 @@ impl Audit {
         self.visited
     }
 
+    #[inline(never)]
     pub fn walk<'a, N>(
         &mut self,
         root: Option<&'a N>,

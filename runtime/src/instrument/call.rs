@@ -1,4 +1,7 @@
 //! A call of analysed code. A call of a marked function is recorded unless it is recursive; others are only counted.
+//!
+//! A `Call` stays in registers only while no function that is not inlined gets its address. Debug builds do not
+//! inline, to keep the frames of recursive functions small.
 
 use super::audit::Audit;
 use super::lane::Lane;
@@ -22,14 +25,14 @@ struct Record {
 }
 
 /// Starts a call of a marked function.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn enter(function: &'static Function) -> Call {
     let announced = meter::arrive();
     let lane = registry::lane(function);
-    if announced && lane.is_active() {
+    let outermost = !lane.is_active();
+    if announced && !outermost {
         return Call(None);
     }
-    let outermost = !lane.is_active();
     lane.set_active(true);
     let audit = lane.can_audit().then(|| Audit::start(lane));
     Call(Some(Record { function, lane, scope: Scope::of_call(announced), outermost, audit }))
@@ -43,12 +46,14 @@ impl Call {
     }
 
     /// Measures a tree in which `None` is a leaf. A tree that is too large ends the audit.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn tree<'a, N>(&mut self, root: Option<&'a N>, children: impl Fn(&'a N) -> [Option<&'a N>; 2]) -> Measure {
         let measured = self.audit().and_then(|(audit, _)| audit.walk(root, children));
         measured.unwrap_or(Measure { leaves: 1, rk_left: 0.0, rk_right: 0.0 })
     }
 
     /// Notes the trees that go in.
+    #[inline]
     pub fn before(&mut self, trees: &[Measure]) {
         if let Some((audit, function)) = self.audit() {
             audit.before(&function.bound, trees);
@@ -56,6 +61,7 @@ impl Call {
     }
 
     /// Notes the trees that come out. Without it, only `cost <= pot` is audited.
+    #[inline]
     pub fn after(&mut self, trees: &[Measure]) {
         if let Some((audit, function)) = self.audit() {
             audit.after(&function.bound, trees);
@@ -63,7 +69,7 @@ impl Call {
     }
 
     /// Ends a call that returns, and panics if it shows that the bound does not hold.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     #[track_caller]
     pub fn finish(mut self) {
         if let Some(violation) = self.0.take().and_then(|record| record.close(true)) {
@@ -71,6 +77,7 @@ impl Call {
         }
     }
 
+    #[inline]
     fn audit(&mut self) -> Option<(&mut Audit, &'static Function)> {
         let record = self.0.as_mut()?;
         Some((record.audit.as_deref_mut()?, record.function))
@@ -78,7 +85,7 @@ impl Call {
 }
 
 impl Drop for Call {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         if let Some(record) = self.0.take() {
             record.abandon();
@@ -88,7 +95,7 @@ impl Drop for Call {
 
 impl Record {
     /// Books the call, and describes the violation if there is one.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn close(self, returned: bool) -> Option<String> {
         let Self { function, lane, scope, outermost, audit } = self;
         let counts_calls = function.bound.counts_calls;
@@ -96,12 +103,12 @@ impl Record {
         let own = scope.close(|own| own.cost(counts_calls) + f64::from(counts_calls));
         let cost = own.cost(counts_calls);
         let violation = match audit {
-            Some(audit) => conclude(&audit, function, lane, returned.then_some(cost), measuring),
+            Some(audit) => conclude(audit, function, lane, returned.then_some(cost), measuring),
             None => None,
         };
         lane.count(cost, own.steps);
         if measuring {
-            measure::note(function, |tally| tally.cost.add(cost));
+            measure::note(function, move |tally| tally.cost.add(cost));
         }
         if outermost {
             lane.set_active(false);
@@ -117,15 +124,15 @@ impl Record {
 }
 
 /// Books an audit. A call that did not return has no `cost` to judge.
-#[inline(never)]
+#[cold]
 fn conclude(
-    audit: &Audit,
+    audit: Box<Audit>,
     function: &'static Function,
     lane: &Lane,
     cost: Option<f64>,
     measuring: bool,
 ) -> Option<String> {
-    lane.charge(audit);
+    lane.charge(&audit);
     let bound = &function.bound;
     let (outcome, finding, violation) = if audit.gave_up() {
         (Tally { too_large: 1, ..Tally::default() }, None, None)

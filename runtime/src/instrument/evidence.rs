@@ -57,7 +57,8 @@ impl Evidence {
         self.streaks = Default::default();
         let mean = |sum: f64| Figure(sum / streak.calls as f64);
         Some(format!(
-            "the last {} audited calls had potential {} on average, but cost and handed back {}: more than chance explains",
+            "the last {} audited calls had potential {} on average, but cost and handed back {}: \
+             more than chance explains",
             streak.calls,
             mean(streak.pot),
             mean(streak.pot + streak.excess),

@@ -13,9 +13,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 /// Each call and round earns one credit, and walking one node takes this many.
-const CREDITS_PER_NODE: i64 = 4;
+const CREDITS_PER_NODE: i64 = 8;
 /// What a thread may walk for a function before it has earned anything.
-const FREE_NODES: i64 = 1 << 20;
+const FREE_NODES: i64 = 1 << 19;
 /// The fixed work of an audit, in nodes.
 const NODES_PER_AUDIT: i64 = 32;
 /// More credit, or debt, than any run can use up.

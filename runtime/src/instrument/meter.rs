@@ -38,7 +38,8 @@ pub(super) struct Reading {
 impl Reading {
     #[inline]
     pub fn cost(self, counts_calls: bool) -> f64 {
-        if counts_calls { self.ticks + self.steps as f64 } else { self.ticks }
+        // A signed integer converts in one instruction.
+        if counts_calls { self.ticks + self.steps as i64 as f64 } else { self.ticks }
     }
 }
 
@@ -75,12 +76,13 @@ impl Scope {
     }
 
     /// Whether this scope lies directly in a `measure`.
+    #[inline]
     pub fn is_in_measure(&self) -> bool {
         self.measuring && !self.in_call
     }
 
     /// Returns to the outer scope. An announced call passes its reading on as it is. Any other scope passes on its
-    /// `price`, unless it is key code in a call.
+    /// `price` to a measure directly around it, and nothing to a call, for which it is key code.
     #[inline]
     pub fn close(self, price: impl FnOnce(Reading) -> f64) -> Reading {
         let own = reading();
@@ -88,7 +90,7 @@ impl Scope {
         if self.announced {
             outer.steps += own.steps;
             outer.ticks += own.ticks;
-        } else if !self.in_call {
+        } else if self.is_in_measure() {
             outer.ticks += price(own);
         }
         METER.with(|meter| {

@@ -13,6 +13,8 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 const UNREGISTERED: usize = usize::MAX;
+/// The lanes of this many functions are found with one load.
+const AT_HAND: usize = 64;
 
 /// A marked function. It lives in a `static` inside that function.
 #[derive(Debug)]
@@ -46,6 +48,7 @@ thread_local! {
     /// This thread's lanes, by function. It has no destructor, so that other destructors can still make calls.
     static LEASES: ManuallyDrop<RefCell<Vec<Option<&'static Lane>>>> =
         const { ManuallyDrop::new(RefCell::new(Vec::new())) };
+    static FIRST_LEASES: [Cell<Option<&'static Lane>>; AT_HAND] = const { [const { Cell::new(None) }; AT_HAND] };
     static LEASE_END: LeaseEnd = const { LeaseEnd };
     static ENDING: Cell<bool> = const { Cell::new(false) };
 }
@@ -62,10 +65,14 @@ impl Drop for LeaseEnd {
 /// This thread's lane for a function.
 #[inline]
 pub(super) fn lane(function: &'static Function) -> &'static Lane {
-    match LEASES.with(|leases| leases.borrow().get(function.index()).copied()) {
-        Some(Some(lane)) => lane,
-        _ => lease(function),
-    }
+    FIRST_LEASES.with(|first| first.get(function.index())?.get()).unwrap_or_else(|| look_up(function))
+}
+
+#[cold]
+fn look_up(function: &'static Function) -> &'static Lane {
+    let lane = LEASES.with(|leases| *leases.borrow().get(function.index())?).unwrap_or_else(|| lease(function));
+    FIRST_LEASES.with(|first| first.get(function.index()).map(|slot| slot.set(Some(lane))));
+    lane
 }
 
 /// Hands back what a thread-local's destructor has leased after `LEASE_END` was dropped.
@@ -76,7 +83,7 @@ pub(super) fn call_ended() {
     }
 }
 
-#[cold]
+#[inline(never)]
 fn lease(function: &'static Function) -> &'static Lane {
     exit::arrange_report();
     let _ = LEASE_END.try_with(|_| ());
@@ -108,6 +115,7 @@ fn hand_back() {
     LEASES.with(|leases| {
         let mut leases = leases.borrow_mut();
         if leases.iter().flatten().all(|lane| !lane.is_active()) {
+            FIRST_LEASES.with(|first| first.iter().for_each(|slot| slot.set(None)));
             for (entry, lane) in lock(&REGISTRY).iter_mut().zip(mem::take(&mut *leases)) {
                 entry.idle.extend(lane);
             }
