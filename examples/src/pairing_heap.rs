@@ -1,4 +1,4 @@
-//! The pairing heap of Fredman, Sedgewick, Sleator and Tarjan, with a tick for each call of `merge_pairs` that it makes.
+//! The pairing heap of Fredman, Sedgewick, Sleator and Tarjan, with a tick for each call of `merge_pairs`.
 //!
 //! A binary tree encodes a list of heaps: `Node(children, key, siblings)`. A heap is a list of at most one.
 

@@ -26,7 +26,6 @@ pub mod proved {
     }
 
     /// Moves the last node on a search path to the top. `seek` compares the sought key with a node's.
-    #[amortised]
     fn splay<K, V>(mut top: Box<Node<K, V>>, seek: impl Fn(&K) -> Ordering) -> Box<Node<K, V>> {
         let mut smaller = None;
         let mut larger = None;

@@ -84,8 +84,9 @@ fn main() -> ExitCode {
     };
     println!("{OPERATIONS} operations on SplayMap, best of {RUNS} runs, {mode}");
     println!("{:<22}{:>12}{:>12}{:>8}", "workload", "plain", "annotated", "ratio");
+    // The large random map comes last: it leaves the heap fragmented, which would slow both sides down.
     let workloads =
-        [("random, 1000 keys", random(1000)), ("random, 1000000 keys", random(1_000_000)), ("sorted", sorted())];
+        [("sorted", sorted()), ("random, 1000 keys", random(1000)), ("random, 1000000 keys", random(1_000_000))];
     for (name, operations) in workloads {
         let (plain, annotated) = race(&operations);
         println!("{name:<22}{plain:>12.1?}{annotated:>12.1?}{:>7.2}x", annotated.div_duration_f64(plain));
