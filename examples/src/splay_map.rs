@@ -204,14 +204,19 @@ pub mod proved {
         }
     }
 
-    /// The default drop would recurse as deep as the tree.
+    /// The default drop would recurse as deep as the tree. This one rotates until the top has no left child.
     impl<K, V> Drop for SplayMap<K, V> {
         fn drop(&mut self) {
-            let mut pending = vec![self.root.take()];
-            while let Some(link) = pending.pop() {
-                if let Some(node) = link {
-                    pending.extend([node.left, node.right]);
-                }
+            let mut next = self.root.take();
+            while let Some(mut top) = next {
+                next = match top.left.take() {
+                    None => top.right.take(),
+                    Some(mut child) => {
+                        top.left = child.right.take();
+                        child.right = Some(top);
+                        Some(child)
+                    }
+                };
             }
         }
     }
