@@ -9,7 +9,7 @@ pub use witness::Ours;
 pub use crate::instrument::{
     bound::{Basis, Bound, Term},
     call::{Call, Helper, enter, helper, run},
-    meter::{announce, announcing, arrived, round, then, walked, walking},
+    meter::{announce, announce_all, announcing, arrived, round, then, walked, walking},
     registry::Function,
 };
 #[cfg(feature = "instrument")]

@@ -177,6 +177,6 @@ impl Drop for Helper {
 
 /// Runs the body of a marked function, so that its `return` and `?` come back here.
 #[inline]
-pub fn run<R>(body: impl FnOnce() -> R) -> R {
-    body()
+pub fn run<A, R>(arguments: A, body: impl FnOnce(A) -> R) -> R {
+    body(arguments)
 }

@@ -6,8 +6,13 @@
 
 use std::cell::Cell;
 
+/// The next call is announced, and every call in this scope is.
+const NEXT: u8 = 1;
+const EVERY: u8 = 2;
+
 struct Meter {
-    announced: Cell<bool>,
+    /// `NEXT`, `EVERY`, both or neither.
+    announced: Cell<u8>,
     steps: Cell<u64>,
     ticks: Cell<f64>,
     /// Whether the innermost scope is a call.
@@ -19,7 +24,7 @@ struct Meter {
 thread_local! {
     static METER: Meter = const {
         Meter {
-            announced: Cell::new(false),
+            announced: Cell::new(0),
             steps: Cell::new(0),
             ticks: Cell::new(0.0),
             in_call: Cell::new(false),
@@ -50,6 +55,7 @@ pub(super) struct Scope {
     in_call: bool,
     measuring: bool,
     announced: bool,
+    every: u8,
 }
 
 impl Scope {
@@ -72,6 +78,7 @@ impl Scope {
             in_call: meter.in_call.replace(in_call),
             measuring: meter.measuring.replace(measuring),
             announced,
+            every: meter.announced.replace(0) & EVERY,
         }
     }
 
@@ -95,7 +102,7 @@ impl Scope {
         }
         METER.with(|meter| {
             // A panic may have come between an announcement and its call.
-            meter.announced.set(false);
+            meter.announced.set(self.every);
             meter.steps.set(outer.steps);
             meter.ticks.set(outer.ticks);
             meter.in_call.set(self.in_call);
@@ -119,7 +126,7 @@ pub(super) fn is_measuring() -> bool {
 #[inline]
 pub(super) fn arrive() -> bool {
     METER.with(|meter| {
-        let announced = meter.announced.replace(false);
+        let announced = meter.announced.replace(meter.announced.get() & EVERY) != 0;
         meter.steps.set(meter.steps.get() + u64::from(announced));
         announced
     })
@@ -133,7 +140,13 @@ pub(crate) fn spend(ticks: f64) {
 /// Says that the next `enter` or `helper` is a call that the proof counts.
 #[inline]
 pub fn announce() {
-    METER.with(|meter| meter.announced.set(true));
+    METER.with(|meter| meter.announced.set(meter.announced.get() | NEXT));
+}
+
+/// Announces every call in the innermost scope. An assumed function whose body was not understood cannot tell
+/// its own calls from those of key code.
+pub fn announce_all() {
+    METER.with(|meter| meter.announced.set(EVERY));
 }
 
 /// Announces a call once its last argument has been evaluated.
@@ -153,7 +166,7 @@ pub fn then<T>((): (), value: T) -> T {
 #[inline]
 #[track_caller]
 pub fn arrived<T>(value: T, callee: &'static str) -> T {
-    if METER.with(|meter| meter.announced.replace(false)) {
+    if METER.with(|meter| meter.announced.replace(meter.announced.get() & EVERY)) & NEXT != 0 {
         shadowed(callee);
     }
     value
@@ -169,7 +182,7 @@ fn shadowed(callee: &str) {
     if std::thread::panicking() { super::warn(message) } else { panic!("{message}") }
 }
 
-/// Counts one run of a loop body.
+/// Counts one run of a loop body, or one call of a `const fn`.
 #[inline]
 pub fn round() {
     METER.with(|meter| meter.steps.set(meter.steps.get() + 1));

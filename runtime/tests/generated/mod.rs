@@ -60,7 +60,7 @@ pub fn transforming<K>(function: &'static Function, t: Tree<K>, body: impl FnOnc
         let trees = measured(&mut call, &t);
         call.before(&trees);
     }
-    let result = run(|| body(t));
+    let result = run((), |()| body(t));
     if call.audited() {
         let trees = measured(&mut call, &result);
         call.after(&trees);
@@ -76,7 +76,7 @@ pub fn reading<K, R>(function: &'static Function, t: &Tree<K>, body: impl FnOnce
         let trees = measured(&mut call, t);
         call.before(&trees);
     }
-    let result = run(body);
+    let result = run((), |()| body());
     if call.audited() {
         call.after(&[]);
     }

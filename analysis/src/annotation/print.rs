@@ -1,0 +1,63 @@
+//! Writes a potential so that the parser reads it back.
+
+use super::Scope;
+use crate::linear::Linear;
+use crate::potential::{Basis, Potential};
+use crate::rational::Rational;
+
+pub fn print(potential: &Potential, scope: &Scope) -> String {
+    let ranks: Vec<[Rational; 4]> = (0..scope.trees.len())
+        .map(|tree| {
+            let [left, right, size] = Basis::rank(tree).map(|basis| potential.get(&basis));
+            let whole = left.min(right).min(size).max(left.max(right).max(size).min(Rational::ZERO));
+            [whole, left - whole, right - whole, size - whole]
+        })
+        .collect();
+    let mut terms = Vec::new();
+    for (part, word) in ["rk", "rk_left", "rk_right"].into_iter().enumerate() {
+        match ranks.first() {
+            Some(first) if scope.outgoing && ranks.iter().all(|rank| rank[part] == first[part]) => {
+                terms.push((first[part], word.to_owned()));
+            }
+            _ => terms
+                .extend(ranks.iter().enumerate().map(|(t, rank)| (rank[part], format!("{word}({})", scope.name(t))))),
+        }
+    }
+    terms.extend(ranks.iter().enumerate().map(|(tree, rank)| (rank[3], format!("|{}|", scope.name(tree)))));
+    let mut logarithms: Vec<_> = potential.0.iter().filter(|(basis, _)| basis.ranked().is_none()).collect();
+    logarithms.sort_by_key(|(basis, _)| if let Basis::Log(form) = basis { form.terms.len() } else { usize::MAX });
+    terms.extend(logarithms.into_iter().map(|(basis, coefficient)| match basis {
+        Basis::Log(form) if form.constant == 0 && matches!(form.terms[..], [(_, 1)]) => {
+            (*coefficient, format!("log{}", print_form(form, scope)))
+        }
+        Basis::Log(form) => (*coefficient, format!("log({})", print_form(form, scope))),
+        _ => (*coefficient, String::new()),
+    }));
+    sum(terms, " ")
+}
+
+pub fn print_form(form: &Linear, scope: &Scope) -> String {
+    let sizes = form.terms.iter().map(|&(tree, weight)| (weight.into(), format!("|{}|", scope.name(tree))));
+    sum(sizes.chain([(form.constant.into(), String::new())]), "")
+}
+
+fn sum(terms: impl IntoIterator<Item = (Rational, String)>, space: &str) -> String {
+    let mut text = String::new();
+    for (coefficient, term) in terms.into_iter().filter(|term| !term.0.is_zero()) {
+        let sign = if coefficient.is_positive() { '+' } else { '-' };
+        if !text.is_empty() {
+            text += &format!("{space}{sign}{space}");
+        } else if sign == '-' {
+            text.push(sign);
+        }
+        let amount = coefficient.abs();
+        if amount != Rational::ONE || term.is_empty() {
+            text += &amount.to_string();
+            if !term.is_empty() && (!term.starts_with('|') || amount.denominator() != 1) {
+                text.push(' ');
+            }
+        }
+        text += &term;
+    }
+    if text.is_empty() { "0".to_owned() } else { text }
+}

@@ -1,0 +1,156 @@
+//! The parts of a derivation that depend on no annotation: each function's paths and size facts.
+//! They are found once, and serve every signature that is tried.
+
+use super::cone::Cone;
+use super::explore::{self, Strategy};
+use super::path::{Action, Event, Forest, Path, Shape};
+use super::sizes::{self, SizeFacts};
+use crate::language::{FunctionId, Program};
+use crate::limits::Limit;
+use crate::linear::Linear;
+use crate::rational::Rational;
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+const WIDE: usize = 100;
+
+/// What a goal's paths run through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Body(FunctionId),
+    /// One free call of the function. It shows that the signature used for calls implies the goal's.
+    Entry(FunctionId),
+}
+
+pub struct Derivation<'p> {
+    pub program: &'p Program,
+    /// Whether functions with no recursion and no stated bound are inlined, or get signatures of their own.
+    inline: bool,
+    reached: BTreeMap<FunctionId, Vec<FunctionId>>,
+    /// Paths with both sides of each coin, and with one side.
+    paired: BTreeMap<Subject, Rc<[Path]>>,
+    single: BTreeMap<FunctionId, Rc<[Path]>>,
+    cones: BTreeMap<Subject, Rc<[Cone]>>,
+    pub sizes: SizeFacts,
+}
+
+impl Subject {
+    pub fn function(self) -> FunctionId {
+        let (Self::Body(function) | Self::Entry(function)) = self;
+        function
+    }
+}
+
+impl<'p> Derivation<'p> {
+    pub fn new(program: &'p Program, inline: bool) -> Self {
+        let (reached, paired, single, cones, sizes) = Default::default();
+        Self { program, inline, reached, paired, single, cones, sizes }
+    }
+
+    /// Does the work for `root` and everything that it calls.
+    pub fn prepare(&mut self, root: FunctionId) -> Result<(), Limit> {
+        let mut functions = self.program.reached(root);
+        functions.push(root);
+        for &function in &functions {
+            self.reached.entry(function).or_insert_with(|| self.program.reached(function));
+        }
+        // A callee outside a function's group reaches fewer functions, counting itself.
+        functions.sort_by_key(|&f| self.reached[&f].len() + usize::from(!self.is_recursive(f)));
+        for function in functions {
+            if self.sizes.contains_key(&function) || (function != root && self.is_inlined(function)) {
+                continue;
+            }
+            let inner = &self.program.functions[function];
+            if inner.body.is_empty() || inner.settled.is_some() {
+                self.sizes.insert(function, inner.settled.iter().flat_map(|settled| settled.sizes.clone()).collect());
+                continue;
+            }
+            let mut group = self.reached[&function].clone();
+            group.retain(|&other| other != function && self.calls(other, function));
+            group.push(function);
+            let done = self.prepare_group(&group);
+            if done.is_err() {
+                group.iter().for_each(|member| drop(self.sizes.remove(member)));
+                return done;
+            }
+        }
+        Ok(())
+    }
+
+    fn prepare_group(&mut self, group: &[FunctionId]) -> Result<(), Limit> {
+        for &member in group {
+            let paired = self.explore(member, true)?;
+            let single = if self.program.tosses_coins(member) { self.explore(member, false)? } else { paired.clone() };
+            self.paired.insert(Subject::Body(member), paired);
+            self.paired.insert(Subject::Entry(member), self.entry(member));
+            self.single.insert(member, single);
+        }
+        let members: Vec<_> = group.iter().map(|f| (*f, &self.program.functions[*f], &*self.single[f])).collect();
+        sizes::infer(&members, &mut self.sizes)
+    }
+
+    fn explore(&self, function: FunctionId, pair_coins: bool) -> Result<Rc<[Path]>, Limit> {
+        let scale =
+            |callee: FunctionId| self.program.functions[callee].stated.is_some() && !self.calls(callee, function);
+        let strategy = Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins };
+        Ok(explore::paths(self.program, function, &strategy)?.into())
+    }
+
+    fn entry(&self, callee: FunctionId) -> Rc<[Path]> {
+        let function = &self.program.functions[callee];
+        let arguments = function.trees.len();
+        let forms: Vec<_> = function.trees.iter().map(|tree| tree.1).chain(function.results.iter().copied()).collect();
+        let path = |results: Option<Vec<usize>>| {
+            let count = arguments + results.as_ref().map_or(0, Vec::len);
+            let call =
+                Action::Call { callee, scale: None, arguments: (0..arguments).collect(), results: results.clone() };
+            let actions = [call].into_iter().chain(results.map(Action::Return));
+            Path {
+                arguments,
+                events: actions.map(|action| Event { action, weight: Rational::ONE, site: function.site }).collect(),
+                forest: Forest { shapes: vec![Shape::Unknown; count], sizes: (0..count).map(Linear::size).collect() },
+                nonempty: (0..count).filter(|&tree| forms[tree].nonempty).collect(),
+                origins: function.trees.iter().map(|tree| (callee, tree.0)).collect(),
+            }
+        };
+        Rc::new([path(Some((arguments..forms.len()).collect())), path(None)])
+    }
+
+    pub fn calls(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.reached[&caller].binary_search(&callee).is_ok()
+    }
+
+    pub fn is_recursive(&self, function: FunctionId) -> bool {
+        self.calls(function, function)
+    }
+
+    fn is_inlined(&self, function: FunctionId) -> bool {
+        let inner = &self.program.functions[function];
+        self.inline && inner.stated.is_none() && !inner.body.is_empty() && !self.is_recursive(function)
+    }
+
+    /// Whether inlining has multiplied the paths of `root`, so that signatures for its callees would be cheaper.
+    pub fn is_wide(&self, root: FunctionId) -> bool {
+        self.paired[&Subject::Body(root)].len() > WIDE
+            && self.reached[&root].iter().any(|&callee| self.is_inlined(callee))
+    }
+
+    pub fn paths(&self, subject: Subject) -> Rc<[Path]> {
+        self.paired[&subject].clone()
+    }
+
+    /// The paths on which a function's size facts must hold. A function without a body has none to show.
+    pub fn size_paths(&self, function: FunctionId) -> Option<&[Path]> {
+        self.single.get(&function).map(|paths| &**paths)
+    }
+
+    /// The sizes that each of the subject's paths allows.
+    pub fn cones(&mut self, subject: Subject) -> Result<Rc<[Cone]>, Limit> {
+        if !self.cones.contains_key(&subject) {
+            let cones =
+                self.paired[&subject].iter().map(|path| sizes::cone(path, &self.sizes)).collect::<Result<_, _>>()?;
+            self.cones.insert(subject, cones);
+        }
+        Ok(self.cones[&subject].clone())
+    }
+}

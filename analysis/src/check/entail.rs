@@ -1,0 +1,59 @@
+//! Decides for the checker whether size facts imply another, by Fourier–Motzkin elimination.
+
+use crate::limits;
+use crate::linear::Linear;
+use crate::rational::gcd;
+use std::collections::BTreeSet;
+
+/// Whether `goal >= 0` for all whole sizes, each at least 1, that make every fact at least 0.
+/// A `true` is certain. Too much work gives `false`.
+pub fn entails(facts: &[Linear], goal: &Linear) -> bool {
+    let evident = |form: &Linear| form.terms.iter().all(|term| term.1 >= 0) && form.value(|_| 1) >= 0;
+    if evident(goal) || facts.iter().any(|fact| evident(&goal.plus(-1, fact))) {
+        return true;
+    }
+    let mut rows: Vec<Linear> = facts.iter().cloned().chain([goal.times(-1).shifted(-1)]).collect();
+    let mut trees: BTreeSet<usize> = rows.iter().flat_map(|row| row.terms.iter().map(|term| term.0)).collect();
+    loop {
+        // With no positive weight a row is largest where all sizes are 1.
+        if rows.iter().any(|row| row.terms.iter().all(|term| term.1 < 0) && row.value(|_| 1) < 0) {
+            return true;
+        }
+        let weight = |row: &Linear, tree: usize| row.terms.iter().find(|term| term.0 == tree).map_or(0, |term| term.1);
+        let count = |tree: usize, sign: i64| rows.iter().filter(|row| weight(row, tree).signum() == sign).count();
+        let Some(tree) = trees.iter().copied().min_by_key(|&tree| count(tree, 1) * count(tree, -1)) else {
+            return false;
+        };
+        trees.remove(&tree);
+        rows.push(Linear::size(tree).shifted(-1));
+        let mut next: BTreeSet<Linear> = rows.iter().filter(|row| weight(row, tree) == 0).cloned().collect();
+        for lower in rows.iter().filter(|row| weight(row, tree) > 0) {
+            for upper in rows.iter().filter(|row| weight(row, tree) < 0) {
+                match combine(lower, -weight(upper, tree), upper, weight(lower, tree)) {
+                    Some(row) if !evident(&row) => drop(next.insert(row)),
+                    _ => {}
+                }
+            }
+            if next.len() > limits::GENERATORS {
+                return false;
+            }
+        }
+        rows = next.into_iter().collect();
+    }
+}
+
+/// `p * a + q * b` in lowest terms, unless its numbers might overflow. Leaving a row out only proves less.
+fn combine(a: &Linear, p: i64, b: &Linear, q: i64) -> Option<Linear> {
+    let fits = |form: &Linear, factor: i64| {
+        let numbers = form.terms.iter().map(|term| term.1).chain([form.constant]);
+        numbers.map(|number| i128::from(number) * i128::from(factor)).all(|product| product.abs() < 1 << 52)
+    };
+    if !fits(a, p) || !fits(b, q) {
+        return None;
+    }
+    let mut sum = a.times(p).plus(q, b);
+    let divisor = sum.terms.iter().fold(0, |divisor, term| gcd(divisor, term.1.into())).max(1) as i64;
+    sum.terms.iter_mut().for_each(|term| term.1 /= divisor);
+    sum.constant = sum.constant.div_euclid(divisor);
+    Some(sum)
+}

@@ -1,0 +1,39 @@
+//! Rational bounds on binary logarithms and on the binary entropy, in integer arithmetic.
+
+use crate::rational::Rational;
+
+/// Binary digits kept of a logarithm.
+const DIGITS: u32 = 20;
+
+/// A lower and an upper bound on `log2(n)`, for `n >= 1`. They are equal for a power of two.
+pub fn log2(n: u64) -> (Rational, Rational) {
+    let whole = n.ilog2();
+    // Squaring a mantissa in [1, 2) doubles its logarithm, and so brings out the next binary digit.
+    let digits = |up: bool| {
+        let shift = |x: u128, by: u32| if up { x.div_ceil(1 << by) } else { x >> by };
+        let mut mantissa = shift(u128::from(n) << 60, whole);
+        let mut log = i128::from(whole);
+        for _ in 0..DIGITS {
+            mantissa = shift(mantissa * mantissa, 60);
+            let digit = mantissa >= 2 << 60;
+            mantissa = shift(mantissa, digit.into());
+            log = 2 * log + i128::from(digit);
+        }
+        Rational::new(log + i128::from(up && !n.is_power_of_two()), 1 << DIGITS)
+    };
+    (digits(false), digits(true))
+}
+
+/// A lower bound on `H(p) = -p log p - (1-p) log(1-p)`, for `0 < p < 1`.
+pub fn entropy(p: Rational) -> Rational {
+    if p == Rational::HALF {
+        return Rational::ONE;
+    }
+    let (Ok(part), Ok(whole)) = (u64::try_from(p.numerator()), u64::try_from(p.denominator())) else {
+        return Rational::UNDEFINED;
+    };
+    if part == 0 || part >= whole {
+        return Rational::UNDEFINED;
+    }
+    (log2(whole).0 - p * log2(part).1 - (Rational::ONE - p) * log2(whole - part).1).round_down(1 << 16)
+}

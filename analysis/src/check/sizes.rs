@@ -1,0 +1,108 @@
+//! Cost-free signatures, as size facts.
+//!
+//! The paper's cost-free signature `log|t| -> log|result|` says that `|result| <= |t|`. Such facts lift mixed
+//! terms across a call, as (let:tree:cf) does, and they rule out paths. The candidates compare a sum of results
+//! with a sum of arguments, from above and from below. Their constants start at the base cases and are
+//! loosened until they are inductive, and one that keeps moving is dropped.
+
+use super::cone::Cone;
+use super::path::{Path, Shape};
+use crate::language::{Function, FunctionId};
+use crate::limits::Limit;
+use crate::linear::Linear;
+use std::collections::BTreeMap;
+
+/// Each function's size facts, over its arguments and then its results.
+pub type SizeFacts = BTreeMap<FunctionId, Vec<Linear>>;
+
+const LOOSENINGS: u8 = 2;
+
+pub fn cone(path: &Path, facts: &SizeFacts) -> Result<Cone, Limit> {
+    let shapes = &path.forest.shapes;
+    let unknown: Vec<_> = (0..shapes.len()).filter(|&tree| shapes[tree] == Shape::Unknown).collect();
+    Cone::new(shapes.len(), &unknown, &path.constraints(|callee| &facts[&callee]))
+}
+
+/// The whole range, then its other non-empty subsets if they are few, or else its members.
+pub fn subsets(trees: std::ops::Range<usize>) -> Vec<Linear> {
+    let (start, count) = (trees.start, trees.len());
+    if count > 3 {
+        return [Linear::sum(trees.clone())].into_iter().chain(trees.map(Linear::size)).collect();
+    }
+    (1..1 << count).rev().map(|set| Linear::sum(trees.clone().filter(|tree| set >> (tree - start) & 1 == 1))).collect()
+}
+
+struct Candidate {
+    form: Linear,
+    /// The least value seen on a path.
+    least: i64,
+    loosened: u8,
+}
+
+fn candidates(function: &Function) -> Vec<Candidate> {
+    let (arguments, results) = (function.trees.len(), function.results.len());
+    let mut forms = Vec::new();
+    for out in subsets(arguments..arguments + results) {
+        for going_in in subsets(0..arguments).into_iter().chain([Linear::default()]) {
+            forms.extend([going_in.plus(-1, &out), out.plus(-1, &going_in)]);
+        }
+    }
+    forms.into_iter().map(|form| Candidate { form, least: i64::MAX, loosened: 0 }).collect()
+}
+
+/// Adds the facts of a group of mutually recursive functions. Those of their other callees are there already.
+pub fn infer(group: &[(FunctionId, &Function, &[Path])], facts: &mut SizeFacts) -> Result<(), Limit> {
+    let mut guesses: Vec<_> = group.iter().map(|(_, function, _)| candidates(function)).collect();
+    facts.extend(group.iter().map(|&(id, ..)| (id, vec![Linear::constant(-1)])));
+    let recursive = |path: &Path| path.calls().any(|callee| group.iter().any(|member| member.0 == callee));
+    for round in 0.. {
+        let mut changed = false;
+        for (&(id, function, paths), guesses) in group.iter().zip(&mut guesses) {
+            let before: Vec<_> = guesses.iter().map(|guess| guess.least).collect();
+            let mut returns = facts[&id] != [Linear::constant(-1)];
+            for path in paths.iter().filter(|path| round == 0 || recursive(path)) {
+                let Some(results) = path.returned() else { continue };
+                let cone = cone(path, facts)?;
+                if !cone.is_empty() {
+                    returns = true;
+                    loosen(guesses, &cone, path, results);
+                }
+            }
+            for (guess, before) in guesses.iter_mut().zip(before) {
+                guess.loosened += u8::from(before != i64::MAX && guess.least != before);
+            }
+            guesses.retain(|guess| guess.least != i64::MIN && guess.loosened <= LOOSENINGS);
+            if returns {
+                let strongest = essential(guesses, function)?;
+                changed |= facts.insert(id, strongest.clone()) != Some(strongest);
+            }
+        }
+        if !changed {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn loosen(guesses: &mut [Candidate], cone: &Cone, path: &Path, results: &[usize]) {
+    let trees = (0..path.arguments).chain(results.iter().copied());
+    let sizes: Vec<_> = trees.map(|tree| cone.values(&path.forest.sizes[tree])).collect();
+    for guess in guesses.iter_mut().filter(|guess| guess.least != i64::MIN) {
+        let values = (0..cone.generators.len()).map(|generator| guess.form.value(|tree| sizes[tree][generator]));
+        guess.least = guess.least.min(cone.least(values).unwrap_or(i64::MIN));
+    }
+}
+
+/// The guesses that earlier ones do not imply.
+fn essential(guesses: &[Candidate], function: &Function) -> Result<Vec<Linear>, Limit> {
+    let count = function.trees.len() + function.results.len();
+    let mut cone = Cone::new(count, &Vec::from_iter(0..count), &[])?;
+    let mut facts = Vec::new();
+    for guess in guesses.iter().filter(|guess| guess.least.abs() < 1 << 12) {
+        let fact = guess.form.shifted(-guess.least);
+        if cone.cut(&fact)? {
+            facts.push(fact);
+        }
+    }
+    Ok(facts)
+}

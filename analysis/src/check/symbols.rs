@@ -1,0 +1,122 @@
+//! Symbolic keys, and what a path has learned about them: their tags, and how they compared.
+
+use crate::language::{EQUAL, FALSE, GREATER, LESS, TRUE, Tags, UNORDERED};
+use std::collections::BTreeMap;
+
+/// A key, by its place in [`Symbols`].
+pub type Symbol = usize;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Term {
+    Unknown,
+    Number(i64),
+    Tag(usize),
+    Record(Vec<Symbol>),
+    Field(Symbol, usize),
+    Is(Symbol, Tags, Tags),
+    /// The answer of a comparison, with its operands exchanged.
+    Reversed(Symbol),
+}
+
+/// Equal terms get one symbol, except that each unknown is new.
+#[derive(Default)]
+pub struct Symbols {
+    terms: Vec<Term>,
+    known: BTreeMap<Term, Symbol>,
+}
+
+#[derive(Clone, Default)]
+pub struct Learned {
+    tags: Vec<(Symbol, Tags)>,
+    answers: Vec<(Option<Symbol>, Symbol, Symbol, Symbol)>,
+    /// A cloned tree shares its symbols with the original, but its keys can change apart from them.
+    pub aliased: bool,
+}
+
+impl Symbols {
+    pub fn fresh(&mut self) -> Symbol {
+        self.terms.push(Term::Unknown);
+        self.terms.len() - 1
+    }
+
+    pub fn intern(&mut self, term: Term) -> Symbol {
+        if let Term::Field(record, index) = term
+            && let Term::Record(fields) = &self.terms[record]
+            && let Some(&field) = fields.get(index)
+        {
+            return field;
+        }
+        *self.known.entry(term).or_insert_with_key(|term| {
+            self.terms.push(term.clone());
+            self.terms.len() - 1
+        })
+    }
+}
+
+impl Learned {
+    pub fn forget_comparisons(&mut self) {
+        self.answers.clear();
+    }
+
+    pub fn has_comparisons(&self) -> bool {
+        !self.answers.is_empty()
+    }
+
+    pub fn has_compared(&self, by: Option<Symbol>, keys: [Symbol; 2]) -> bool {
+        self.answers.iter().any(|&(other, a, b, _)| other == by && ([a, b] == keys || [b, a] == keys))
+    }
+
+    /// The answer of a comparison: the same as last time, if these keys were compared before.
+    pub fn compare(&mut self, symbols: &mut Symbols, by: Option<Symbol>, keys: [Symbol; 2], total: bool) -> Symbol {
+        let earlier = self.answers.iter().rev().find_map(|&(other, left, right, answer)| match [left, right] {
+            _ if other != by || self.aliased => None,
+            same if same == keys => Some(answer),
+            _ if by.is_none() && [right, left] == keys => Some(symbols.intern(Term::Reversed(answer))),
+            _ => None,
+        });
+        let possible = LESS | EQUAL | GREATER | if total { 0 } else { UNORDERED };
+        match earlier.filter(|&answer| self.allows(symbols, answer, possible)) {
+            Some(answer) => {
+                self.assume(symbols, answer, possible);
+                answer
+            }
+            None => {
+                let answer = symbols.fresh();
+                self.tags.push((answer, possible));
+                self.answers.push((by, keys[0], keys[1], answer));
+                answer
+            }
+        }
+    }
+
+    /// Reduces "the tag of `key` is among `tags`" to a statement about a key that is no function of another.
+    fn reduce(symbols: &Symbols, mut key: Symbol, mut tags: Tags) -> (Symbol, Tags) {
+        let when = |tags: Tags, tag: Tags, then: Tags| if tags & tag == 0 { 0 } else { then };
+        loop {
+            (key, tags) = match symbols.terms[key] {
+                Term::Is(inner, yes, no) => (inner, when(tags, TRUE, yes) | when(tags, FALSE, no)),
+                Term::Reversed(inner) => {
+                    (inner, tags & (EQUAL | UNORDERED) | when(tags, LESS, GREATER) | when(tags, GREATER, LESS))
+                }
+                _ => return (key, tags),
+            };
+        }
+    }
+
+    fn possible(&self, symbols: &Symbols, key: Symbol) -> Tags {
+        match symbols.terms[key] {
+            Term::Tag(tag) => 1 << tag,
+            _ => self.tags.iter().rev().find(|known| known.0 == key).map_or(Tags::MAX, |known| known.1),
+        }
+    }
+
+    pub fn allows(&self, symbols: &Symbols, key: Symbol, tags: Tags) -> bool {
+        let (key, tags) = Self::reduce(symbols, key, tags);
+        self.possible(symbols, key) & tags != 0
+    }
+
+    pub fn assume(&mut self, symbols: &Symbols, key: Symbol, tags: Tags) {
+        let (key, tags) = Self::reduce(symbols, key, tags);
+        self.tags.push((key, self.possible(symbols, key) & tags));
+    }
+}

@@ -1,0 +1,240 @@
+//! The cost-counting interpreter: the paper's Figure "Big-Step Semantics", run on an explicit stack.
+//!
+//! A run stops at each coin, and at each branch on a key whose value the core language does not have.
+//! Whoever drives it chooses a side, or clones the run to follow both.
+
+use super::{CostModel, Expr, ExprId, FunctionId, Key, Program, Site, Step, Var};
+use crate::potential::Measure;
+use std::rc::Rc;
+
+/// A tree, by its place in a [`Heap`].
+pub type TreeId = usize;
+pub const LEAF: TreeId = 0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Value {
+    #[default]
+    Unknown,
+    Tree(TreeId),
+    /// A key. Each of its fields is the same number.
+    Number(i64),
+    Tag(usize),
+    Record(Rc<[Value]>),
+}
+
+/// Nodes never change, so each keeps its measure, and runs share them.
+#[derive(Clone)]
+pub struct Heap(Vec<(TreeId, Value, TreeId, Measure)>);
+
+impl Default for Heap {
+    fn default() -> Self {
+        Self(vec![(LEAF, Value::Unknown, LEAF, Measure { size: 1.0, rank_left: 0.0, rank_right: 0.0 })])
+    }
+}
+
+impl Heap {
+    pub fn node(&mut self, left: TreeId, key: Value, right: TreeId) -> TreeId {
+        let (l, r) = (self.measure(left), self.measure(right));
+        let measure = Measure {
+            size: l.size + r.size,
+            rank_left: l.rank_left + l.size.log2() + r.rank_left,
+            rank_right: l.rank_right + r.size.log2() + r.rank_right,
+        };
+        self.0.push((left, key, right, measure));
+        self.0.len() - 1
+    }
+
+    pub fn parts(&self, tree: TreeId) -> Option<(TreeId, &Value, TreeId)> {
+        let (left, key, right, _) = &self.0[tree];
+        (tree != LEAF).then_some((*left, key, *right))
+    }
+
+    pub fn measure(&self, tree: TreeId) -> Measure {
+        self.0[tree].3
+    }
+
+    /// Runs `work`, and frees the nodes that it made.
+    pub fn scratch<R>(&mut self, work: impl FnOnce(&mut Self) -> R) -> R {
+        let length = self.0.len();
+        let result = work(self);
+        self.0.truncate(length);
+        result
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Stop {
+    Returned(Vec<TreeId>),
+    Aborted,
+    /// The arguments are not values of the Rust types, or the run called a function that has no body.
+    Impossible,
+    OutOfFuel,
+    /// The run may go either way: with a probability for the first, or as unknown keys decide.
+    Fork(Option<f64>),
+}
+
+#[derive(Clone)]
+struct Frame {
+    function: FunctionId,
+    at: ExprId,
+    values: Vec<Value>,
+    blocks: Vec<ExprId>,
+}
+
+#[derive(Clone)]
+pub struct Run<'p> {
+    program: &'p Program,
+    step_cost: f64,
+    /// Callers are shared between the clones of a run until they resume.
+    callers: Vec<Rc<Frame>>,
+    frame: Frame,
+    /// The cost so far, without the outer call.
+    pub cost: f64,
+    /// The site of the last return or abort in the outermost function that has one.
+    pub exit: Site,
+}
+
+impl Frame {
+    fn new(program: &Program, function: FunctionId, trees: &[TreeId], keys: &[Value]) -> Self {
+        let callee = &program.functions[function];
+        let mut values = vec![Value::Unknown; callee.names.len()];
+        callee.trees.iter().zip(trees).for_each(|(&(var, _), &tree)| values[var] = Value::Tree(tree));
+        callee.keys.iter().zip(keys).for_each(|(parameter, key)| values[parameter.var] = key.clone());
+        Self { function, at: 0, values, blocks: Vec::new() }
+    }
+
+    fn tree(&self, var: Var) -> TreeId {
+        if let Value::Tree(tree) = self.values[var] { tree } else { LEAF }
+    }
+
+    fn trees(&self, vars: &[Var]) -> Vec<TreeId> {
+        vars.iter().map(|&var| self.tree(var)).collect()
+    }
+
+    fn keys(&self, keys: &[Key]) -> Vec<Value> {
+        keys.iter().map(|key| self.key(key)).collect()
+    }
+
+    fn key(&self, key: &Key) -> Value {
+        match key {
+            Key::Var(var) => self.values[*var].clone(),
+            Key::Number(number) => Value::Number(*number),
+            Key::Tag(tag) => Value::Tag(*tag),
+            Key::Record(fields) => Value::Record(self.keys(fields).into()),
+            Key::Field(key, index) => match self.key(key) {
+                Value::Record(fields) => fields.get(*index).cloned().unwrap_or_default(),
+                number @ Value::Number(_) => number,
+                _ => Value::Unknown,
+            },
+            Key::Is(key, yes, _) => match self.key(key) {
+                Value::Tag(tag) => Value::Tag((yes >> tag & 1) as usize),
+                _ => Value::Unknown,
+            },
+        }
+    }
+}
+
+impl<'p> Run<'p> {
+    pub fn new(program: &'p Program, function: FunctionId, trees: &[TreeId], keys: &[Value]) -> Self {
+        let step_cost = if program.functions[function].cost == Some(CostModel::Ticks) { 0.0 } else { 1.0 };
+        let frame = Frame::new(program, function, trees, keys);
+        Self { program, step_cost, callers: Vec::new(), frame, cost: 0.0, exit: None }
+    }
+
+    /// Takes the first or the second side of the fork at which the run stopped.
+    pub fn choose(&mut self, first: bool) {
+        self.frame.at =
+            self.program.functions[self.frame.function].body[self.frame.at].successors()[usize::from(!first)];
+    }
+
+    pub fn resume(&mut self, heap: &mut Heap, fuel: &mut usize) -> Stop {
+        while *fuel > 0 {
+            *fuel -= 1;
+            let frame = &mut self.frame;
+            let body = &self.program.functions[frame.function].body;
+            let Some(expr) = body.get(frame.at) else { return Stop::Impossible };
+            match expr {
+                Expr::Let { step: Step::Call { function, trees, keys, .. }, .. } => {
+                    let callee = Frame::new(self.program, *function, &frame.trees(trees), &frame.keys(keys));
+                    *fuel = fuel.saturating_sub(callee.values.len() / 16);
+                    self.callers.push(Rc::new(std::mem::replace(frame, callee)));
+                    self.cost += if self.program.functions[*function].is_loop { 0.0 } else { self.step_cost };
+                }
+                Expr::Let { step, next, .. } => {
+                    frame.at = *next;
+                    self.step(step, heap);
+                }
+                Expr::Match { tree, leaf, left, key, right, node, .. } => match heap.parts(frame.tree(*tree)) {
+                    None => frame.at = *leaf,
+                    Some((l, k, r)) => {
+                        (frame.values[*left], frame.values[*right]) = (Value::Tree(l), Value::Tree(r));
+                        frame.values[*key] = k.clone();
+                        frame.at = *node;
+                    }
+                },
+                Expr::If { key, yes, no, then, otherwise, .. } => match frame.key(key) {
+                    Value::Tag(tag) if yes >> tag & 1 == 1 => frame.at = *then,
+                    Value::Tag(tag) if no >> tag & 1 == 1 => frame.at = *otherwise,
+                    _ => return Stop::Fork(None),
+                },
+                Expr::Coin { probability, .. } => return Stop::Fork(Some(probability.to_f64())),
+                Expr::Block { body, .. } => {
+                    frame.blocks.push(frame.at);
+                    frame.at = *body;
+                }
+                Expr::Jump { label, keys } => loop {
+                    let Some(block) = frame.blocks.pop() else { return Stop::Impossible };
+                    if let Expr::Block { label: found, keys: vars, next, .. } = &body[block]
+                        && found == label
+                    {
+                        vars.iter().zip(frame.keys(keys)).for_each(|(&var, key)| frame.values[var] = key);
+                        frame.at = *next;
+                        break;
+                    }
+                },
+                Expr::Return { trees, keys, site } => {
+                    let (trees, keys) = (frame.trees(trees), frame.keys(keys));
+                    self.exit = site.or(self.exit);
+                    let Some(caller) = self.callers.pop() else { return Stop::Returned(trees) };
+                    *frame = Rc::unwrap_or_clone(caller);
+                    if let Expr::Let { step: Step::Call { to_trees, to_keys, .. }, next, .. } =
+                        &self.program.functions[frame.function].body[frame.at]
+                    {
+                        to_trees.iter().zip(trees).for_each(|(&var, tree)| frame.values[var] = Value::Tree(tree));
+                        to_keys.iter().zip(keys).for_each(|(&var, key)| frame.values[var] = key);
+                        frame.at = *next;
+                    }
+                }
+                Expr::Abort { site } => {
+                    self.exit = *site;
+                    return Stop::Aborted;
+                }
+                Expr::Absurd => return Stop::Impossible,
+            }
+        }
+        Stop::OutOfFuel
+    }
+
+    fn step(&mut self, step: &Step, heap: &mut Heap) {
+        let frame = &mut self.frame;
+        match step {
+            Step::Leaf { to } => frame.values[*to] = Value::Tree(LEAF),
+            Step::Node { to, left, key, right } => {
+                frame.values[*to] = Value::Tree(heap.node(frame.tree(*left), frame.key(key), frame.tree(*right)));
+            }
+            Step::Compare { to, by, left, right, .. } => {
+                // A comparator that is an argument of the run may be the natural order.
+                let natural = by.as_ref().is_none_or(|by| matches!(frame.key(by), Value::Number(_)));
+                frame.values[*to] = match (frame.key(left), frame.key(right)) {
+                    (Value::Number(a), Value::Number(b)) if natural => Value::Tag((a.cmp(&b) as i8 + 1) as usize),
+                    _ => Value::Unknown,
+                };
+            }
+            Step::Copy { to, from } => frame.values[*to] = frame.key(from),
+            Step::Count => self.cost += self.step_cost,
+            Step::Tick(amount) => self.cost += amount.to_f64(),
+            Step::Walk(tree) => self.cost += heap.measure(frame.tree(*tree)).size,
+            Step::Forget | Step::Call { .. } => {}
+        }
+    }
+}

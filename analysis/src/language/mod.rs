@@ -1,0 +1,313 @@
+//! The core language: the paper's first-order, pure language in let-normal form (its section 3), with
+//! several results, ticks, coins and an abort.
+//!
+//! A variable holds a tree or a key, and is bound once. A key variable that nothing binds stands for the
+//! result of work on keys, about which nothing is known.
+
+pub mod encode;
+pub mod interpret;
+mod print;
+pub mod simplify;
+
+use crate::linear::Linear;
+use crate::potential::Signature;
+use crate::rational::Rational;
+
+pub type Var = usize;
+/// An expression, by its place in [`Function::body`].
+pub type ExprId = usize;
+pub type FunctionId = usize;
+/// A place in the user's source, in a table that lowering keeps. Code from another item has none.
+pub type Site = Option<usize>;
+/// A set of tags, one bit each.
+pub type Tags = u64;
+
+/// The tags of a comparison's answer.
+pub const LESS: Tags = 1;
+pub const EQUAL: Tags = 2;
+pub const GREATER: Tags = 4;
+pub const UNORDERED: Tags = 8;
+/// The tags of a `bool`.
+pub const FALSE: Tags = 1;
+pub const TRUE: Tags = 2;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Program {
+    pub functions: Vec<Function>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Function {
+    pub name: String,
+    pub site: Site,
+    /// Entering a loop is free: its body counts its own rounds.
+    pub is_loop: bool,
+    pub trees: Vec<(Var, Form)>,
+    pub keys: Vec<KeyParameter>,
+    pub results: Vec<Form>,
+    /// Starts at 0. Empty if the function is assumed and its body was not understood.
+    pub body: Vec<Expr>,
+    /// The user's name for each variable, or "".
+    pub names: Vec<String>,
+    pub stated: Option<Signature>,
+    /// Set on functions that carry the attribute.
+    pub cost: Option<CostModel>,
+    pub assumed: bool,
+    /// The same in every program that holds a copy of this function.
+    pub identity: u64,
+    /// Set on a function with a stated bound that was analysed elsewhere. Proofs do not look into its body.
+    pub settled: Option<Settled>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Settled {
+    /// Size facts that have passed the checker.
+    pub sizes: Vec<Linear>,
+    pub tosses_coins: bool,
+    pub assumptions: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct KeyParameter {
+    pub var: Var,
+    /// The number of variants if this is the tag of an enum, and otherwise 0.
+    pub variants: usize,
+}
+
+/// What a Rust type guarantees about a tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Form {
+    pub nonempty: bool,
+    /// Every right child is a leaf.
+    pub list: bool,
+    /// The function owns, changes or shares the tree, and does not just read it. Inference stores potential
+    /// only in these.
+    pub stores: bool,
+    /// The node type. Functions over one node type share their inferred potential.
+    pub family: usize,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum CostModel {
+    #[default]
+    Calls,
+    Ticks,
+}
+
+/// Data without potential: the paper's base types.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Key {
+    Var(Var),
+    Number(i64),
+    Tag(usize),
+    Record(Vec<Key>),
+    Field(Box<Key>, usize),
+    /// The `bool` that says whether a key's tag is among the first set (true) or the second (false).
+    Is(Box<Key>, Tags, Tags),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expr {
+    Let {
+        step: Step,
+        next: ExprId,
+        site: Site,
+    },
+    Match {
+        tree: Var,
+        leaf: ExprId,
+        left: Var,
+        key: Var,
+        right: Var,
+        node: ExprId,
+        site: Site,
+    },
+    /// Branches on a key's tag, which the types confine to `yes | no`.
+    If {
+        key: Key,
+        yes: Tags,
+        no: Tags,
+        then: ExprId,
+        otherwise: ExprId,
+        site: Site,
+    },
+    Coin {
+        probability: Rational,
+        heads: ExprId,
+        tails: ExprId,
+        site: Site,
+    },
+    /// `let keys = body in next`, where `body` reaches its `Jump`s without cost: the paper's (let:gen).
+    Block {
+        label: Var,
+        keys: Vec<Var>,
+        body: ExprId,
+        next: ExprId,
+    },
+    Jump {
+        label: Var,
+        keys: Vec<Key>,
+    },
+    Return {
+        trees: Vec<Var>,
+        keys: Vec<Key>,
+        site: Site,
+    },
+    Abort {
+        site: Site,
+    },
+    /// Ruled out by Rust's types.
+    Absurd,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Step {
+    Leaf {
+        to: Var,
+    },
+    Node {
+        to: Var,
+        left: Var,
+        key: Key,
+        right: Var,
+    },
+    Call {
+        function: FunctionId,
+        trees: Vec<Var>,
+        keys: Vec<Key>,
+        to_trees: Vec<Var>,
+        to_keys: Vec<Var>,
+    },
+    /// `by` is a comparator, or none for the keys' own order. A `total` order never answers [`UNORDERED`].
+    Compare {
+        to: Var,
+        by: Option<Key>,
+        left: Key,
+        right: Key,
+        total: bool,
+    },
+    /// A new key that is equal to another for now.
+    Copy {
+        to: Var,
+        from: Key,
+    },
+    /// Code that may have changed a key in place ran, so earlier comparisons say nothing.
+    Forget,
+    /// One call of an inlined helper, or one round of a loop.
+    Count,
+    Tick(Rational),
+    /// A walk of the whole tree, which costs its size.
+    Walk(Var),
+}
+
+impl Key {
+    pub fn field(&self, index: usize) -> Self {
+        match self {
+            Self::Record(fields) if index < fields.len() => fields[index].clone(),
+            _ => Self::Field(Box::new(self.clone()), index),
+        }
+    }
+}
+
+impl Expr {
+    pub fn successors(&self) -> Vec<ExprId> {
+        match *self {
+            Self::Let { next, .. } => vec![next],
+            Self::Match { leaf: a, node: b, .. }
+            | Self::If { then: a, otherwise: b, .. }
+            | Self::Coin { heads: a, tails: b, .. }
+            | Self::Block { body: a, next: b, .. } => vec![a, b],
+            Self::Jump { .. } | Self::Return { .. } | Self::Abort { .. } | Self::Absurd => Vec::new(),
+        }
+    }
+
+    pub fn site_mut(&mut self) -> Option<&mut Site> {
+        match self {
+            Self::Let { site, .. } | Self::Match { site, .. } | Self::If { site, .. } | Self::Coin { site, .. } => {
+                Some(site)
+            }
+            Self::Return { site, .. } | Self::Abort { site } => Some(site),
+            Self::Block { .. } | Self::Jump { .. } | Self::Absurd => None,
+        }
+    }
+
+    /// The tree variables that this expression itself reads.
+    pub fn tree_uses(&mut self) -> Vec<&mut Var> {
+        match self {
+            Self::Let { step: Step::Node { left, right, .. }, .. } => vec![left, right],
+            Self::Let { step: Step::Walk(tree), .. } | Self::Match { tree, .. } => vec![tree],
+            Self::Let { step: Step::Call { trees, .. }, .. } | Self::Return { trees, .. } => trees.iter_mut().collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Function {
+    /// Whether every tree variable is bound on the way to each of its uses.
+    pub fn is_closed(&mut self) -> bool {
+        let mut bound: Vec<Var> = self.trees.iter().map(|tree| tree.0).collect();
+        let mut pending = vec![(0, bound.len(), Vec::new())];
+        while let Some((at, outer, inner)) = pending.pop() {
+            bound.truncate(outer);
+            bound.extend(inner);
+            let expr = &mut self.body[at];
+            if !expr.tree_uses().into_iter().all(|var| bound.iter().rev().any(|other| other == var)) {
+                return false;
+            }
+            for next in expr.successors() {
+                let inner = match expr {
+                    Expr::Let { step: Step::Leaf { to } | Step::Node { to, .. }, .. } => vec![*to],
+                    Expr::Let { step: Step::Call { to_trees, .. }, .. } => to_trees.clone(),
+                    Expr::Match { left, right, node, .. } if *node == next => vec![*left, *right],
+                    _ => Vec::new(),
+                };
+                pending.push((next, bound.len(), inner));
+            }
+        }
+        true
+    }
+
+    pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
+        self.body.iter().filter_map(|expr| match expr {
+            Expr::Let { step: Step::Call { function, .. }, .. } => Some(*function),
+            _ => None,
+        })
+    }
+}
+
+impl Program {
+    /// The functions that a proof about `root` may meet, each once. `root` is among them if it is recursive.
+    pub fn reached(&self, root: FunctionId) -> Vec<FunctionId> {
+        let mut seen = std::collections::BTreeSet::new();
+        let mut pending = vec![root];
+        while let Some(function) = pending.pop() {
+            let function = &self.functions[function];
+            pending.extend(function.callees().filter(|&callee| function.settled.is_none() && seen.insert(callee)));
+        }
+        seen.into_iter().collect()
+    }
+
+    fn involved(&self, root: FunctionId) -> impl Iterator<Item = &Function> {
+        self.reached(root).into_iter().chain([root]).map(|function| &self.functions[function])
+    }
+
+    /// Whether a bound on `root` is one on its expected cost.
+    pub fn tosses_coins(&self, root: FunctionId) -> bool {
+        self.involved(root).any(|function| match &function.settled {
+            Some(settled) => settled.tosses_coins,
+            None => function.body.iter().any(|expr| matches!(expr, Expr::Coin { .. })),
+        })
+    }
+
+    /// The assumed functions that a bound on `root` rests on.
+    pub fn assumptions(&self, root: FunctionId) -> Vec<String> {
+        let mut names = Vec::new();
+        for function in self.involved(root) {
+            names.extend(function.assumed.then(|| function.name.clone()));
+            names.extend(function.settled.iter().flat_map(|settled| settled.assumptions.clone()));
+        }
+        names.sort_unstable();
+        names.dedup();
+        names
+    }
+}

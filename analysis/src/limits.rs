@@ -1,0 +1,45 @@
+//! Limits on work. Each is a count, so that no verdict depends on the machine, the profile or the clock.
+
+/// A budget that ran out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Nesting,
+    Lowering,
+    Trees,
+    Paths,
+    Terms,
+    Solver,
+    Numbers,
+}
+
+/// Characters in one potential.
+pub const ANNOTATION_LENGTH: usize = 2_000;
+/// Digits in one number of an annotation, a `tick!` or a `coin!`.
+pub const DIGITS: usize = 9;
+/// Brackets around a token. A run of `CHAIN` tokens with no `,` or `;` weighs as much as one bracket.
+pub const BRACKETS: usize = 64;
+pub const CHAIN: usize = 32;
+/// Expressions under evaluation at once, those of inlined helpers included.
+pub const DEPTH: usize = 200;
+/// Expressions evaluated while lowering one function.
+pub const EVALUATIONS: usize = 100_000;
+/// Parts of one type, written out.
+pub const TYPE_PARTS: usize = 2_000;
+/// Trees that go into, or come out of, one function or loop.
+pub const TREES: usize = 16;
+/// Paths through one function, before equal ones are merged.
+pub const PATHS: usize = 4_000;
+/// Core expressions visited while listing those paths.
+pub const PATH_STEPS: usize = 300_000;
+/// Trees and subtrees that one path names.
+pub const PATH_TREES: usize = 100;
+/// Different logarithms on one path.
+pub const LOGARITHMS: usize = 64;
+/// Generators of the sizes that one path allows, and inequalities while the checker eliminates sizes.
+pub const GENERATORS: usize = 600;
+/// Unknowns of one linear system.
+pub const UNKNOWNS: usize = 12_000;
+/// z3's `rlimit` for one linear system.
+pub const SOLVER_WORK: u32 = 40_000_000;
+/// Interpreter steps in one search for a counterexample.
+pub const REFUTATION_STEPS: usize = 1_200_000;

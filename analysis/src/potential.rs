@@ -1,0 +1,102 @@
+//! Potentials and annotated signatures (the paper's section 4).
+//!
+//! An annotation gives each basic potential function a coefficient. The paper's rank is split in three:
+//! `rk(t) = rk_left(t) + rk_right(t) + |t|`.
+
+use crate::linear::Linear;
+use crate::rational::Rational;
+
+/// A basic potential function over numbered trees.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Basis {
+    RankLeft(usize),
+    RankRight(usize),
+    Size(usize),
+    Log(Linear),
+    One,
+}
+
+impl Basis {
+    /// The three parts of `rk(tree)`.
+    pub fn rank(tree: usize) -> [Self; 3] {
+        [Self::RankLeft(tree), Self::RankRight(tree), Self::Size(tree)]
+    }
+
+    /// The tree, if this is a part of its rank.
+    pub fn ranked(&self) -> Option<usize> {
+        match *self {
+            Self::RankLeft(tree) | Self::RankRight(tree) | Self::Size(tree) => Some(tree),
+            Self::Log(_) | Self::One => None,
+        }
+    }
+}
+
+/// A sparse annotation, sorted by basis. While it is being inferred, `C` is an expression over unknowns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Potential<C = Rational>(pub Vec<(Basis, C)>);
+
+impl<C> Default for Potential<C> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
+
+/// The claim `pot(arguments) >= cost + result(results)`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Signature<C = Rational> {
+    pub pot: Potential<C>,
+    pub result: Potential<C>,
+}
+
+/// All that a potential can see of a tree.
+#[derive(Clone, Copy, Debug)]
+pub struct Measure {
+    pub size: f64,
+    pub rank_left: f64,
+    pub rank_right: f64,
+}
+
+impl Potential {
+    pub fn add(&mut self, basis: Basis, coefficient: Rational) {
+        match self.0.binary_search_by(|(other, _)| other.cmp(&basis)) {
+            Ok(at) => {
+                self.0[at].1 += coefficient;
+                if self.0[at].1.is_zero() {
+                    self.0.remove(at);
+                }
+            }
+            Err(at) if !coefficient.is_zero() => self.0.insert(at, (basis, coefficient)),
+            Err(_) => {}
+        }
+    }
+
+    pub fn get(&self, basis: &Basis) -> Rational {
+        self.0.iter().find(|(other, _)| other == basis).map_or(Rational::ZERO, |term| term.1)
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.0.iter().cloned().chain(other.0.iter().map(|(basis, c)| (basis.clone(), -*c))).collect()
+    }
+
+    pub fn value(&self, trees: &[Measure]) -> f64 {
+        let basic = |basis: &Basis| match basis {
+            Basis::RankLeft(tree) => trees[*tree].rank_left,
+            Basis::RankRight(tree) => trees[*tree].rank_right,
+            Basis::Size(tree) => trees[*tree].size,
+            Basis::Log(form) => {
+                let sizes: f64 = form.terms.iter().map(|&(tree, factor)| factor as f64 * trees[tree].size).sum();
+                (sizes + form.constant as f64).max(1.0).log2()
+            }
+            Basis::One => 1.0,
+        };
+        self.0.iter().fold(0.0, |sum, (basis, coefficient)| sum + coefficient.to_f64() * basic(basis))
+    }
+}
+
+impl FromIterator<(Basis, Rational)> for Potential {
+    fn from_iter<I: IntoIterator<Item = (Basis, Rational)>>(terms: I) -> Self {
+        let mut potential = Self::default();
+        terms.into_iter().for_each(|(basis, coefficient)| potential.add(basis, coefficient));
+        potential
+    }
+}

@@ -1,0 +1,135 @@
+//! The search for a proof: which signatures to try, and in what order.
+
+mod blame;
+mod infer;
+mod template;
+
+pub use blame::Blame;
+pub use infer::Inferred;
+
+use crate::check::checker::{self, Flaw, Proof};
+use crate::check::derivation::Derivation;
+use crate::check::knowledge::Extras;
+use crate::check::system::{System, Template};
+use crate::language::{Expr, FunctionId, Program};
+use crate::limits::Limit;
+use crate::potential::Signature;
+use crate::rational::Rational;
+use crate::solve::{Affine, Solver};
+use std::collections::BTreeSet;
+
+/// The last attempt, with weighted facts, is made only while the system stays this small.
+const WEIGHTED_UNKNOWNS: usize = 4_000;
+
+/// The ways to prove a stated bound, cheapest first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Attempt {
+    /// As its own induction hypothesis.
+    Inductive,
+    /// Through an inferred, stronger signature.
+    Strengthened,
+    /// The same, with the weighted facts.
+    Weighted,
+}
+
+/// Why a search ended without an answer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Halt {
+    Limit(Limit),
+    /// The checker rejected what the solver found.
+    Rejected(Flaw),
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+/// The size of the largest system behind a search.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub paths: usize,
+    pub unknowns: usize,
+}
+
+pub struct Prover<'p> {
+    program: &'p Program,
+    solver: Solver,
+    inlining: Derivation<'p>,
+    /// For the functions whose paths are too many with their callees inlined.
+    modular: Derivation<'p>,
+    too_wide: BTreeSet<FunctionId>,
+    pub effort: Effort,
+}
+
+impl<'p> Prover<'p> {
+    pub fn new(program: &'p Program, solver: Solver) -> Self {
+        let (inlining, modular) = (Derivation::new(program, true), Derivation::new(program, false));
+        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), effort: Effort::default() }
+    }
+
+    /// The paths and size facts that proofs about `root` use.
+    pub fn derivation(&mut self, root: FunctionId) -> Result<&mut Derivation<'p>, Limit> {
+        if !self.too_wide.contains(&root) && self.inlining.prepare(root).is_ok() && !self.inlining.is_wide(root) {
+            return Ok(&mut self.inlining);
+        }
+        self.too_wide.insert(root);
+        match self.modular.prepare(root) {
+            Ok(()) => Ok(&mut self.modular),
+            Err(limit) => Err(limit),
+        }
+    }
+
+    /// Tries to prove `claim` of `root`.
+    pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
+        let derivation = self.derivation(root)?;
+        let template = match attempt {
+            Attempt::Inductive => template::direct(derivation, root, claim),
+            _ => template::strengthened(derivation, root, claim),
+        };
+        let weighted = attempt == Attempt::Weighted;
+        match self.system(template, attempt != Attempt::Inductive, weighted) {
+            Ok(system) if !weighted || system.template.problem.unknowns <= WEIGHTED_UNKNOWNS => {
+                self.attempt(&system, &[])
+            }
+            Err(limit) if !weighted => Err(limit.into()),
+            _ => Ok(None),
+        }
+    }
+
+    fn extras(&self, root: FunctionId, linear: bool, weighted: bool) -> Extras {
+        let mut weights: Vec<_> =
+            (1..16).filter(|_| weighted).map(|sixteenths| Rational::new(sixteenths, 16)).collect();
+        for function in self.program.reached(root).into_iter().chain([root]) {
+            for expr in &self.program.functions[function].body {
+                if let Expr::Coin { probability, .. } = *expr
+                    && !weights.contains(&probability)
+                {
+                    weights.extend([probability, Rational::ONE - probability]);
+                }
+            }
+        }
+        weights.retain(|&weight| weight != Rational::HALF);
+        Extras { linear, weights }
+    }
+
+    fn system(&mut self, template: Template, linear: bool, weighted: bool) -> Result<System, Limit> {
+        let root = template.root.function();
+        let extras = self.extras(root, linear, weighted);
+        let system = System::new(self.derivation(root)?, template, &extras)?;
+        self.effort.paths = self.effort.paths.max(system.obligations.len());
+        self.effort.unknowns = self.effort.unknowns.max(system.template.problem.unknowns);
+        Ok(system)
+    }
+
+    fn attempt(&mut self, system: &System, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
+        let Some(values) = self.solver.solve(&system.template.problem, objectives)? else { return Ok(None) };
+        let mut certificate = system.certificate(&values);
+        if !objectives.is_empty() {
+            infer::round_up(&mut certificate.claim.pot);
+        }
+        let derivation = self.derivation(certificate.root.function())?;
+        checker::check(derivation, certificate).map(Some).map_err(Halt::Rejected)
+    }
+}

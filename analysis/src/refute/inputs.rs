@@ -1,0 +1,184 @@
+//! The trees and keys that refutation tries.
+
+use crate::language::interpret::{Heap, LEAF, TreeId, Value};
+use crate::language::{Form, KeyParameter};
+
+/// Every shape with up to this many nodes, in all arguments together, is tried.
+pub const EXHAUSTIVE: usize = 6;
+/// Tuples of shapes of one size, and tuples of key arguments for one tuple of trees.
+const MOST_SHAPES: usize = 2_000;
+const MOST_KEYS: usize = 64;
+
+/// The shape of a tree: the number of nodes to the left of each node, in preorder.
+#[derive(Clone, Debug, Default)]
+pub struct Sample {
+    pub outline: Option<Outline>,
+    lefts: Vec<usize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outline {
+    LeftSpine,
+    RightSpine,
+    Zigzag,
+    Balanced,
+    Random(u64),
+    Single,
+}
+
+/// How the keys 1, 2, 3, … are laid out. Several trees take turns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    SearchTree,
+    MinHeap,
+    MaxHeap,
+}
+
+impl Order {
+    pub const ALL: [Self; 3] = [Self::SearchTree, Self::MinHeap, Self::MaxHeap];
+}
+
+impl Sample {
+    pub fn nodes(&self) -> usize {
+        self.lefts.len()
+    }
+
+    /// All shapes with this many nodes.
+    pub fn all(nodes: usize, list: bool) -> Vec<Self> {
+        let mut samples = Vec::from_iter((nodes == 0).then(Self::default));
+        for on_left in (0..nodes).rev().take(if list { 1 } else { nodes }) {
+            let rights = Self::all(nodes - 1 - on_left, list);
+            for left in Self::all(on_left, list) {
+                let join =
+                    |right: &Self| Self { outline: None, lefts: [&[on_left], &*left.lefts, &*right.lefts].concat() };
+                samples.extend(rights.iter().map(join));
+            }
+        }
+        samples
+    }
+}
+
+impl Outline {
+    /// Outlines for all arguments: the same for each, or one for one argument and a single node for the rest.
+    pub fn mixes(forms: &[Form]) -> Vec<Vec<Self>> {
+        let mut mixes: Vec<Vec<Self>> = Vec::new();
+        for outline in
+            [Self::LeftSpine, Self::RightSpine, Self::Zigzag, Self::Balanced, Self::Random(1), Self::Random(2)]
+        {
+            for only in [None].into_iter().chain((0..forms.len().min(3)).map(Some)) {
+                let choose = |(tree, form): (usize, &Form)| match only {
+                    Some(only) if only != tree => Self::Single,
+                    _ if form.list => Self::LeftSpine,
+                    _ => outline,
+                };
+                let mix = forms.iter().enumerate().map(choose).collect();
+                if !mixes.contains(&mix) {
+                    mixes.push(mix);
+                }
+            }
+        }
+        mixes
+    }
+
+    pub fn sample(self, nodes: usize) -> Sample {
+        let mut state = if let Self::Random(seed) = self { seed } else { 0 };
+        let mut lefts = Vec::new();
+        let mut pending = vec![if self == Self::Single { 1 } else { nodes }];
+        while let Some(nodes) = pending.pop() {
+            let Some(below) = nodes.checked_sub(1) else { continue };
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+            let on_left = match self {
+                Self::LeftSpine => below,
+                Self::RightSpine | Self::Single => 0,
+                Self::Zigzag => below * (1 - lefts.len() % 2),
+                Self::Balanced => below / 2,
+                Self::Random(_) => (state >> 33) as usize % nodes,
+            };
+            lefts.push(on_left);
+            pending.extend([below - on_left, on_left]);
+        }
+        Sample { outline: Some(self), lefts }
+    }
+}
+
+/// The tuples of shapes with `nodes` nodes in all.
+pub fn exhaustive(forms: &[Form], nodes: usize) -> Vec<Vec<Sample>> {
+    let mut tuples = vec![(nodes, Vec::new())];
+    for (index, form) in forms.iter().enumerate() {
+        let shapes: Vec<_> = (0..=nodes).flat_map(|nodes| Sample::all(nodes, form.list)).collect();
+        let last = index + 1 == forms.len();
+        let extended = tuples.iter().flat_map(|(left, tuple): &(usize, Vec<Sample>)| {
+            let fitting =
+                shapes.iter().filter(move |shape| if last { shape.nodes() == *left } else { shape.nodes() <= *left });
+            fitting.map(move |shape| (left - shape.nodes(), [&tuple[..], std::slice::from_ref(shape)].concat()))
+        });
+        tuples = extended.take(MOST_SHAPES).collect();
+    }
+    tuples.into_iter().filter(|tuple| tuple.0 == 0).map(|tuple| tuple.1).collect()
+}
+
+/// Builds the trees. Small search trees get even keys, so that a search can miss between any two.
+pub fn plant(samples: &[Sample], order: Order, heap: &mut Heap) -> Vec<TreeId> {
+    fn grow(
+        lefts: &[usize],
+        before: usize,
+        preorder: usize,
+        key: &dyn Fn(usize, usize) -> i64,
+        heap: &mut Heap,
+    ) -> TreeId {
+        let Some((&on_left, rest)) = lefts.split_first() else { return LEAF };
+        let left = grow(&rest[..on_left], before, preorder + 1, key, heap);
+        let right = grow(&rest[on_left..], before + on_left + 1, preorder + on_left + 1, key, heap);
+        heap.node(left, Value::Number(key(before + on_left, preorder)), right)
+    }
+    let planted = samples.iter().enumerate().map(|(tree, sample)| {
+        let key = |inorder: usize, preorder: usize| {
+            let (place, gap) = match order {
+                Order::SearchTree => (inorder, if sample.outline.is_none() { 2 } else { 1 }),
+                Order::MinHeap => (preorder, 1),
+                Order::MaxHeap => (sample.nodes() - 1 - preorder, 1),
+            };
+            (gap * (place * samples.len() + tree + 1)) as i64
+        };
+        grow(&sample.lefts, 0, 0, &key, heap)
+    });
+    planted.collect()
+}
+
+/// Tuples of key arguments: every key near the trees' own, or the extremes, the middle and the deepest.
+pub fn keys(parameters: &[KeyParameter], trees: &[TreeId], heap: &Heap, every: bool) -> Vec<Vec<Value>> {
+    let (mut greatest, mut deepest) = (0, (0, 0));
+    let mut pending: Vec<_> = trees.iter().filter(|_| !parameters.is_empty()).map(|&tree| (tree, 0)).collect();
+    while let Some((tree, depth)) = pending.pop() {
+        if let Some((left, &Value::Number(key), right)) = heap.parts(tree) {
+            (greatest, deepest) = (greatest.max(key), deepest.max((depth, key)));
+            pending.extend([(left, depth + 1), (right, depth + 1)]);
+        }
+    }
+    let numbers = if every { (0..=greatest + 1).collect() } else { vec![0, greatest + 1, deepest.1, greatest / 2] };
+    let mut tuples = Vec::new();
+    // All numbers are equal in the first tuples, so that the first to matter is not starved by the others.
+    for vary in [false, true] {
+        for &number in &numbers {
+            let mut partial = vec![Vec::new()];
+            for (index, parameter) in parameters.iter().enumerate() {
+                let choices: Vec<_> = match parameter.variants {
+                    0 if vary && index > 0 => vec![Value::Number(0), Value::Number(greatest + 1)],
+                    0 => vec![Value::Number(number)],
+                    variants => (0..variants).map(Value::Tag).collect(),
+                };
+                let longer = partial
+                    .iter()
+                    .flat_map(|tuple| choices.iter().map(|key| [&tuple[..], std::slice::from_ref(key)].concat()));
+                partial = longer.take(MOST_KEYS).collect();
+            }
+            tuples.extend(partial);
+        }
+        if parameters.len() < 2 {
+            break;
+        }
+    }
+    tuples.dedup();
+    tuples.truncate(MOST_KEYS);
+    tuples
+}

@@ -1,0 +1,133 @@
+//! Looks for a run that breaks a stated bound: small trees exhaustively, then larger ones of telling shapes.
+//!
+//! A run counts only if it could really happen. Where the interpreter cannot tell which way work on keys goes,
+//! the bound must break both ways. At a coin the two sides are averaged. Whatever is cut short counts for
+//! what it has cost so far, which is less than the truth.
+
+pub mod inputs;
+
+use crate::language::interpret::{Heap, Run, Stop, Value};
+use crate::language::{FunctionId, Program, Site};
+use crate::limits;
+use crate::potential::{Potential, Signature};
+use inputs::{Order, Outline, Sample};
+
+/// Interpreter steps for one input, and forks along one run.
+const RUN_STEPS: usize = 30_000;
+const FORKS: usize = 24;
+
+pub struct Counterexample {
+    pub trees: Vec<Sample>,
+    pub order: Order,
+    pub keys: Vec<Value>,
+    pub before: f64,
+    pub outcome: Outcome,
+}
+
+/// Lower bounds on the expected cost of a run, and on the potential after it.
+#[derive(Clone, Copy)]
+pub struct Outcome {
+    pub cost: f64,
+    pub after: f64,
+    /// False if the run was cut short or forked.
+    pub exact: bool,
+    pub exit: Site,
+}
+
+/// Follows a run through all its forks. `None` means that its arguments are impossible.
+pub fn outcome(mut run: Run, result: &Potential, heap: &mut Heap, fuel: &mut usize, forks: usize) -> Option<Outcome> {
+    let stop = run.resume(heap, fuel);
+    let so_far = Outcome { cost: run.cost, after: 0.0, exact: stop == Stop::Aborted, exit: run.exit };
+    match stop {
+        Stop::Impossible => None,
+        Stop::Returned(trees) => {
+            let after = result.value(&trees.iter().map(|&tree| heap.measure(tree)).collect::<Vec<_>>());
+            Some(Outcome { after, exact: true, ..so_far })
+        }
+        Stop::Fork(probability) if forks > 0 => {
+            *fuel = fuel.saturating_sub(8);
+            let mut other = run.clone();
+            run.choose(true);
+            other.choose(false);
+            let mut share = *fuel / 2;
+            *fuel -= share;
+            let first = outcome(run, result, heap, &mut share, forks - 1);
+            *fuel += share;
+            let (first, second) = (first?, outcome(other, result, heap, fuel, forks - 1)?);
+            let mut least = if first.cost + first.after <= second.cost + second.after { first } else { second };
+            if let Some(p) = probability {
+                least.cost = p * first.cost + (1.0 - p) * second.cost;
+                least.after = p * first.after + (1.0 - p) * second.after;
+            }
+            Some(Outcome { exact: first.exact && second.exact && probability.is_some(), ..least })
+        }
+        Stop::Fork(_) | Stop::Aborted | Stop::OutOfFuel => Some(so_far),
+    }
+}
+
+pub fn refute(program: &Program, root: FunctionId, claim: &Signature) -> Option<Counterexample> {
+    let mut search = Search { program, root, claim, fuel: limits::REFUTATION_STEPS / 3 };
+    let forms: Vec<_> = program.functions[root].trees.iter().map(|tree| tree.1).collect();
+    for nodes in 0..=inputs::EXHAUSTIVE {
+        if let Some(found) = inputs::exhaustive(&forms, nodes).into_iter().find_map(|trees| search.on(trees, true)) {
+            return Some(found);
+        }
+    }
+    search.fuel += limits::REFUTATION_STEPS / 3 * 2;
+    let mut passed = 0;
+    for nodes in [8, 12, 20, 32, 64, 128, 250] {
+        for outlines in Outline::mixes(&forms) {
+            let mut sized = |nodes| search.on(outlines.iter().map(|outline| outline.sample(nodes)).collect(), false);
+            let Some(mut found) = sized(nodes) else { continue };
+            let mut broken = nodes;
+            while passed + 1 < broken {
+                let middle = (passed + broken) / 2;
+                match sized(middle) {
+                    Some(smaller) => (found, broken) = (smaller, middle),
+                    None => passed = middle,
+                }
+            }
+            return Some(found);
+        }
+        passed = nodes;
+    }
+    None
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    root: FunctionId,
+    claim: &'a Signature,
+    fuel: usize,
+}
+
+impl Search<'_> {
+    /// Tries these shapes with each order of keys, and with each key argument or a few.
+    fn on(&mut self, samples: Vec<Sample>, every_key: bool) -> Option<Counterexample> {
+        let function = &self.program.functions[self.root];
+        let nodes: usize = samples.iter().map(Sample::nodes).sum();
+        if function.trees.iter().zip(&samples).any(|(tree, sample)| tree.1.nonempty && sample.nodes() == 0) {
+            return None;
+        }
+        for order in Order::ALL {
+            self.fuel = self.fuel.checked_sub(nodes + 10)?;
+            let mut heap = Heap::default();
+            let trees = inputs::plant(&samples, order, &mut heap);
+            let before = self.claim.pot.value(&trees.iter().map(|&tree| heap.measure(tree)).collect::<Vec<_>>());
+            for keys in inputs::keys(&function.keys, &trees, &heap, every_key) {
+                let mut fuel = RUN_STEPS.min(self.fuel);
+                self.fuel -= fuel;
+                let run = Run::new(self.program, self.root, &trees, &keys);
+                let outcome = heap.scratch(|heap| outcome(run, &self.claim.result, heap, &mut fuel, FORKS));
+                self.fuel = (self.fuel + fuel).checked_sub(10)?;
+                match outcome {
+                    Some(outcome) if outcome.cost + outcome.after > before + 1e-9 * (1.0 + before.abs()) => {
+                        return Some(Counterexample { trees: samples, order, keys, before, outcome });
+                    }
+                    _ => {}
+                }
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,92 @@
+//! A counterexample: its trees, drawn if they are small and in words if not, and its figures.
+
+use super::Wording;
+use crate::language::interpret::{Heap, TreeId, Value};
+use crate::refute::Counterexample;
+use crate::refute::inputs::{self, Order, Outline};
+
+/// A small tree, with its root on top and each node in a column of its own.
+fn draw(tree: TreeId, heap: &Heap) -> Vec<String> {
+    fn place(tree: TreeId, heap: &Heap, depth: usize, next: &mut usize, rows: &mut Vec<Vec<char>>) -> Option<usize> {
+        let (left, key, right) = heap.parts(tree)?;
+        let left = place(left, heap, depth + 1, next, rows);
+        let label = if let Value::Number(key) = key { key.to_string() } else { "?".to_owned() };
+        let (start, end) = (*next, *next + label.len());
+        *next = end + 1;
+        let right = place(right, heap, depth + 1, next, rows);
+        rows.resize(rows.len().max(depth + 1), Vec::new());
+        let row = &mut rows[depth];
+        row.resize(right.map_or(end, |column| column + 1), ' ');
+        for (corner, line, symbol) in
+            left.map(|c| (c, c..start, '┌')).into_iter().chain(right.map(|c| (c, end..c, '┐')))
+        {
+            row[line].fill('─');
+            row[corner] = symbol;
+        }
+        row.splice(start..end, label.chars());
+        Some(start)
+    }
+    let mut rows = Vec::new();
+    place(tree, heap, 0, &mut 0, &mut rows);
+    rows.into_iter().map(String::from_iter).collect()
+}
+
+fn figure(number: f64) -> String {
+    format!("{number:.3}").trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+impl Wording<'_, '_> {
+    pub(super) fn counterexample(&self, found: &Counterexample) -> Vec<String> {
+        let function = &self.program.functions[self.goal.id];
+        let mut heap = Heap::default();
+        let trees = inputs::plant(&found.trees, found.order, &mut heap);
+        let mut lines = Vec::new();
+        for (index, (sample, tree)) in found.trees.iter().zip(trees).enumerate() {
+            let (name, nodes) = (self.goal.scopes.going_in.name(index), sample.nodes());
+            let shape = match sample.outline {
+                _ if function.trees[index].1.list => "list",
+                Some(Outline::LeftSpine) => "left spine",
+                Some(Outline::RightSpine) => "right spine",
+                Some(Outline::Zigzag) => "zigzag",
+                Some(Outline::Balanced) => "balanced tree",
+                _ => "random tree",
+            };
+            let order = match found.order {
+                Order::SearchTree => "from left to right",
+                Order::MinHeap => "from the root down",
+                Order::MaxHeap => "up to the root",
+            };
+            let drawing = if nodes > inputs::EXHAUSTIVE { Vec::new() } else { draw(tree, &heap) };
+            match &drawing[..] {
+                _ if nodes == 0 => lines.push(format!("  {name} = a leaf")),
+                [] => lines.push(format!(
+                    "  {name} = {shape} of {nodes} nodes, with keys that count {order}, starting at {}",
+                    index + 1
+                )),
+                [only] => lines.push(format!("  {name} = one node, with key {only}")),
+                rows => lines.extend(rows.iter().enumerate().map(|(row, text)| match row {
+                    0 => format!("  {name} = {text}"),
+                    _ => format!("  {}   {text}", " ".repeat(name.chars().count())),
+                })),
+            }
+        }
+        let keys = function.keys.iter().zip(&found.keys).filter_map(|(parameter, key)| match key {
+            Value::Number(number) => Some(format!("{} = {number}", function.names[parameter.var])),
+            Value::Tag(tag) => Some(format!("{} = its variant number {tag}", function.names[parameter.var])),
+            _ => None,
+        });
+        let keys: Vec<_> = keys.take(6).collect();
+        lines.extend((!keys.is_empty()).then(|| format!("  {}", keys.join(", "))));
+
+        let outcome = found.outcome;
+        let mean = if self.program.tosses_coins(self.goal.id) { "expected " } else { "" };
+        let least = if outcome.exact { "" } else { "at least " };
+        lines.push(format!(
+            "potential before {} < {mean}cost {least}{} + {mean}potential after {least}{}",
+            figure(found.before),
+            figure(outcome.cost),
+            figure(outcome.after)
+        ));
+        lines
+    }
+}

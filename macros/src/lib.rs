@@ -1,0 +1,39 @@
+//! The attribute of the `amortised` crate, which re-exports it. Depend on `amortised`.
+
+mod access;
+mod audit;
+mod expand;
+mod instrument;
+mod relay;
+mod unit;
+mod witness;
+
+use proc_macro::TokenStream;
+
+/// Proves a bound on the cost of a function over trees, or of the marked functions in an inline module.
+///
+/// The claim is `pot(arguments) >= cost + result(what comes out)`, for all arguments.
+///
+/// | Argument | Meaning |
+/// | --- | --- |
+/// | `pot = "…"` | The potential of the arguments, such as `rk(t) + 3 log\|t\| + 1`. |
+/// | `result = "…"` | The potential handed back, such as `rk`. It is 0 if only `pot` is stated. |
+/// | neither | Infer both. |
+/// | `pot = "?"` | Infer the bound, and fail with an error that shows it ready to paste. |
+/// | `cost = "calls"` | Each call, and each round of a loop, costs 1. This is the default. |
+/// | `cost = "ticks"` | Calls and loops are free. |
+/// | `explain` | Show the derivation in the build output. |
+/// | `assume` | Skip the proof. An instrumented build still audits the bound. |
+///
+/// The proved bound is added to the function's documentation.
+#[proc_macro_attribute]
+pub fn amortised(arguments: TokenStream, item: TokenStream) -> TokenStream {
+    expand::attribute(arguments.into(), item.into()).into()
+}
+
+/// Goes on with an item once a callee's macro has put its summary in front.
+#[doc(hidden)]
+#[proc_macro]
+pub fn resume(input: TokenStream) -> TokenStream {
+    expand::resume(input.into()).into()
+}

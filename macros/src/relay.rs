@@ -1,0 +1,124 @@
+//! Calls between separately annotated functions.
+//!
+//! Beside each free function stands a hidden macro of the same name, so importing one imports the other. It holds
+//! the function's summary. A caller expands to `callee! { the rest of the work }`, and that macro hands both on to
+//! `resume!`. No state is kept between macro calls, and no file is read.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use syn::parse::{Parse, ParseStream};
+use syn::spanned::Spanned;
+use syn::{Attribute, Ident, LitInt, LitStr, Path, Visibility};
+
+/// A function's macro may not shadow these without a path.
+const PRELUDE: [&str; 22] = [
+    "assert",
+    "cfg",
+    "column",
+    "concat",
+    "dbg",
+    "derive",
+    "env",
+    "file",
+    "format",
+    "include",
+    "line",
+    "matches",
+    "panic",
+    "print",
+    "println",
+    "stringify",
+    "test",
+    "todo",
+    "unreachable",
+    "vec",
+    "write",
+    "writeln",
+];
+
+/// What is left to emit.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Task {
+    /// The item has not been emitted.
+    Whole,
+    /// The item is out, and its errors, witnesses and summaries are not.
+    Proof,
+    /// Only the documentation of the function with this number, as a string.
+    Docs(usize),
+}
+
+/// An annotated item and the summaries that it has been given so far.
+#[derive(Clone)]
+pub struct Work {
+    pub task: Task,
+    pub identity: u64,
+    pub summaries: Vec<(String, String)>,
+    /// With the attribute on it.
+    pub item: TokenStream,
+}
+
+/// A number for the place of this macro call, which also tells apart two expansions of one outer macro.
+pub fn identity() -> u64 {
+    let (mut hasher, span) = (DefaultHasher::new(), proc_macro::Span::call_site());
+    (std::env::var("CARGO_CRATE_NAME").ok(), span.file(), span.line(), span.column(), format!("{span:?}"))
+        .hash(&mut hasher);
+    hasher.finish()
+}
+
+impl Work {
+    /// Asks the callee's macro for its summary. Without the attribute there is none, and rustc says so at the call.
+    pub fn ask(&self, task: Task, callee: &Path) -> TokenStream {
+        let (key, identity, item) = (callee.to_token_stream().to_string(), self.identity, &self.item);
+        let task = match task {
+            Task::Whole => 0,
+            Task::Proof => 1,
+            Task::Docs(routine) => routine + 2,
+        };
+        let summaries = self.summaries.iter().map(|(key, summary)| quote!(#summary #key));
+        let hidden = PRELUDE.iter().any(|name| callee.is_ident(name)).then(|| quote_spanned!(callee.span()=> self::));
+        quote_spanned!(callee.span()=> #hidden #callee! { #key #(#summaries)* #task #identity #item })
+    }
+}
+
+impl Parse for Work {
+    fn parse(input: ParseStream) -> syn::Result<Self> {
+        let mut summaries = Vec::new();
+        while let Some(summary) = input.parse::<Option<LitStr>>()? {
+            summaries.push((input.parse::<LitStr>()?.value(), summary.value()));
+        }
+        let task = match input.parse::<LitInt>()?.base10_parse()? {
+            0 => Task::Whole,
+            1 => Task::Proof,
+            docs => Task::Docs(docs - 2),
+        };
+        Ok(Self { task, identity: input.parse::<LitInt>()?.base10_parse()?, summaries, item: input.parse()? })
+    }
+}
+
+/// The macro that holds a function's summary. Exported macros share one namespace, so its own name is unique.
+pub fn publish(
+    function: &Ident,
+    visibility: &Visibility,
+    conditions: &[&Attribute],
+    identity: u64,
+    summary: &str,
+) -> TokenStream {
+    let hidden = format_ident!("__amortised_{}_{:x}", function, identity, span = Span::call_site());
+    let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
+    let mut function = function.clone();
+    function.set_span(function.span().located_at(Span::call_site()));
+    quote! {
+        #(#conditions)*
+        #[doc(hidden)]
+        #[allow(unused_macros, non_local_definitions)]
+        #export
+        macro_rules! #hidden {
+            ($($work:tt)*) => { ::amortised::__private::resume! { #summary $($work)* } };
+        }
+        #(#conditions)*
+        #[doc(hidden)]
+        #[allow(unused_imports, unreachable_pub, clippy::redundant_pub_crate, clippy::useless_attribute)]
+        #visibility use #hidden as #function;
+    }
+}

@@ -1,0 +1,129 @@
+//! The annotated item: one free function, or an inline module.
+
+use amortised_analysis::source::survey::Words;
+use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
+use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use std::collections::BTreeMap;
+use syn::visit::Visit;
+use syn::visit_mut::{self, VisitMut};
+use syn::{Attribute, Item, ItemMod};
+
+pub struct Unit {
+    /// The function, or the module's contents.
+    pub items: Vec<Item>,
+    /// The module, emptied.
+    pub module: Option<ItemMod>,
+    pub defaults: syn::Result<Arguments>,
+}
+
+const METHOD: &str = "a method outside an annotated module; put the `impl` block and its types in an inline module, and \
+                      write `#[amortised]` on that module too";
+
+impl Unit {
+    /// `item` carries the attribute.
+    pub fn new(item: Item) -> syn::Result<Self> {
+        match item {
+            Item::Fn(function) => {
+                let mut words = Words::default();
+                words.visit_item_fn(&function);
+                if words.0.contains("Self") || function.sig.receiver().is_some() {
+                    return Err(unsupported(&function.sig.ident, METHOD));
+                }
+                Ok(Self { items: vec![Item::Fn(function)], module: None, defaults: Ok(Arguments::default()) })
+            }
+            Item::Mod(mut module) => {
+                let Some((_, items)) = &mut module.content else {
+                    return Err(unsupported(
+                        &module.ident,
+                        "a module in another file; put `#[amortised]` on an inline module inside that file",
+                    ));
+                };
+                let items = std::mem::take(items);
+                let marks: Vec<_> = module.attrs.extract_if(.., |attribute| is_attribute(attribute)).collect();
+                let defaults = marks.iter().try_fold(Arguments::default(), |_, mark| Arguments::parse_for_module(mark));
+                Ok(Self { items, module: Some(module), defaults })
+            }
+            Item::Impl(block) => Err(unsupported(&block.impl_token, METHOD)),
+            _ => Err(syn::Error::new(
+                proc_macro2::Span::call_site(),
+                "not supported: `#[amortised]` goes on a function with a body, or on an inline module",
+            )),
+        }
+    }
+
+    /// Puts generated contents where the item stood.
+    pub fn wrap(module: Option<ItemMod>, contents: TokenStream) -> TokenStream {
+        let Some(mut module) = module else { return contents };
+        module.content.iter_mut().for_each(|content| content.1.push(Item::Verbatim(contents.clone())));
+        module.into_token_stream()
+    }
+
+    /// Removes the marks, and adds attributes to the functions whose bodies have these addresses.
+    /// Returns an error for each mark that is on something that is not analysed.
+    pub fn unmark(&mut self, analysed: &BTreeMap<usize, Vec<Attribute>>) -> Vec<syn::Error> {
+        let mut unmarker = Unmarker { analysed, stray: Vec::new() };
+        self.items.iter_mut().for_each(|item| unmarker.visit_item_mut(item));
+        unmarker.stray
+    }
+}
+
+struct Unmarker<'a> {
+    analysed: &'a BTreeMap<usize, Vec<Attribute>>,
+    stray: Vec<syn::Error>,
+}
+
+impl Unmarker<'_> {
+    fn function(&mut self, attributes: &mut Vec<Attribute>, body: &syn::Block) {
+        if let Some(added) = self.analysed.get(&address(body)) {
+            attributes.retain(|attribute| !is_attribute(attribute));
+            attributes.extend(added.iter().cloned());
+        }
+    }
+}
+
+impl VisitMut for Unmarker<'_> {
+    fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
+        self.function(&mut function.attrs, &function.block);
+        visit_mut::visit_item_fn_mut(self, function);
+    }
+
+    fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
+        self.function(&mut method.attrs, &method.block);
+        visit_mut::visit_impl_item_fn_mut(self, method);
+    }
+
+    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
+        let problem = "`#[amortised]` here; in a module it marks functions, and methods in `impl` blocks";
+        self.stray.extend(
+            attributes.extract_if(.., |attribute| is_attribute(attribute)).map(|mark| unsupported(&mark, problem)),
+        );
+    }
+
+    // An inner module, and a function inside an expression, expand on their own.
+    fn visit_item_mod_mut(&mut self, _: &mut ItemMod) {}
+    fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
+}
+
+/// An item that could not be parsed, without the marks that rustc would not find.
+pub fn without_marks(tokens: TokenStream, depth: usize) -> TokenStream {
+    let mut kept: Vec<TokenTree> = Vec::new();
+    for token in tokens {
+        match token {
+            TokenTree::Group(group)
+                if group.delimiter() == Delimiter::Bracket
+                    && kept.last().is_some_and(|last| last.to_string() == "#") =>
+            {
+                let is_mark = group.stream().into_iter().next().is_some_and(|first| first.to_string() == "amortised");
+                if is_mark { drop(kept.pop()) } else { kept.push(group.into()) }
+            }
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace && depth > 0 => {
+                let mut inner = Group::new(Delimiter::Brace, without_marks(group.stream(), depth - 1));
+                inner.set_span(group.span());
+                kept.push(inner.into());
+            }
+            token => kept.push(token),
+        }
+    }
+    quote!(#(#kept)*)
+}
