@@ -18,6 +18,16 @@ pub enum Ahead<'a> {
     Rounds(&'a Expr, usize),
 }
 
+/// Whether nothing more of the statement runs after one of its blocks. Those blocks then say what lies ahead.
+fn ends_in_blocks(stmt: &Stmt) -> bool {
+    let expr = match stmt {
+        Stmt::Expr(expr, _) => expr,
+        Stmt::Local(Local { init: Some(init), .. }) => &init.expr,
+        _ => return false,
+    };
+    matches!(expr, Expr::Block(_) | Expr::If(_) | Expr::Match(_) | Expr::Loop(_) | Expr::While(_) | Expr::ForLoop(_))
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn labelled_block(&mut self, state: State<'a>, block: &'a syn::ExprBlock) -> Step<Outs<'a>> {
         let Some(label) = &block.label else { return self.block(state, &block.block) };
@@ -34,9 +44,9 @@ impl<'a> Lowerer<'a> {
         let mut outs = vec![(state, Value::UNIT)];
         self.context_mut().ahead.push(Ahead::Statements(&block.stmts));
         for (index, stmt) in block.stmts.iter().enumerate() {
+            self.look_ahead(&block.stmts[index..]);
             outs = self.close_loops(outs, stmt)?;
-            self.context_mut().ahead.pop();
-            self.context_mut().ahead.push(Ahead::Statements(&block.stmts[index + 1..]));
+            self.look_ahead(&block.stmts[index + usize::from(ends_in_blocks(stmt))..]);
             let is_tail = index + 1 == block.stmts.len();
             outs = self.each(outs, |this, state, _| this.statement(state, stmt, is_tail))?;
             outs = self.merge(outs);
@@ -44,6 +54,11 @@ impl<'a> Lowerer<'a> {
         self.context_mut().ahead.pop();
         outs.iter_mut().for_each(|(state, value)| state.leave(mark, true, value));
         Ok(outs)
+    }
+
+    fn look_ahead(&mut self, stmts: &'a [Stmt]) {
+        self.context_mut().ahead.pop();
+        self.context_mut().ahead.push(Ahead::Statements(stmts));
     }
 
     fn statement(&mut self, state: State<'a>, stmt: &'a Stmt, is_tail: bool) -> Step<Outs<'a>> {

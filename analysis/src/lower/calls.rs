@@ -312,7 +312,8 @@ impl<'a> Lowerer<'a> {
         if parameters.len() != arguments.len() {
             return Err(Interruption::IllTyped);
         }
-        let (mark, branch, result) = (state.cells.len(), state.branch, context.result.clone());
+        let (mark, loops, branch, result) =
+            (state.cells.len(), state.loops.len(), state.branch, context.result.clone());
         let coerced = arguments
             .into_iter()
             .zip(&parameters)
@@ -343,7 +344,11 @@ impl<'a> Lowerer<'a> {
             state.leave(mark, true, &value);
             Ok(value)
         })?;
-        let outs = self.close_loops(outs, at)?;
+        let outs = if outs.iter().any(|(state, _)| state.loops.len() > loops) {
+            self.close_unless_lent(outs, at)?
+        } else {
+            outs
+        };
         Ok(if self.work.contexts.is_empty() { outs } else { self.conclude(outs, mark, branch) })
     }
 

@@ -26,14 +26,14 @@ impl<'a> Lowerer<'a> {
         self.work.loops[&function].loans.iter().filter_map(|loan| Some(loan.0.as_ref()?.cell)).collect()
     }
 
-    /// Just after a loop, where the rest of the statement may still name any variable.
+    /// Within a statement, whose rest may still name any variable.
     pub(super) fn close_unless_lent(&mut self, outs: Outs<'a>, at: At<'a>) -> Step<Outs<'a>> {
         self.close(outs, false, at)
     }
 
     /// Between statements, where the code ahead is known.
     pub(super) fn close_loops(&mut self, outs: Outs<'a>, at: At<'a>) -> Step<Outs<'a>> {
-        self.close(outs, !self.work.contexts.is_empty(), at)
+        self.close(outs, true, at)
     }
 
     fn close(&mut self, outs: Outs<'a>, bury: bool, at: At<'a>) -> Step<Outs<'a>> {

@@ -409,9 +409,6 @@ impl<'a> Lowerer<'a> {
         let caller = Caller { state: entry, lent, trees, way: keys[0], keys: keys[1], ways: 0 };
         let constants = constants.into_iter().flatten().collect();
         self.work.loops.insert(function, Loop { running: false, loans, slots, constants, caller: Some(caller) });
-        let ahead = self.context_mut().ahead.pop();
-        let outs = self.close_unless_lent(pass.breaks, at);
-        self.context_mut().ahead.extend(ahead);
-        outs
+        self.close_unless_lent(pass.breaks, at)
     }
 }

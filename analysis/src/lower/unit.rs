@@ -135,7 +135,7 @@ impl<'a> Lowerer<'a> {
         let outs = self.inline(state, index, arguments, at)?;
         // The caller's changes through a returned `&mut` are no part of this function.
         let outs = self.map(outs, |this, state, value| this.coerce_outgoing(state, value, at))?;
-        for (mut state, value) in self.close_loops(outs, at)? {
+        for (mut state, value) in self.close_unless_lent(outs, at)? {
             let (mut out, at) = (Poured::default(), state.branch.map_or(at, |site| self.sites[site]));
             if state.function != id {
                 return self.refuse(at, super::store::LENT);

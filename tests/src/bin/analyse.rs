@@ -1,0 +1,27 @@
+//! Analyses Rust files without compiling them, for work on the analysis itself.
+//!
+//! Usage: `cargo run -p amortised-tests --bin analyse -- [--core] [--simplex] FILE...`
+
+use amortised_analysis::solve::Solver;
+use amortised_tests::driver::File;
+
+fn main() -> std::io::Result<()> {
+    let (flags, paths): (Vec<_>, Vec<_>) = std::env::args().skip(1).partition(|argument| argument.starts_with("--"));
+    let has = |flag: &str| flags.iter().any(|given| given == flag);
+    let solver = Solver::ALL[if has("--simplex") { 0 } else { Solver::ALL.len() - 1 }];
+    for path in paths {
+        for unit in File::analyse(&std::fs::read_to_string(&path)?, solver).units {
+            println!("{path}: {} ({:.0?})", unit.name, unit.time);
+            if has("--core") {
+                print!("{}", unit.program);
+            }
+            for function in &unit.functions {
+                let (bound, effort) = (function.bound.as_deref().unwrap_or("no bound"), function.effort);
+                println!("  {}: {bound} ({} paths, {} unknowns)", function.name, effort.paths, effort.unknowns);
+                function.explanation.iter().for_each(|explanation| println!("{explanation}"));
+            }
+            unit.errors.iter().for_each(|error| println!("  error: {error}"));
+        }
+    }
+    Ok(())
+}
