@@ -73,7 +73,8 @@ pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result
     let mut explorer = Explorer { program, root, strategy, symbols: Symbols::default(), steps: 0 };
     let mut seen = HashSet::new();
     let mut paths = Vec::new();
-    for run in explorer.finish(run)? {
+    for mut run in explorer.finish(run)? {
+        run.refold();
         let costly =
             run.events.iter().filter(|e| !matches!(e.action, Action::Match(_) | Action::Branch(_) | Action::Coin(_)));
         let essence: Vec<_> = costly.map(|event| (event.action.clone(), event.weight)).collect();
@@ -94,6 +95,34 @@ impl Run {
         self.payloads.push(UNBOUND);
         self.origins.push((self.thread.frame.function, var));
         self.shapes.len() - 1
+    }
+
+    /// A tree that was only tested for being a leaf, and then passed to a call whole, is one unknown again.
+    fn refold(&mut self) {
+        let (mut passed, mut used) = (Vec::new(), Vec::new());
+        for event in &self.events {
+            match &event.action {
+                Action::Call { arguments, .. } => passed.extend(arguments),
+                Action::Return(trees) => used.extend(trees),
+                Action::Walk(tree) => used.push(tree),
+                _ => {}
+            }
+        }
+        for &&tree in &passed {
+            let Shape::Node(left, right) = self.shapes[tree] else { continue };
+            let parents = |part| {
+                self.shapes.iter().filter(move |shape| matches!(**shape, Shape::Node(l, r) if l == part || r == part))
+            };
+            let idle = |part| {
+                self.shapes[part] == Shape::Unknown
+                    && !(passed.contains(&&part) || used.contains(&&part) || self.nonempty.contains(&part))
+                    && parents(part).count() == 1
+            };
+            if self.events.iter().any(|event| event.action == Action::Match(tree)) && idle(left) && idle(right) {
+                (self.shapes[tree], self.shapes[left], self.shapes[right]) = (Shape::Unknown, Shape::Leaf, Shape::Leaf);
+                self.nonempty.push(tree);
+            }
+        }
     }
 
     fn record(&mut self, action: Action, site: Site) {

@@ -134,9 +134,11 @@ impl Prover<'_> {
     }
 
     fn least(&mut self, root: FunctionId, store: Store, linear: bool) -> Outcome<Proof> {
-        let (template, objectives) = self.unknown_claim(root, store, linear)?;
-        let system = self.system(template, linear, false)?;
-        self.attempt(&system, &objectives)
+        self.timed(root, |prover| {
+            let (template, objectives) = prover.unknown_claim(root, store, linear)?;
+            let system = prover.system(template, linear, false)?;
+            prover.attempt(&system, &objectives)
+        })
     }
 
     /// A claim with unknown coefficients, and the objectives that choose among its solutions.

@@ -16,7 +16,8 @@ use crate::limits::Limit;
 use crate::potential::Signature;
 use crate::rational::Rational;
 use crate::solve::{Affine, Solver};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 /// The last attempt, with weighted facts, is made only while the system stays this small.
 const WEIGHTED_UNKNOWNS: usize = 4_000;
@@ -46,11 +47,12 @@ impl From<Limit> for Halt {
     }
 }
 
-/// The size of the largest system behind a search.
+/// The size of the largest system behind a function's bound, and the time for all of them. The benchmark shows it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
     pub paths: usize,
     pub unknowns: usize,
+    pub time: Duration,
 }
 
 pub struct Prover<'p> {
@@ -60,13 +62,13 @@ pub struct Prover<'p> {
     /// For the functions whose paths are too many with their callees inlined.
     modular: Derivation<'p>,
     too_wide: BTreeSet<FunctionId>,
-    pub effort: Effort,
+    pub efforts: BTreeMap<FunctionId, Effort>,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, solver: Solver) -> Self {
         let (inlining, modular) = (Derivation::new(program, true), Derivation::new(program, false));
-        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), effort: Effort::default() }
+        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), efforts: BTreeMap::new() }
     }
 
     /// The paths and size facts that proofs about `root` use.
@@ -83,6 +85,17 @@ impl<'p> Prover<'p> {
 
     /// Tries to prove `claim` of `root`.
     pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
+        self.timed(root, |prover| prover.check_by(root, claim, attempt))
+    }
+
+    fn timed<T>(&mut self, root: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = Instant::now();
+        let outcome = work(self);
+        self.efforts.entry(root).or_default().time += start.elapsed();
+        outcome
+    }
+
+    fn check_by(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
         let derivation = self.derivation(root)?;
         let template = match attempt {
             Attempt::Inductive => template::direct(derivation, root, claim),
@@ -118,8 +131,9 @@ impl<'p> Prover<'p> {
         let root = template.root.function();
         let extras = self.extras(root, linear, weighted);
         let system = System::new(self.derivation(root)?, template, &extras)?;
-        self.effort.paths = self.effort.paths.max(system.obligations.len());
-        self.effort.unknowns = self.effort.unknowns.max(system.template.problem.unknowns);
+        let effort = self.efforts.entry(root).or_default();
+        effort.paths = effort.paths.max(system.obligations.len());
+        effort.unknowns = effort.unknowns.max(system.template.problem.unknowns);
         Ok(system)
     }
 

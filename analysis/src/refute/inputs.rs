@@ -22,6 +22,10 @@ pub enum Outline {
     RightSpine,
     Zigzag,
     Balanced,
+    /// A root whose children are both left spines, or both right spines.
+    Fork {
+        left: bool,
+    },
     Random(u64),
     Single,
 }
@@ -62,9 +66,15 @@ impl Outline {
     /// Outlines for all arguments: the same for each, or one for one argument and a single node for the rest.
     pub fn mixes(forms: &[Form]) -> Vec<Vec<Self>> {
         let mut mixes: Vec<Vec<Self>> = Vec::new();
-        for outline in
-            [Self::LeftSpine, Self::RightSpine, Self::Zigzag, Self::Balanced, Self::Random(1), Self::Random(2)]
-        {
+        let regular = [
+            Self::LeftSpine,
+            Self::RightSpine,
+            Self::Zigzag,
+            Self::Balanced,
+            Self::Fork { left: true },
+            Self::Fork { left: false },
+        ];
+        for outline in regular.into_iter().chain([1, 2].map(Self::Random)) {
             for only in [None].into_iter().chain((0..forms.len().min(3)).map(Some)) {
                 let choose = |(tree, form): (usize, &Form)| match only {
                     Some(only) if only != tree => Self::Single,
@@ -91,7 +101,8 @@ impl Outline {
                 Self::LeftSpine => below,
                 Self::RightSpine | Self::Single => 0,
                 Self::Zigzag => below * (1 - lefts.len() % 2),
-                Self::Balanced => below / 2,
+                Self::Fork { left } if !lefts.is_empty() => below * usize::from(left),
+                Self::Balanced | Self::Fork { .. } => below / 2,
                 Self::Random(_) => (state >> 33) as usize % nodes,
             };
             lefts.push(on_left);

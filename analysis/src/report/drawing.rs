@@ -5,6 +5,9 @@ use crate::language::interpret::{Heap, TreeId, Value};
 use crate::refute::Counterexample;
 use crate::refute::inputs::{self, Order, Outline};
 
+/// The largest random tree that is drawn. Regular shapes are clearer in words.
+const DRAWN: usize = 20;
+
 /// A small tree, with its root on top and each node in a column of its own.
 fn draw(tree: TreeId, heap: &Heap) -> Vec<String> {
     fn place(tree: TreeId, heap: &Heap, depth: usize, next: &mut usize, rows: &mut Vec<Vec<char>>) -> Option<usize> {
@@ -49,6 +52,8 @@ impl Wording<'_, '_> {
                 Some(Outline::RightSpine) => "right spine",
                 Some(Outline::Zigzag) => "zigzag",
                 Some(Outline::Balanced) => "balanced tree",
+                Some(Outline::Fork { left: true }) => "root over two left spines,",
+                Some(Outline::Fork { left: false }) => "root over two right spines,",
                 _ => "random tree",
             };
             let order = match found.order {
@@ -56,7 +61,8 @@ impl Wording<'_, '_> {
                 Order::MinHeap => "from the root down",
                 Order::MaxHeap => "up to the root",
             };
-            let drawing = if nodes > inputs::EXHAUSTIVE { Vec::new() } else { draw(tree, &heap) };
+            let most = if matches!(sample.outline, Some(Outline::Random(_))) { DRAWN } else { inputs::EXHAUSTIVE };
+            let drawing = if nodes > most { Vec::new() } else { draw(tree, &heap) };
             match &drawing[..] {
                 _ if nodes == 0 => lines.push(format!("  {name} = a leaf")),
                 [] => lines.push(format!(

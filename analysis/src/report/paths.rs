@@ -108,7 +108,8 @@ impl Wording<'_, '_> {
                 Shape::Node(left, right) => {
                     format!("{} = ({}, _, {})", names.name(tree), names.name(left), names.name(right))
                 }
-                _ => format!("{} is a leaf", names.name(tree)),
+                Shape::Leaf => format!("{} is a leaf", names.name(tree)),
+                Shape::Unknown => format!("{} is a node", names.name(tree)),
             },
             Action::Branch(taken) => format!("{}{}", if *taken { "" } else { "not " }, quoted(self.sites[event.site?])),
             Action::Coin(heads) => format!("the coin is {heads}"),

@@ -91,7 +91,8 @@ pub fn analyse<'a>(request: &Request<'a>) -> Result<Analysis<'a>, Box<syn::Path>
     let mut prover = Prover::new(program, request.solver);
     let mut verdicts = Vec::new();
     let outcomes = decide(&mut prover, program, &goals);
-    for (goal, (outcome, effort)) in goals.into_iter().zip(outcomes) {
+    for (goal, outcome) in goals.into_iter().zip(outcomes) {
+        let effort = prover.efforts.get(&goal.id).copied().unwrap_or_default();
         let mut verdict = Verdict { goal, bound: None, proof: None, explanation: None, summary: None, effort };
         let (goal, routine) = (&verdict.goal, &source.routines[verdict.goal.routine]);
         let wording = report::Wording { program, sites: &lowered.sites, routine, goal };
@@ -147,7 +148,7 @@ fn report_refusals(source: &Source, lowered: &Lowered, goals: &[Goal], errors: &
 /// or if an error has been reported for it or for a function that it calls.
 type Outcome = Option<Result<(Proof, bool), Failure>>;
 
-fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<(Outcome, Effort)> {
+fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<Outcome> {
     let mut outcomes = Vec::new();
     let mut together = Vec::new();
     for (index, goal) in goals.iter().enumerate() {
@@ -157,7 +158,7 @@ fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<(Outcom
             .map(|&f| &program.functions[f])
             .any(|f| f.body.is_empty() && !f.assumed && f.settled.is_none());
         let mixed = mixed_costs(program, goal.id, &involved);
-        prover.effort = Effort::default();
+
         let outcome = match (&goal.stated, &goal.result) {
             _ if broken || goal.arguments.assume => None,
             _ if mixed.is_some() => mixed.map(Err),
@@ -175,7 +176,7 @@ fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<(Outcom
                 None
             }
         };
-        outcomes.push((outcome, prover.effort));
+        outcomes.push(outcome);
     }
     let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
     let inferred = prover.infer_together(&together.iter().map(|&index| goals[index].id).collect::<Vec<_>>(), &stated);
@@ -185,7 +186,7 @@ fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<(Outcom
             Ok(None) => Err(no_bound(prover, &goals[index])),
             Err(halt) => Err(halt.into()),
         };
-        outcomes[index] = (Some(outcome), prover.effort);
+        outcomes[index] = Some(outcome);
     }
     outcomes
 }

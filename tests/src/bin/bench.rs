@@ -1,0 +1,137 @@
+//! The benchmark of the analysis, as users get it: unoptimised. Run it with `make bench`.
+
+use amortised_analysis::solve::Solver;
+use amortised_tests::driver::File;
+use amortised_tests::user::{Crate, checkout, dependency};
+use std::time::{Duration, Instant};
+
+const RUNS: usize = 5;
+const SPLAY: &str = include_str!("../../fixtures/splay.rs");
+const STATED: &str = r#"pot = "rk(t)+3log|t|+1", result = "rk""#;
+
+fn milliseconds(time: Duration) -> String {
+    format!("{:.0}", time.as_secs_f64() * 1e3)
+}
+
+fn best(mut work: impl FnMut() -> Duration) -> Duration {
+    (0..RUNS).map(|_| work()).min().unwrap_or_default()
+}
+
+fn analysis_time(file: &File) -> Duration {
+    file.units.iter().map(|unit| unit.time).sum()
+}
+
+fn table(title: &str, text: &str) {
+    let fastest = |&solver: &Solver| (0..RUNS).map(|_| File::analyse(text, solver)).min_by_key(analysis_time);
+    let files: Vec<_> = Solver::ALL.iter().filter_map(fastest).collect();
+    let times = |time: &dyn Fn(&File) -> Duration| {
+        files.iter().map(|file| format!("{:>9}", milliseconds(time(file)))).collect::<String>()
+    };
+    println!("{title:<50}{}", times(&analysis_time));
+    for function in files[0].units.iter().flat_map(|unit| &unit.functions) {
+        let (name, effort) = (&function.name, function.effort);
+        println!(
+            "  {name:<32}{:>6}{:>10}{}",
+            effort.paths,
+            effort.unknowns,
+            times(&|file| file.function(name).1.effort.time)
+        );
+    }
+}
+
+fn gallery() {
+    let solvers: String = Solver::ALL.iter().map(|solver| format!("{:>9}", format!("{solver:?}"))).collect();
+    println!(
+        "Milliseconds, best of {RUNS}. A file's time includes lowering.\n{:<34}{:>6}{:>10}{solvers}",
+        "", "paths", "unknowns"
+    );
+    table("the paper's splay, stated", SPLAY);
+    table("the paper's splay, inferred", &SPLAY.replace(STATED, ""));
+    table("the paper's splay, a false bound", &SPLAY.replace("3log", "log"));
+    table(
+        "the paper's splay, with no bound",
+        &SPLAY.replace(STATED, "").replace("splay(a, *bl)", "splay(a, splay(a, Tree::node(*bl, b, Tree::Leaf)))"),
+    );
+    let folder = checkout().join("examples/src");
+    let mut paths: Vec<_> =
+        std::fs::read_dir(&folder).expect("the gallery").flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    for path in paths.iter().filter(|path| path.is_file() && !path.ends_with("lib.rs")) {
+        table(
+            &path.file_name().unwrap_or_default().to_string_lossy(),
+            &std::fs::read_to_string(path).expect("a source file"),
+        );
+    }
+    table("weighted facts", include_str!("../../fixtures/weighted.rs"));
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status.lines().filter(|line| line.starts_with("VmHWM")).for_each(|line| println!("peak memory, {line}"));
+}
+
+/// Copies of splay that differ in their names and in their stated constants.
+fn copies(count: usize) -> String {
+    let function = &SPLAY[SPLAY.find("#[amortised").expect("the attribute")..];
+    (0..count)
+        .map(|copy| function.replace("splay", &format!("splay{copy}")).replace("|t|+1", &format!("|t|+{}", copy + 1)))
+        .collect()
+}
+
+fn timed(user: &Crate, arguments: &[&str]) -> Duration {
+    let start = Instant::now();
+    user.succeed(arguments);
+    start.elapsed()
+}
+
+fn ratios(solver: &str) {
+    let amortised = dependency(&format!("path = {:?}", checkout().join("runtime")), solver);
+    let user = Crate::new("bench", "2024", &amortised);
+    let check = |body: &str| {
+        best(|| {
+            user.write(
+                "src/lib.rs",
+                &format!("#![allow(unused_imports)]\nuse amortised::{{Tree, amortised}};\n{body}"),
+            );
+            timed(&user, &["check"])
+        })
+    };
+    let plain =
+        |text: &str| text.lines().filter(|line| !line.starts_with("#[amortised")).collect::<Vec<_>>().join("\n");
+    let module = |count| format!("#[amortised]\npub mod all {{\nuse amortised::Tree;\n{}}}", copies(count));
+    let ratio = |what: &str, over: Duration, under: Duration| {
+        println!(
+            "{solver}: {what}: {} ms / {} ms = {:.1}",
+            milliseconds(over),
+            milliseconds(under),
+            over.as_secs_f64() / under.as_secs_f64()
+        );
+    };
+    let twenty = check(&copies(20));
+    ratio("cargo check of 20 splays, over the same without the attribute", twenty, check(&plain(&copies(20))));
+    ratio("200 splays in a crate, over 20", check(&copies(200)), twenty);
+    ratio("200 splays in a module, over 20", check(&module(200)), check(&module(20)));
+
+    let cold = |dependency: &str, source: &str| {
+        let user = Crate::alone("cold", "2024", dependency);
+        user.write("src/lib.rs", source);
+        user.succeed(&["fetch"]);
+        let build = |_| {
+            user.succeed(&["clean"]);
+            timed(&user, &["build"])
+        };
+        (0..2).map(build).min().unwrap_or_default()
+    };
+    let serde =
+        cold(r#"serde = { version = "1", features = ["derive"] }"#, "#[derive(serde::Serialize)]\npub struct One(u8);");
+    ratio("a cold build of one splay, over one that derives `Serialize`", cold(&amortised, SPLAY), serde);
+}
+
+fn main() {
+    let only = std::env::args().nth(1);
+    if only.as_deref().is_none_or(|only| only == "gallery") {
+        gallery();
+    }
+    for solver in Solver::ALL.iter().map(|solver| format!("{solver:?}").to_lowercase()) {
+        if only.as_ref().is_none_or(|only| *only == solver) {
+            ratios(&solver);
+        }
+    }
+}
