@@ -117,7 +117,7 @@ fn outer_name(input: &FnArg, index: usize) -> Ident {
         FnArg::Receiver(receiver) => Ident::new("self", receiver.self_token.span),
         FnArg::Typed(typed) => match &*typed.pat {
             Pat::Ident(binder) if binder.by_ref.is_none() && binder.subpat.is_none() => binder.ident.clone(),
-            _ => format_ident!("__argument{index}"),
+            _ => format_ident!("__argument{index}", span = typed.colon_token.span),
         },
     }
 }
@@ -176,19 +176,12 @@ impl Audit {
 
     /// The body becomes a closure that takes the parameters, so that `return`, `?` and drops all stay inside it.
     pub fn wrap(self, signature: &mut Signature, body: &mut syn::Block) {
-        let (mut patterns, mut arguments) = (Vec::new(), Vec::new());
-        for (index, input) in signature.inputs.iter_mut().enumerate() {
-            let outer = outer_name(input, index);
-            arguments.push(if self.reborrowed[index] { quote!(&mut *#outer) } else { quote!(#outer) });
-            patterns.push(match input {
-                FnArg::Receiver(receiver) => {
-                    let mutability = if receiver.reference.is_none() { receiver.mutability.take() } else { None };
-                    let inner = Ident::new("__self", outer.span());
-                    quote!(#mutability #inner)
-                }
-                FnArg::Typed(typed) => std::mem::replace(&mut *typed.pat, parse_quote!(#outer)).into_token_stream(),
-            });
-        }
+        let names = signature.inputs.iter().enumerate().map(|(index, input)| outer_name(input, index));
+        let arguments: Vec<_> = names
+            .zip(&self.reborrowed)
+            .map(|(name, &lent)| if lent { quote!(&mut *#name) } else { quote!(#name) })
+            .collect();
+        let patterns = take_patterns(signature);
         let nameable = !signature
             .output
             .to_token_stream()
@@ -213,6 +206,29 @@ impl Audit {
             None,
         )];
     }
+}
+
+/// The body for a signature whose patterns were taken, when an error has left nothing to audit.
+pub fn unaudited(signature: &mut Signature, body: &syn::Block) -> TokenStream {
+    let names: Vec<_> = signature.inputs.iter().enumerate().map(|(index, input)| outer_name(input, index)).collect();
+    let patterns = take_patterns(signature);
+    quote!({ let (#(#patterns,)*) = (#(#names,)*); #body })
+}
+
+/// Gives each parameter a plain name, and returns the patterns that the body's closure binds instead.
+pub fn take_patterns(signature: &mut Signature) -> Vec<TokenStream> {
+    let patterns = signature.inputs.iter_mut().enumerate().map(|(index, input)| {
+        let outer = outer_name(input, index);
+        match input {
+            FnArg::Receiver(receiver) => {
+                let mutability = if receiver.reference.is_none() { receiver.mutability.take() } else { None };
+                let inner = Ident::new("__self", outer.span());
+                quote!(#mutability #inner)
+            }
+            FnArg::Typed(typed) => std::mem::replace(&mut *typed.pat, parse_quote!(#outer)).into_token_stream(),
+        }
+    });
+    patterns.collect()
 }
 
 /// `self` cannot be bound by a closure, so the body calls it `__self`. A path that starts with `self::` stays.

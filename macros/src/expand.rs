@@ -1,8 +1,9 @@
 //! From the attribute to the item, its documentation, its errors, its witnesses and its summaries.
 
-use crate::instrument::Plan;
+use crate::audit;
+use crate::instrument::{self, Plan};
 use crate::relay::{self, Task, Work};
-use crate::unit::{Unit, without_marks};
+use crate::unit::{Unit, with_visible_brackets, without_marks};
 use crate::witness;
 use amortised_analysis::limits::Limit;
 use amortised_analysis::lower::Library;
@@ -14,17 +15,20 @@ use amortised_analysis::verdict::{Analysis, Request, analyse};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
-use syn::{Attribute, Error, Item, parse_quote};
+use syn::{Attribute, Error, Expr, Item, Stmt, parse_quote};
 
 const INSTRUMENT: bool = cfg!(feature = "instrument");
 const NO_SOLVER: &str =
     "not supported: `amortised` has no solver; enable its feature `z3`, which needs libz3, or `simplex`";
+
+const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
 
 pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let beside = |error: TokenStream| [without_marks(item.clone(), 2), error].into_iter().collect();
     if too_deep(item.clone()) {
         return beside(report::limit(Limit::Nesting, &quote!(amortised)).into_compile_error());
     }
+    let item = with_visible_brackets(item.clone()).unwrap_or_else(|| item.clone());
     let work = Work {
         task: Task::Whole,
         identity: relay::identity(),
@@ -42,6 +46,9 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
 }
 
 pub fn resume(input: TokenStream) -> TokenStream {
+    if let Some(error) = relay::uncounted(input.clone()) {
+        return error.into_compile_error();
+    }
     let resumed =
         syn::parse2::<Work>(input).and_then(|work| Ok(expand(&work, &mut Unit::new(syn::parse2(work.item.clone())?)?)));
     resumed.unwrap_or_else(Error::into_compile_error)
@@ -50,11 +57,12 @@ pub fn resume(input: TokenStream) -> TokenStream {
 /// What the analysis leaves to be emitted, with no borrow of the item.
 #[derive(Default)]
 struct Output {
-    /// The marked functions, by the addresses of their bodies, with the attributes that they get.
+    /// The attributes that functions get, by the addresses of their bodies.
     attributes: BTreeMap<usize, Vec<Attribute>>,
     beside: TokenStream,
     plan: Option<Plan>,
-    waits: bool,
+    /// The callee whose summary has been asked for.
+    waiting: Option<Box<syn::Path>>,
 }
 
 /// The items that a callee's path may need in order to resolve.
@@ -62,31 +70,52 @@ fn resolves_names(item: &Item) -> bool {
     matches!(item, Item::Use(_) | Item::ExternCrate(_) | Item::Macro(_) | Item::Mod(_))
 }
 
+/// A defect in the analysis must not take the item with it.
 fn expand(work: &Work, unit: &mut Unit) -> TokenStream {
-    let mut output = prove(work, unit);
-    if work.task != Task::Whole {
-        return output.beside;
+    let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, unit)));
+    let output = proved.unwrap_or_else(|_| Output {
+        beside: Error::new(Span::call_site(), DEFECT).into_compile_error(),
+        ..Output::default()
+    });
+    let Output { attributes, mut beside, plan, waiting } = output;
+    if matches!(work.task, Task::Proof | Task::Docs(_)) || (work.task == Task::Body && waiting.is_some()) {
+        return beside;
     }
-    let stray = unit.unmark(&output.attributes);
-    if let Some(plan) = output.plan {
-        plan.apply(&mut unit.items);
+    let stray = unit.unmark(&attributes);
+    let is_audited = plan.as_ref().is_some_and(Plan::audits);
+    plan.into_iter().for_each(|plan| plan.apply(&mut unit.items));
+    match (&mut unit.items[..], &waiting) {
+        ([Item::Fn(function)], _) if work.task == Task::Body => {
+            return if is_audited {
+                function.block.to_token_stream()
+            } else {
+                audit::unaudited(&mut function.sig, &function.block)
+            };
+        }
+        ([Item::Fn(function)], Some(callee))
+            if INSTRUMENT && unit.module.is_none() && function.sig.constness.is_none() =>
+        {
+            function.attrs.push(instrument::allowances());
+            audit::take_patterns(&mut function.sig);
+            function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(work.ask(Task::Body, callee)), None)];
+        }
+        _ => {}
     }
-    // An instrumented item depends on the analysis, so it waits with it.
-    let (first, resumed) = (work.summaries.is_empty(), !work.summaries.is_empty());
-    let due = |item: &&Item| if resolves_names(item) { first } else { !(INSTRUMENT && output.waits) };
-    let items = unit.items.iter().filter(due);
-    output.beside.extend(stray.into_iter().filter(|_| !resumed).map(Error::into_compile_error));
-    let beside = output.beside;
+    // An instrumented module depends on the analysis, so its functions wait with it.
+    let (first, waits) = (work.summaries.is_empty(), waiting.is_some() && defers(unit));
+    let items = unit.items.iter().filter(|item| if resolves_names(item) { first } else { !waits });
+    beside.extend(stray.into_iter().filter(|_| first).map(Error::into_compile_error));
     quote!(#(#items)* #beside)
+}
+
+fn defers(unit: &Unit) -> bool {
+    INSTRUMENT && unit.module.is_some()
 }
 
 fn prove(work: &Work, unit: &Unit) -> Output {
     let source = Source::new(&unit.items, unit.module.is_some());
     let marked = || source.routines.iter().enumerate().filter(|(_, routine)| routine.mark().is_some());
-    let mut output = Output {
-        attributes: marked().map(|(_, routine)| (address(routine.body), Vec::new())).collect(),
-        ..Output::default()
-    };
+    let mut output = Output::default();
     let Some(&solver) = Solver::ALL.first() else {
         return Output { beside: Error::new(Span::call_site(), NO_SOLVER).into_compile_error(), ..output };
     };
@@ -102,7 +131,7 @@ fn prove(work: &Work, unit: &Unit) -> Output {
     };
     let analysis = match (analyse(&request), work.task) {
         (Ok(analysis), _) => analysis,
-        (Err(callee), Task::Whole) if !INSTRUMENT => {
+        (Err(callee), Task::Whole) if !defers(unit) => {
             // The item comes out now, so that it is there even if the callee has no macro.
             for (index, routine) in marked() {
                 let docs = work.ask(Task::Docs(index), &callee);
@@ -110,9 +139,9 @@ fn prove(work: &Work, unit: &Unit) -> Output {
                     .attributes
                     .insert(address(routine.body), vec![parse_quote!(#[cfg_attr(doc, doc = "", doc = #docs)])]);
             }
-            return Output { beside: work.ask(Task::Proof, &callee), waits: true, ..output };
+            return Output { beside: work.ask(Task::Proof, &callee), waiting: Some(callee), ..output };
         }
-        (Err(callee), task) => return Output { beside: work.ask(task, &callee), waits: true, ..output },
+        (Err(callee), task) => return Output { beside: work.ask(task, &callee), waiting: Some(callee), ..output },
     };
 
     for verdict in &analysis.verdicts {
@@ -128,13 +157,15 @@ fn prove(work: &Work, unit: &Unit) -> Output {
             docs.map(|docs| (address(routine.body), vec![parse_quote!(#[doc = ""]), parse_quote!(#[doc = #docs])])),
         );
     }
-    analysis
-        .verdicts
-        .iter()
-        .flat_map(|verdict| &verdict.explanation)
-        .for_each(|explanation| eprintln!("{explanation}"));
-    output.beside = beside(work, unit, &source, &analysis);
-    let plan = INSTRUMENT.then(|| Plan::new(&source, &analysis));
+    if work.task != Task::Body {
+        analysis
+            .verdicts
+            .iter()
+            .flat_map(|verdict| &verdict.explanation)
+            .for_each(|explanation| eprintln!("{explanation}"));
+        output.beside = beside(work, unit, &source, &analysis);
+    }
+    let plan = (INSTRUMENT && analysis.errors.is_empty()).then(|| Plan::new(&source, &analysis));
     drop(analysis);
     output.plan = plan.map(|plan| plan.with_macros(source.macros));
     output

@@ -67,6 +67,10 @@ impl Plan {
         Self { macros, ..self }
     }
 
+    pub fn audits(&self) -> bool {
+        !self.audits.is_empty()
+    }
+
     pub fn apply(mut self, items: &mut [Item]) {
         items.iter_mut().for_each(|item| self.visit_item_mut(item));
     }
@@ -78,7 +82,7 @@ impl Plan {
         let (audit, is_helper) = (self.audits.remove(&address(body)), self.helpers.contains(&address(body)));
         self.visit_block_mut(body);
         if audit.is_some() || is_helper {
-            attributes.push(parse_quote!(#[allow(unreachable_patterns, unused_parens, clippy::all, clippy::pedantic, clippy::nursery)]));
+            attributes.push(allowances());
         }
         match audit {
             Some(audit) => audit.wrap(signature, body),
@@ -88,22 +92,38 @@ impl Plan {
     }
 }
 
+/// The lints that probes would draw.
+pub fn allowances() -> Attribute {
+    parse_quote!(#[allow(unreachable_patterns, unused_parens, unused_braces, clippy::all, clippy::pedantic, clippy::nursery)])
+}
+
 /// Makes the announcement just after the last code that `expr` runs, and says whether it runs any. Key code
 /// in an argument may call annotated functions itself, so the announcement must not come before it.
 fn announce_after(expr: &mut Expr) -> bool {
     match expr {
         Expr::Path(_) | Expr::Lit(_) | Expr::Closure(_) => false,
+        // Inside the `&`, a call would keep a constant from being promoted.
+        Expr::Reference(reference) if !is_place(&reference.expr) => announce(expr),
         Expr::Paren(syn::ExprParen { expr, .. })
         | Expr::Group(syn::ExprGroup { expr, .. })
         | Expr::Reference(syn::ExprReference { expr, .. })
         | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
         | Expr::Field(syn::ExprField { base: expr, .. }) => announce_after(expr),
         Expr::Index(index) => announce_after(&mut index.index) || announce_after(&mut index.expr),
-        _ => {
-            *expr = Expr::Verbatim(quote!(::amortised::__private::announcing(#expr)));
-            true
-        }
+        _ => announce(expr),
     }
+}
+
+fn announce(expr: &mut Expr) -> bool {
+    *expr = Expr::Verbatim(quote!(::amortised::__private::announcing(#expr)));
+    true
+}
+
+fn is_place(expr: &Expr) -> bool {
+    matches!(
+        expr,
+        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. })
+    )
 }
 
 fn counted(mut call: Expr, callee: Callee) -> Expr {

@@ -4,7 +4,8 @@
 //! the function's summary. A caller expands to `callee! { the rest of the work }`, and that macro hands both on to
 //! `resume!`. No state is kept between macro calls, and no file is read.
 
-use proc_macro2::{Span, TokenStream};
+use amortised_analysis::source::unsupported;
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use syn::parse::{Parse, ParseStream};
@@ -44,6 +45,8 @@ pub enum Task {
     Whole,
     /// The item is out, and its errors, witnesses and summaries are not.
     Proof,
+    /// Only the instrumented body of a free function.
+    Body,
     /// Only the documentation of the function with this number, as a string.
     Docs(usize),
 }
@@ -69,15 +72,21 @@ pub fn identity() -> u64 {
 impl Work {
     /// Asks the callee's macro for its summary. Without the attribute there is none, and rustc says so at the call.
     pub fn ask(&self, task: Task, callee: &Path) -> TokenStream {
+        let among_items = matches!(task, Task::Whole | Task::Proof);
         let (key, identity, item) = (callee.to_token_stream().to_string(), self.identity, &self.item);
         let task = match task {
             Task::Whole => 0,
             Task::Proof => 1,
-            Task::Docs(routine) => routine + 2,
+            Task::Body => 2,
+            Task::Docs(routine) => routine + 3,
         };
         let summaries = self.summaries.iter().map(|(key, summary)| quote!(#summary #key));
         let hidden = PRELUDE.iter().any(|name| callee.is_ident(name)).then(|| quote_spanned!(callee.span()=> self::));
-        quote_spanned!(callee.span()=> #hidden #callee! { #key #(#summaries)* #task #identity #item })
+        // Some other macro of that name might swallow the work, and with it the proof.
+        let confirm = among_items.then(
+            || quote_spanned!(callee.span()=> const _: ::amortised::__private::Ours = #hidden #callee! { ours };),
+        );
+        quote_spanned!(callee.span()=> #confirm #hidden #callee! { #key #(#summaries)* #task #identity #item })
     }
 }
 
@@ -90,10 +99,31 @@ impl Parse for Work {
         let task = match input.parse::<LitInt>()?.base10_parse()? {
             0 => Task::Whole,
             1 => Task::Proof,
-            docs => Task::Docs(docs - 2),
+            2 => Task::Body,
+            docs => Task::Docs(docs - 3),
         };
         Ok(Self { task, identity: input.parse::<LitInt>()?.base10_parse()?, summaries, item: input.parse()? })
     }
+}
+
+/// Expands to an error if the callee, which was taken for work on keys, has a macro. Otherwise the outer
+/// block's macro of the same name is found, which expands to nothing. The call has a block of its own, or the
+/// import would wait for it.
+pub fn deny_annotated(callee: &Path) -> TokenStream {
+    if PRELUDE.iter().any(|name| callee.is_ident(name)) {
+        return TokenStream::new();
+    }
+    quote!({ use ::amortised::__unannotated as __callee; { use #callee as __callee; { __callee! { uncounted #callee } } } })
+}
+
+/// The error for a summary that comes from [`deny_annotated`].
+pub fn uncounted(input: TokenStream) -> Option<syn::Error> {
+    let mut tokens = input.into_iter().skip(1);
+    matches!(tokens.next()?, TokenTree::Ident(word) if word == "uncounted").then(|| {
+        let problem = "a call of an annotated function with no tree in sight, so it would not be counted; give the \
+                       tree's variable a type, as in `let t: Tree<_> = …`, or put both functions in one annotated module";
+        unsupported(&tokens.collect::<TokenStream>(), problem)
+    })
 }
 
 /// The macro that holds a function's summary. Exported macros share one namespace, so its own name is unique.
@@ -114,6 +144,7 @@ pub fn publish(
         #[allow(unused_macros, non_local_definitions)]
         #export
         macro_rules! #hidden {
+            (ours) => { ::amortised::__private::Ours };
             ($($work:tt)*) => { ::amortised::__private::resume! { #summary $($work)* } };
         }
         #(#conditions)*

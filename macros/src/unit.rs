@@ -1,13 +1,13 @@
 //! The annotated item: one free function, or an inline module.
 
-use amortised_analysis::source::survey::Words;
+use amortised_analysis::source::survey::{Words, foreign_attribute};
 use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
 use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Item, ItemMod};
+use syn::{Attribute, Expr, Item, ItemMod};
 
 pub struct Unit {
     /// The function, or the module's contents.
@@ -41,6 +41,21 @@ impl Unit {
                 };
                 let items = std::mem::take(items);
                 let marks: Vec<_> = module.attrs.extract_if(.., |attribute| is_attribute(attribute)).collect();
+                let is_plain = |attribute: &Attribute| {
+                    ["cfg", "path", "macro_use", "no_implicit_prelude"]
+                        .iter()
+                        .any(|name| attribute.path().is_ident(name))
+                };
+                if let Some(rewriter) = module
+                    .attrs
+                    .iter()
+                    .find(|a| !is_plain(a) && foreign_attribute(std::slice::from_ref(a), false).is_some())
+                {
+                    return Err(unsupported(
+                        rewriter,
+                        "an attribute that may rewrite the module after its proof; put it above `#[amortised]`",
+                    ));
+                }
                 let defaults = marks.iter().try_fold(Arguments::default(), |_, mark| Arguments::parse_for_module(mark));
                 Ok(Self { items, module: Some(module), defaults })
             }
@@ -61,24 +76,22 @@ impl Unit {
 
     /// Removes the marks, and adds attributes to the functions whose bodies have these addresses.
     /// Returns an error for each mark that is on something that is not analysed.
-    pub fn unmark(&mut self, analysed: &BTreeMap<usize, Vec<Attribute>>) -> Vec<syn::Error> {
-        let mut unmarker = Unmarker { analysed, stray: Vec::new() };
+    pub fn unmark(&mut self, added: &BTreeMap<usize, Vec<Attribute>>) -> Vec<syn::Error> {
+        let mut unmarker = Unmarker { added, stray: Vec::new() };
         self.items.iter_mut().for_each(|item| unmarker.visit_item_mut(item));
         unmarker.stray
     }
 }
 
 struct Unmarker<'a> {
-    analysed: &'a BTreeMap<usize, Vec<Attribute>>,
+    added: &'a BTreeMap<usize, Vec<Attribute>>,
     stray: Vec<syn::Error>,
 }
 
 impl Unmarker<'_> {
     fn function(&mut self, attributes: &mut Vec<Attribute>, body: &syn::Block) {
-        if let Some(added) = self.analysed.get(&address(body)) {
-            attributes.retain(|attribute| !is_attribute(attribute));
-            attributes.extend(added.iter().cloned());
-        }
+        attributes.retain(|attribute| !is_attribute(attribute));
+        attributes.extend(self.added.get(&address(body)).into_iter().flatten().cloned());
     }
 }
 
@@ -103,6 +116,35 @@ impl VisitMut for Unmarker<'_> {
     // An inner module, and a function inside an expression, expand on their own.
     fn visit_item_mod_mut(&mut self, _: &mut ItemMod) {}
     fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
+}
+
+/// rustc forgets the invisible brackets around a `macro_rules!` fragment when it comes back from this macro, so
+/// those that decide precedence become real ones. Gives nothing if there are none.
+pub fn with_visible_brackets(tokens: TokenStream) -> Option<TokenStream> {
+    let mut tokens: Vec<_> = tokens.into_iter().collect();
+    let mut changed = false;
+    for token in &mut tokens {
+        let TokenTree::Group(group) = token else { continue };
+        let binds_loosely = |expr| {
+            matches!(
+                expr,
+                Expr::Binary(_)
+                    | Expr::Unary(_)
+                    | Expr::Cast(_)
+                    | Expr::Range(_)
+                    | Expr::Reference(_)
+                    | Expr::Closure(_)
+            )
+        };
+        let needed = group.delimiter() == Delimiter::None && syn::parse2(group.stream()).is_ok_and(binds_loosely);
+        if let Some(inner) = with_visible_brackets(group.stream()).or_else(|| needed.then(|| group.stream())) {
+            let span = if needed { proc_macro2::Span::call_site().located_at(group.span()) } else { group.span() };
+            *group = Group::new(if needed { Delimiter::Parenthesis } else { group.delimiter() }, inner);
+            group.set_span(span);
+            changed = true;
+        }
+    }
+    changed.then(|| tokens.into_iter().collect())
 }
 
 /// An item that could not be parsed, without the marks that rustc would not find.

@@ -115,19 +115,35 @@ pub fn witnesses(source: &Source, analysis: &Analysis) -> TokenStream {
         .filter(|m| seen.insert(bare(&m.written.path).to_token_stream().to_string()))
         .map(|m| of_type(m))
         .collect();
-    let anchor = mentions.iter().find(|mention| mention.trusted == Trusted::Tree);
-    let mut methods = Vec::new();
+    let mut trees: Vec<_> = mentions.iter().filter(|mention| mention.trusted == Trusted::Tree).collect();
+    trees.dedup_by_key(|mention| bare(&mention.written.path).to_token_stream().to_string());
+    // Claims are checked against the first spelling of `Tree`. One about a method must hold of the others too.
+    if lowered.claims.values().flatten().any(|claim| matches!(claim, Claim::OwnTree(..) | Claim::TreeFunction(..))) {
+        for Mention { written, generics, .. } in trees.iter().skip(1) {
+            checks.extend(generic_function(
+                generics,
+                true,
+                quote!(__tree: &#written),
+                quote_spanned!(at(written)=> __w::own_tree(__tree);),
+            ));
+        }
+    }
+    let anchor = trees.first();
+    let (mut methods, mut lacking, mut own_methods) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
     for &(index, routine) in &routines {
-        let (mut body, mut seen) = (TokenStream::new(), BTreeSet::new());
+        let (mut body, mut seen, survey) = (TokenStream::new(), BTreeSet::new(), &lowered.surveys[&index]);
         for claim in &lowered.claims[&index] {
-            if let Claim::OptionMethod(method, mutably) = claim {
-                methods.push((*method, *mutably));
-            } else if seen.insert(subject(claim)) {
-                body.extend(of_claim(claim));
+            match *claim {
+                Claim::OptionMethod(method, mutably) => methods.push((method, mutably)),
+                Claim::Lacks(def, name) => drop(lacking.insert((def, name))),
+                Claim::Method(method) => drop(own_methods.insert(method)),
+                Claim::Constant(name) if survey.constants.contains(&name) => {}
+                _ if seen.insert(subject(claim)) => body.extend(of_claim(claim)),
+                _ => {}
             }
         }
         // A pattern's name in lower case was taken for a variable, and `@` refuses a constant.
-        let survey = &lowered.surveys[&index];
+
         let binders = survey.binders.values();
         body.extend(quote!(#({ let #binders @ _ = (); })*));
         let scopes = std::iter::successors(Some(routine), |inner| inner.parent.map(|parent| &source.routines[parent]));
@@ -139,6 +155,8 @@ pub fn witnesses(source: &Source, analysis: &Analysis) -> TokenStream {
         });
         checks.extend(generic_function(generics, true, quote!(__tree: &#tree), body));
     }
+    checks.extend(lacking.into_iter().map(|(def, name)| of_lack(source, def, name)));
+    checks.extend(own_methods.into_iter().map(|method| of_method(source, method)));
     methods.sort_by_key(|method| method.0.to_string());
     methods.dedup_by_key(|method| method.0.to_string());
     checks.extend(defs.iter().map(|&def| of_links(source, def, &methods)));
@@ -195,7 +213,9 @@ fn subject(claim: &Claim) -> String {
         }
         Claim::Macro(path) => format!("{}!", path.to_token_stream()),
         Claim::OwnTree(_, method) => format!(".{method}"),
-        Claim::OptionMethod(method, _) => format!(".{method}"),
+        Claim::Unannotated(path) => format!("{}()", bare(path).to_token_stream()),
+        Claim::Constant(name) => name.to_string(),
+        Claim::OptionMethod(..) | Claim::Lacks(..) | Claim::Method(_) => String::new(),
     }
 }
 
@@ -241,7 +261,9 @@ fn of_claim(claim: &Claim) -> TokenStream {
                 .then(|| unrivalled(&Ident::new(method, span), &receivers));
             quote_spanned!(span=> __w::own_tree(__tree); #unique)
         }
-        Claim::OptionMethod(..) => TokenStream::new(),
+        Claim::Unannotated(path) => crate::relay::deny_annotated(&bare(path)),
+        Claim::Constant(name) => quote!({ use #name as _; }),
+        Claim::OptionMethod(..) | Claim::Lacks(..) | Claim::Method(_) => TokenStream::new(),
     }
 }
 
@@ -277,6 +299,48 @@ fn unrivalled(method: &Ident, receivers: &[TokenStream]) -> TokenStream {
         impl<__T> Amortised for __T {}
         #(#receivers.#method();)*
     })
+}
+
+fn of_lack(source: &Source, def: DefId, name: &str) -> TokenStream {
+    let Some(Item::Struct(syn::ItemStruct { ident, generics, .. }) | Item::Enum(syn::ItemEnum { ident, generics, .. })) =
+        source.types.defs[def].item
+    else {
+        return TokenStream::new();
+    };
+    let (lacks, (_, arguments, _)) = (format_ident!("has_no_{name}_outside_the_module"), generics.split_for_impl());
+    generic_function(
+        &[generics],
+        true,
+        quote!(__node: &#ident #arguments),
+        quote_spanned!(at(ident)=> __w::#lacks(__node);),
+    )
+}
+
+/// No impl outside the module supplies a method that rustc would take before this one.
+fn of_method(source: &Source, method: usize) -> TokenStream {
+    let routine = &source.routines[method];
+    let (Some(owner), Some(def)) = (routine.owner, routine.self_type.as_ref().and_then(Ty::def)) else {
+        return TokenStream::new();
+    };
+    let (ty, name) = (&owner.self_ty, &routine.signature.ident);
+    let mut receivers = Vec::new();
+    if routine.parameters[0].referent() != &routine.parameters[0]
+        && routine.self_type.as_ref().is_some_and(|own| own.referent() == own)
+    {
+        receivers.push(quote!(__w::like(__own)));
+    }
+    if source.types.defs[def].behind_pointer && owner.trait_.is_none() {
+        receivers.extend([quote!(__w::boxed(__own)), quote!((&__w::boxed(__own))), quote!((&mut __w::boxed(__own)))]);
+    }
+    let mut body = unrivalled(name, &receivers);
+    let is_generic = routine.signature.generics.type_params().next().is_some()
+        || routine.signature.inputs.to_token_stream().to_string().contains("impl ");
+    if let (Some((_, path, _)), false) = (&owner.trait_, is_generic)
+        && !mentions_self(|words| words.visit_path(path))
+    {
+        body.extend(quote_spanned!(at(name)=> __w::same(&<#ty>::#name, &<#ty as #path>::#name);));
+    }
+    generic_function(&[&owner.generics], false, quote!(__own: &#ty), body)
 }
 
 /// No trait in scope takes over `Option`'s methods on the links of a definition.

@@ -46,7 +46,19 @@ pub fn own_tree<T: OwnTree>(_: &T) {}
 /// `Probe(value).kind()` finds the inherent method for a tree, and the trait's for anything else.
 pub struct Probe<'a, T: ?Sized>(pub &'a T);
 
-impl<K> Probe<'_, Tree<K>> {
+pub trait HoldsTree {}
+
+impl<K> HoldsTree for Tree<K> {}
+impl<T: HoldsTree> HoldsTree for &T {}
+impl<T: HoldsTree> HoldsTree for &mut T {}
+impl<T: HoldsTree> HoldsTree for Box<T> {}
+impl<T: HoldsTree> HoldsTree for Rc<T> {}
+#[cfg(target_has_atomic = "ptr")]
+impl<T: HoldsTree> HoldsTree for Arc<T> {}
+impl<T: HoldsTree> HoldsTree for Option<T> {}
+impl<T: HoldsTree> HoldsTree for alloc::vec::Vec<T> {}
+
+impl<T: HoldsTree> Probe<'_, T> {
     pub fn kind(self) -> Ours {
         Ours
     }
@@ -68,6 +80,29 @@ pub trait Key {}
 impl Key for () {}
 
 pub fn key<T: Key>(_: T) {}
+
+/// A type that has the trait has both of these impls, so rustc cannot infer `A`.
+macro_rules! lacking {
+    ($function:ident, $marker:ident, $bound:path) => {
+        pub trait $marker<A> {}
+        impl<T> $marker<()> for T {}
+        #[allow(drop_bounds)]
+        impl<T: $bound> $marker<Ours> for T {}
+
+        pub fn $function<A, T: $marker<A>>(_: &T) {}
+    };
+}
+
+lacking!(has_no_drop_outside_the_module, NoDrop, Drop);
+lacking!(has_no_clone_outside_the_module, NoClone, Clone);
+lacking!(has_no_deref_outside_the_module, NoDeref, core::ops::Deref);
+
+/// Stands in for the macro of a function that has none.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __unannotated {
+    ($($ignored:tt)*) => {};
+}
 
 pub fn any<T>() -> T {
     unreachable!()

@@ -142,7 +142,10 @@ impl Checker<'_> {
                 Basis::Size(_) if coefficient.is_zero() => {}
                 Basis::Size(tree) => sizes.push((tree, coefficient)),
                 Basis::One => constant = coefficient,
-                Basis::RankLeft(_) | Basis::RankRight(_) => require(coefficient.is_nonnegative(), Flaw::Inequality)?,
+                Basis::RankLeft(tree) | Basis::RankRight(tree) => {
+                    let vanishes = || entails(known, &Linear::size(tree).times(-1).shifted(2));
+                    require(coefficient.is_nonnegative() || vanishes(), Flaw::Inequality)?;
+                }
                 Basis::Log(form) => {
                     require(entails(known, &form.shifted(-1)), Flaw::SideCondition)?;
                     require(coefficient.is_nonnegative() || form == Linear::constant(1), Flaw::Inequality)?;

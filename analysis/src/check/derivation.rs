@@ -131,7 +131,7 @@ impl<'p> Derivation<'p> {
 
     /// Whether inlining has multiplied the paths of `root`, so that signatures for its callees would be cheaper.
     pub fn is_wide(&self, root: FunctionId) -> bool {
-        self.paired[&Subject::Body(root)].len() > WIDE
+        self.paired.get(&Subject::Body(root)).is_some_and(|paths| paths.len() > WIDE)
             && self.reached[&root].iter().any(|&callee| self.is_inlined(callee))
     }
 

@@ -73,7 +73,10 @@ pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result
     let mut explorer = Explorer { program, root, strategy, symbols: Symbols::default(), steps: 0 };
     let mut seen = HashSet::new();
     let mut paths = Vec::new();
-    for mut run in explorer.finish(run)? {
+    // Every prefix of a run is covered, the empty one too: `pot` is at least 0.
+    let mut unstarted = run.clone();
+    unstarted.record(Action::Abort, function.site);
+    for mut run in explorer.finish(run)?.into_iter().chain([unstarted]) {
         run.refold();
         let costly =
             run.events.iter().filter(|e| !matches!(e.action, Action::Match(_) | Action::Branch(_) | Action::Coin(_)));

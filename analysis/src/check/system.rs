@@ -123,6 +123,9 @@ impl System {
         let mut classes = knowledge.classes.iter();
         for (basis, coefficient) in &obligation.balance {
             match basis {
+                // Both halves of the rank are 0 for a tree that the size facts leave at most one node.
+                Basis::RankLeft(tree) | Basis::RankRight(tree)
+                    if cone.generators.iter().all(|g| g.sizes[*tree] <= 2 * g.scale) => {}
                 Basis::RankLeft(_) | Basis::RankRight(_) => self.require(coefficient.clone()),
                 Basis::Size(tree) => drop(sizes.insert(*tree, coefficient.clone())),
                 Basis::Log(_) => logarithms[*classes.next().unwrap_or(&0)].add(Rational::ONE, coefficient),

@@ -5,7 +5,7 @@ use super::exits::Target;
 use super::value::{Cell, State, Value};
 use super::{Lowerer, Outs, Step};
 use crate::source::name;
-use crate::source::survey::Words;
+use crate::source::survey::{Words, has_foreign_bound};
 use crate::source::types::Ty;
 use std::rc::Rc;
 use syn::visit::Visit;
@@ -97,9 +97,16 @@ impl<'a> Lowerer<'a> {
         };
         let mut bound = Vec::new();
         for (mut state, mut place) in self.place(state, &init.expr)? {
-            if ty != Ty::KEY && matches!(pattern, Pat::Ident(binder) if binder.by_ref.is_none()) {
+            let is_temporary = place.path.is_empty()
+                && state.cells.last().is_some_and(|last| last.id == place.cell && last.name.is_none());
+            if matches!(local.pat, Pat::Type(_))
+                && (is_temporary || matches!(pattern, Pat::Ident(binder) if binder.by_ref.is_none()))
+            {
                 let value = self.take(&mut state, &place, &init.expr)?;
-                let value = self.coerce(&mut state, value, &ty, &init.expr)?;
+                if self.holds_trees(&state, &value) && has_foreign_bound(|bounds| bounds.visit_pat(&local.pat)) {
+                    return self.refuse(&local.pat, super::calls::BEHIND_TRAIT);
+                }
+                let value = self.coerce_declared(&mut state, value, &ty, &init.expr)?;
                 place = self.temporary(&mut state, value);
             }
             let Some((_, diverge)) = &init.diverge else {

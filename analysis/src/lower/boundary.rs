@@ -2,7 +2,7 @@
 //! casting a value from fresh variables on the other side.
 
 use super::mould::Mould;
-use super::value::{Place, State, Value};
+use super::value::{Cell, Place, State, Value};
 use super::{At, Interruption, Lowerer, Step};
 use crate::language::{self, Expr, Form, FunctionId, Key, KeyParameter, Var};
 use crate::limits::{self, Limit};
@@ -121,7 +121,8 @@ impl<'a> Lowerer<'a> {
             }
             Mould::Mut(inner, ty) => {
                 let target = self.cast(state, inner, name, cast);
-                let cell = self.new_cell(target);
+                let cell =
+                    Cell { of_trees: ty.as_ref().is_some_and(|ty| types.holds_trees(ty)), ..self.new_cell(target) };
                 let place = Place::whole(cell.id);
                 state.borrowed.push(cell);
                 cast.loans.push((Some(place.clone()), self.loan_mould(inner, ty.as_ref(), cast.optional)));
@@ -201,7 +202,24 @@ impl<'a> Lowerer<'a> {
                 }
                 self.escape(state, value, at)?;
             }
+            (Mould::Fixed(fixed), Some(value))
+                if value != fixed && !matches!(fixed, Value::Moved | Value::Sealed(_)) =>
+            {
+                return self.unusable(value, at);
+            }
             (Mould::Fixed(_), _) => {}
+            (&Mould::Data(def, ..), Some(value @ (Value::Tree(..) | Value::Choice(..))))
+                if self.types.defs[def].is_enum =>
+            {
+                let known = self.mould_of(state, value, false, at)?;
+                let (Mould::Data(_, variant, _), true) =
+                    (mould, matches!((&known, mould), (Mould::Data(_, a, _), Mould::Data(_, b, _)) if a == b))
+                else {
+                    return self.refuse(at, "a cursor to a place whose type is not clear; start it at a tree, or give the place a value first");
+                };
+                let unfolded = self.unfold(state, value, *variant, at)?;
+                self.pour_in(state, Some(&unfolded), mould, out, optional, at)?;
+            }
             (Mould::Data(def, variant, moulds), _) => {
                 let fields =
                     value.map(|value| self.fields_of(state, value, *def, *variant, moulds.len(), at)).transpose()?;
@@ -222,7 +240,18 @@ impl<'a> Lowerer<'a> {
                     let possible = !matches!(value, Some(Value::Choice(_, _, given)) if given.get(variant).is_none_or(Option::is_none));
                     let present = value.filter(|_| possible && only.is_none_or(|only| only == variant));
                     if let Some(moulds) = moulds {
-                        self.pour_in(state, present, &Mould::Data(*def, variant, moulds.clone()), out, true, at)?;
+                        let fields = present
+                            .map(|value| self.fields_of(state, value, *def, variant, moulds.len(), at))
+                            .transpose()?;
+                        let present = fields.map(|fields| Value::Data(*def, variant, fields));
+                        self.pour_in(
+                            state,
+                            present.as_ref(),
+                            &Mould::Data(*def, variant, moulds.clone()),
+                            out,
+                            true,
+                            at,
+                        )?;
                     }
                 }
             }
@@ -343,10 +372,20 @@ impl<'a> Lowerer<'a> {
             }
             (_, Value::Key(key, _)) if self.types.holds_trees(ty) => return self.not_a_tree(&key, at),
             (&Ty::Key(kind), Value::Key(key, Kind::Plain)) => Value::Key(key, kind),
+            (Ty::Named(..), Value::Key(..)) => {
+                self.cast(state, &Mould::of_type(self.types, &outgoing(self.types, ty)), "", &mut Cast::default())
+            }
             (Ty::Shared(inner), value @ (Value::Shared(_) | Value::Mut(_))) if !is_reference(inner) => {
                 let behind = self.referent(state, &value, at)?;
-                // A key may stand behind any `Deref`, so only a tree's type is sure to be the declared one.
-                if self.types.holds_trees(inner) { self.coerce(state, behind, inner, at)? } else { behind }.shared()
+                match (behind, &**inner) {
+                    // A key of another type than the declared one has come through a `Deref`.
+                    (Value::Key(key, Kind::Plain | Kind::Ordered), Ty::Key(Kind::Integer | Kind::Enum(_))) => {
+                        Value::Key(key.field(super::store::hashed("*")), Kind::View)
+                    }
+                    (behind, inner) if self.types.holds_trees(inner) => self.coerce(state, behind, inner, at)?,
+                    (behind, _) => behind,
+                }
+                .shared()
             }
             (Ty::Mut(inner), Value::Mut(place)) if self.types.holds_trees(inner) && !is_reference(inner) => {
                 let (place, target, _) = self.peel(state, place, at)?;

@@ -107,6 +107,18 @@ impl<'a> Lowerer<'a> {
         };
         claim.into_iter().for_each(|claim| self.claim_in(within, claim));
         self.refuse_sealed(&mut state, &arguments, at)?;
+        if let (Some(Value::Mut(first)), true) =
+            (arguments.first(), path.path.segments.iter().any(|part| !part.arguments.is_none()))
+            && self.peel_mut(&mut state, first, at)? != *first
+        {
+            return self.refuse(path, "generic arguments that may dereference a `&mut &mut`; leave them out");
+        }
+        let shares_boxes = |value: &Value| {
+            value.def().is_some_and(|def| self.types.defs[def].role.as_ref().is_some_and(|role| !role.shared))
+        };
+        if operation == Operation::Identity && builtin.0 != "Box" && arguments.iter().any(shares_boxes) {
+            return self.refuse(at, crate::source::types::SHARED_BOXES);
+        }
         let value = match (operation, &arguments[..]) {
             (Operation::Identity, [Value::Mut(_) | Value::Shared(_)]) => {
                 return self.refuse(at, "a pointer around a reference to a tree; use the reference");
@@ -170,7 +182,7 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    fn peel_mut(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Place> {
+    pub(super) fn peel_mut(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Place> {
         match self.read(state, place, at)? {
             Value::Mut(_) => Ok(self.peel(state, place.clone(), at)?.0),
             _ => Ok(place.clone()),

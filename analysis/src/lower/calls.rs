@@ -5,16 +5,31 @@ use super::exits::Jump;
 use super::expressions::unwrapped;
 use super::mould::Mould;
 use super::value::{Same, State, Value};
-use super::{At, Callee, Context, Interruption, Lowerer, Outs, Step};
+use super::{At, Callee, Claim, Context, Interruption, Lowerer, Outs, Step};
 use crate::language::{self, FunctionId, Key};
 use crate::source::names::Meaning;
+use crate::source::survey::has_foreign_bound;
 use crate::source::types::{Kind, ORDERING, Ty};
 use crate::source::{Arguments, address, name};
 use std::collections::BTreeSet;
+use syn::visit::Visit;
 use syn::{Expr, FnArg, Pat};
 
 pub const AMBIGUOUS: &str =
     "a name with several definitions, so the callee depends on types or on `#[cfg]`; give each its own name";
+
+pub const BEHIND_TRAIT: &str =
+    "a tree behind a trait bound, `impl` or `dyn`, where a method could be any; write the tree's own type";
+pub const MAKES_TREES: &str =
+    "a tree made by code that is not analysed; call a function of the annotated module by its plain path";
+
+pub fn type_arguments(angled: &syn::AngleBracketedGenericArguments) -> Vec<&syn::Type> {
+    angled
+        .args
+        .iter()
+        .filter_map(|argument| if let syn::GenericArgument::Type(ty) = argument { Some(ty) } else { None })
+        .collect()
+}
 
 /// Where an instrumented build learns that a call is counted.
 #[derive(Clone, Copy)]
@@ -40,6 +55,13 @@ impl<'a> Context<'a> {
         let (captured, targets, ahead) = Default::default();
         Self { routine, is_closure: false, captured, result, origin: None, targets, ahead }
     }
+}
+
+fn is_standard(segments: &[String]) -> bool {
+    segments
+        .iter()
+        .find(|first| !first.is_empty())
+        .is_some_and(|first| ["std", "core", "alloc"].contains(&first.as_str()))
 }
 
 /// A parameter's pattern, or none for `self`, and its type.
@@ -87,7 +109,9 @@ impl<'a> Lowerer<'a> {
                 Meaning::Foreign(segments) => return self.foreign(state, (path, *within), &segments, arguments, site),
                 Meaning::Ambiguous => return self.refuse(path, AMBIGUOUS),
             },
-            (Value::Key(comparator, Kind::Comparator), [_] | [_, _]) => {
+            (Value::Key(comparator, Kind::Comparator), [_] | [_, _])
+                if arguments.iter().all(|argument| argument.targets().is_empty()) =>
+            {
                 let left = if arguments.len() == 1 { callee } else { &arguments[0] };
                 let answer = self.compare(
                     &mut state,
@@ -120,25 +144,64 @@ impl<'a> Lowerer<'a> {
         if let Some(builtin) = self.builtin(&mut state, segments, &arguments, site.at)? {
             return self.apply_builtin(state, builtin, name, arguments, site);
         }
+        let is_standard = is_standard(segments);
         let of_type = segments.len() > 1 && segments[segments.len() - 2].starts_with(char::is_uppercase);
         let gets_trees = arguments.iter().any(|argument| self.holds_trees(&state, argument));
         if !gets_trees && !self.learned.tree_makers.contains(&key) {
+            self.foreign_key_work(name, segments)?;
             let value = self.opaque(&mut state, &arguments, site.at)?;
+            if is_standard
+                && segments.iter().any(|part| part == "process")
+                && segments.last().is_some_and(|last| last == "exit" || last == "abort")
+            {
+                return Ok(self.abort(&state, site.at));
+            }
             if let Value::Key(Key::Var(var), _) = value {
                 self.work.doubtful.insert(var, key);
             }
             return Ok(vec![(state, value)]);
         }
         self.refuse_sealed(&mut state, &arguments, site.at)?;
-        if of_type
-            || segments.last().is_some_and(|last| last.starts_with(char::is_uppercase))
-            || ["std", "core", "alloc"].iter().any(|std| segments.contains(&(*std).to_owned()))
-        {
+        if of_type || segments.last().is_some_and(|last| last.starts_with(char::is_uppercase)) || is_standard {
             return self.refuse(path, "a function that gets or gives a tree and is not analysed; define it in the annotated module, or as a free function with `#[amortised]`");
         }
         let (function, interface) = self.import(&path.path)?;
         self.note_call(site, arguments.len(), if interface.is_const { Callee::Const } else { Callee::Elsewhere });
         self.call_core(state, function, &interface.parameters, &interface.result, arguments, site.at)
+    }
+
+    /// A function from outside is taken for work on keys. It must not be an analysed one, given a tree that looks like a key.
+    pub(super) fn foreign_key_work(
+        &mut self,
+        (path, within): (&'a syn::ExprPath, Option<usize>),
+        segments: &[String],
+    ) -> Step<()> {
+        let of_own_tree =
+            |owner: &String| self.types.own(&self.source.imports, owner).is_some_and(|ty| self.types.holds_trees(&ty));
+        let qualifier = segments.len().checked_sub(2).map(|at| &segments[at]);
+        let written = path.qself.iter().map(|qself| &*qself.ty).chain(path.path.segments.iter().flat_map(|segment| {
+            match &segment.arguments {
+                syn::PathArguments::AngleBracketed(angled) => type_arguments(angled),
+                _ => Vec::new(),
+            }
+        }));
+        if self.source.roundabout(segments).into_iter().any(|routine| self.is_analysed(routine)) {
+            return self.refuse(path, "a path that may lead back to an analysed function of this module; call it by its plain name, or as a method");
+        }
+        if qualifier.is_some_and(of_own_tree) || self.names_trees(within, written) {
+            return self.refuse(path, MAKES_TREES);
+        }
+        if path.qself.is_none()
+            && !is_standard(segments)
+            && segments.iter().all(|part| !part.starts_with(char::is_uppercase) && part != "?")
+        {
+            self.claim_in(within, Claim::Unannotated(&path.path));
+        }
+        Ok(())
+    }
+
+    pub(super) fn names_trees(&self, within: Option<usize>, mut types: impl Iterator<Item = &'a syn::Type>) -> bool {
+        within.is_some_and(|routine| types.any(|ty| self.types.holds_trees(&self.written_type(routine, ty))))
     }
 
     pub(super) fn refuse_sealed(&mut self, state: &mut State<'a>, values: &[Value<'a>], at: At<'a>) -> Step<()> {
@@ -169,8 +232,9 @@ impl<'a> Lowerer<'a> {
             }
             // Without a tree at hand, the way to one leads through a path and not through a method.
             let callees = survey.paths.iter().flat_map(|path| match source.resolve(Some(routine), path, false) {
-                Meaning::Routine(callee) => Some(callee),
-                _ => None,
+                Meaning::Routine(callee) => vec![callee],
+                Meaning::Foreign(segments) => source.roundabout(&segments),
+                _ => Vec::new(),
             });
             let methods = survey
                 .methods
@@ -216,10 +280,24 @@ impl<'a> Lowerer<'a> {
         let lends_tree = self.lends_tree(&callee.result);
         let generic = |(argument, ty): (&Value<'a>, &Ty)| match argument {
             Value::Closure(..) | Value::Name(..) => *ty != Ty::Key(Kind::Comparator),
-            _ => !self.types.holds_trees(ty) && self.holds_trees(&state, argument),
+            _ => self.hides_tree(&state, argument, ty),
         };
+
+        let bounded = || {
+            has_foreign_bound(|bounds| {
+                bounds.visit_signature(callee.signature);
+                callee.owner.into_iter().for_each(|owner| bounds.visit_generics(&owner.generics));
+            })
+        };
+        let hides_result = !self.types.holds_trees(&callee.result)
+            && has_foreign_bound(|bounds| bounds.visit_return_type(&callee.signature.output));
+        if arguments.iter().zip(&callee.parameters).any(|(argument, ty)| self.hides_tree(&state, argument, ty))
+            && bounded()
+        {
+            return self.refuse(site.at, BEHIND_TRAIT);
+        }
         let must_inline = lends_tree || arguments.iter().zip(&callee.parameters).any(generic);
-        let inline = !stated && (must_inline || (callee.mark().is_none() && !survey.has_loop));
+        let inline = !stated && !hides_result && (must_inline || (callee.mark().is_none() && !survey.has_loop));
         if inline && !self.learned.recursive.contains(&routine) {
             if self.work.contexts.iter().any(|context| !context.is_closure && context.routine == Some(routine)) {
                 self.learned.recursive.insert(routine);
@@ -234,6 +312,10 @@ impl<'a> Lowerer<'a> {
         }
         let function = self.function_of(routine);
         self.call_core(state, function, &callee.parameters, &callee.result, arguments, site.at)
+    }
+
+    pub(super) fn hides_tree(&self, state: &State<'a>, value: &Value<'a>, ty: &Ty) -> bool {
+        !self.types.holds_trees(ty) && self.holds_trees(state, value)
     }
 
     /// Whether a result of this type lets the caller change a tree that the callee has handed back.
@@ -261,7 +343,7 @@ impl<'a> Lowerer<'a> {
     ) -> Step<Outs<'a>> {
         let (callee, survey) = (&self.source.routines[routine], self.survey(routine));
         let is_active = self.work.contexts.iter().any(|context| context.routine == Some(routine));
-        if matches!(callee.result, Ty::Key(Kind::Enum(_)))
+        if callee.result.any(&|part| matches!(part, Ty::Key(Kind::Enum(_))))
             && survey.is_plain
             && survey.refusal.is_none()
             && !is_active
@@ -270,6 +352,9 @@ impl<'a> Lowerer<'a> {
             return self.inline(state, routine, arguments, at);
         }
         let value = self.opaque(&mut state, &arguments, at)?;
+        if matches!(&callee.signature.output, syn::ReturnType::Type(_, ty) if matches!(**ty, syn::Type::Never(_))) {
+            return Ok(self.abort(&state, at));
+        }
         let value = self.coerce(&mut state, value, &callee.result, at)?;
         Ok(vec![(state, value)])
     }
@@ -353,7 +438,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A plain key is also the type of what has no declared type, or a generic one.
-    fn coerce_declared(&mut self, state: &mut State<'a>, value: Value<'a>, ty: &Ty, at: At<'a>) -> Step<Value<'a>> {
+    pub(super) fn coerce_declared(
+        &mut self,
+        state: &mut State<'a>,
+        value: Value<'a>,
+        ty: &Ty,
+        at: At<'a>,
+    ) -> Step<Value<'a>> {
         if *ty == Ty::KEY { Ok(value) } else { self.coerce(state, value, ty, at) }
     }
 

@@ -5,7 +5,8 @@ use super::mould::Mould;
 use super::value::{State, Value};
 use super::{At, Claim, Interruption, Lowerer, Outs, Step};
 use crate::language::{self, Key};
-use crate::source::types::{DefId, OWN, TREE, Ty};
+use crate::source::slots::slots;
+use crate::source::types::{DefId, OPTION, OWN, TREE, Ty};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn clone_of(
@@ -16,8 +17,22 @@ impl<'a> Lowerer<'a> {
     ) -> Step<Outs<'a>> {
         let (at, Probe::Call(key) | Probe::Name(key)) = (site.at, site.probe);
         let original = self.referent(&mut state, original, at)?;
-        let ty = self.probes.walks.get(&key).cloned().flatten();
-        let ty = ty.or(self.mould_of(&mut state, &original, false, at)?.ty(self.types).filter(|ty| self.walks(ty)));
+        let (earlier, own) = (
+            self.probes.walks.get(&key).cloned().flatten(),
+            self.mould_of(&mut state, &original, false, at)?.ty(self.types),
+        );
+        let copied = |ty: &Ty| {
+            slots(self.types, ty)
+                .trees
+                .iter()
+                .map(|slot| (slot.form.family, slot.is_copied(self.types)))
+                .collect::<Vec<_>>()
+        };
+        if earlier.as_ref().zip(own.as_ref()).is_some_and(|(earlier, own)| copied(earlier) != copied(own)) {
+            return self.refuse(at, "one `clone` of values of different types; clone each where its type is known");
+        }
+        let is_clear = own.is_some();
+        let ty = earlier.or(own.filter(|ty| copied(ty).iter().any(|tree| tree.1)));
         if let Some(ty) = &ty {
             if matches!(site.probe, Probe::Name(_)) {
                 return self.refuse(at, "`clone` of a boxed tree, passed by name; write a closure");
@@ -27,19 +42,13 @@ impl<'a> Lowerer<'a> {
                 return Err(Interruption::Restart);
             }
             self.charge_walks(&mut state, Some(&original), &Mould::of_type(self.types, ty), at)?;
-        } else if self.holds_trees(&state, &original)
-            && self.mould_of(&mut state, &original, false, at)?.ty(self.types).is_none()
-        {
+        } else if self.holds_trees(&state, &original) && !is_clear {
             return self.refuse(at, "a clone of a value whose type is not clear; clone its trees one by one");
         } else {
             self.learned.free.insert(key);
         }
         let copy = self.duplicate(&mut state, &original, false, at)?;
         Ok(vec![(state, copy)])
-    }
-
-    fn walks(&self, ty: &Ty) -> bool {
-        crate::source::slots::slots(self.types, ty).trees.iter().any(|slot| slot.is_copied(self.types))
     }
 
     fn charge_walks(
@@ -51,7 +60,7 @@ impl<'a> Lowerer<'a> {
     ) -> Step<()> {
         let mut poured = super::boundary::Poured::default();
         self.pour(state, value, mould, &mut poured, at)?;
-        let slots = crate::source::slots::slots(self.types, &mould.ty(self.types).unwrap_or(Ty::KEY)).trees;
+        let slots = slots(self.types, &mould.ty(self.types).unwrap_or(Ty::KEY)).trees;
         if slots.len() != poured.trees.len() {
             return self.refuse(at, "a clone of this value; clone its trees one by one");
         }
@@ -72,8 +81,11 @@ impl<'a> Lowerer<'a> {
         at: At<'a>,
     ) -> Step<Value<'a>> {
         let mut copy = value.clone();
-        if let Some(def) = value.def().filter(|&def| def >= OWN || def == TREE) {
-            self.require_derived_clone(def, at)?;
+        let def = if let Value::Tree(_, ty) = value { tree_def(ty) } else { value.def() };
+        if let Some(def) = def.filter(|&def| def >= OWN || def == TREE)
+            && self.require_derived_clone(def, at)?
+        {
+            return Ok(copy);
         }
         match &mut copy {
             Value::Key(from, _) => {
@@ -92,7 +104,7 @@ impl<'a> Lowerer<'a> {
             }
             Value::Tree(_, ty) => {
                 let family = self.types.form(ty).unwrap_or_default().family;
-                self.require_derived_clone(family, at)?;
+
                 if deeply && !self.types.defs[family].is_enum && value.def() == Some(family) {
                     let node = self.unfold(state, value, 0, at)?;
                     return self.duplicate(state, &node, false, at);
@@ -104,20 +116,25 @@ impl<'a> Lowerer<'a> {
         Ok(copy)
     }
 
-    fn require_derived_clone(&mut self, def: DefId, at: At<'a>) -> Step<()> {
-        let family = self.types.defs[def].role.as_ref().map(|role| role.family);
-        if def == TREE {
-            self.claim(Claim::OwnTree(at, "clone"));
-        }
-        let members =
-            self.types.defs.iter().enumerate().filter(|(id, other)| {
-                *id == def || other.role.as_ref().is_some_and(|role| Some(role.family) == family)
-            });
-        for (member, own) in members.filter(|(member, own)| *member >= OWN && own.holds_trees) {
-            // Cloning an `Rc` needs no `Clone` of its node, and then none can have been called.
-            if !self.types.derives(member, "Clone")
-                && (!self.types.shares(member) || self.types.implements(member, "Clone"))
-            {
+    /// Checks each `Clone` that cloning a value of `def` may run. Says whether it runs none, because the value
+    /// can only be an `Rc`.
+    fn require_derived_clone(&mut self, def: DefId, at: At<'a>) -> Step<bool> {
+        let types = self.types;
+        let is_pointer = |def: DefId| {
+            types.shares(def)
+                && types.defs[def].behind_pointer
+                && !types.derives(def, "Clone")
+                && !types.implements(def, "Clone")
+        };
+        let mut reached = vec![def];
+        for next in 0.. {
+            let Some(&member) = reached.get(next) else { break };
+            let own = &types.defs[member];
+            if member == TREE {
+                self.claim(Claim::OwnTree(at, "clone"));
+            } else if is_pointer(member) {
+                self.claim(Claim::Lacks(member, "clone"));
+            } else if own.holds_trees && !types.derives(member, "Clone") {
                 return self.refuse(
                     at,
                     format!(
@@ -125,12 +142,26 @@ impl<'a> Lowerer<'a> {
                         own.name
                     ),
                 );
-            }
-            let fields = own.variants.iter().flat_map(|variant| &variant.fields);
-            if let Some((_, Ty::Sealed(reason))) = fields.clone().find(|field| matches!(field.1, Ty::Sealed(_))) {
-                return self.refuse(at, reason);
+            } else {
+                for (_, ty) in own.variants.iter().flat_map(|variant| &variant.fields) {
+                    let slots = slots(types, ty);
+                    if let Some((_, reason)) = slots.sealed.first() {
+                        return self.refuse(at, reason);
+                    }
+                    for inner in slots.trees.iter().filter_map(|slot| tree_def(&slot.ty)) {
+                        reached.extend((!reached.contains(&inner)).then_some(inner));
+                    }
+                }
             }
         }
-        Ok(())
+        Ok(is_pointer(def))
+    }
+}
+
+/// The definition in a type that is one tree.
+fn tree_def(ty: &Ty) -> Option<DefId> {
+    match ty.referent() {
+        Ty::Named(OPTION, inner) => tree_def(inner.first()?),
+        ty => ty.def(),
     }
 }

@@ -1,6 +1,6 @@
 //! Closures. One that analysed code calls is inlined. One that is handed to other code must be work on keys.
 
-use super::value::{Captures, CellId, Place, Projection, Same, State, Value};
+use super::value::{Captures, Cell, CellId, Place, Projection, Same, State, Value};
 use super::{At, Context, Interruption, Lowerer, Outs, Step};
 use crate::source::names::Meaning;
 use crate::source::survey::Words;
@@ -34,9 +34,12 @@ impl<'a> Lowerer<'a> {
         captures: &Captures,
         arguments: Vec<Value<'a>>,
     ) -> Step<Outs<'a>> {
-        // Copies of a `move` closure each have their own variables, which is not modelled. The library calls it once.
+        // Copies of a `move` closure each have their own variables, which is not modelled. One that only the library holds runs once.
         let changes_own = |cell: &(Rc<str>, CellId)| state.cell(cell.1).is_some_and(|cell| cell.mutable);
-        if closure.capture.is_some() && self.context().routine.is_some() && captures.cells.iter().any(changes_own) {
+        let is_this = |cell: &Cell| matches!(&*cell.value, Value::Closure(other, _) if *other == Same(closure));
+        let once = self.context().routine.is_none()
+            && state.cells.iter().filter(|cell| cell.name.is_some() && is_this(cell)).count() == 1;
+        if closure.capture.is_some() && !once && captures.cells.iter().any(changes_own) {
             return self.refuse(closure, "a `move` closure that owns a `mut` variable; drop `move`");
         }
         self.run_closure(state, closure, captures, arguments)
@@ -78,6 +81,7 @@ impl<'a> Lowerer<'a> {
                         self.refuse(path, format!("a tree's constructor {ADVICE}"))
                     }
                     Meaning::Ambiguous => self.refuse(path, super::calls::AMBIGUOUS),
+                    Meaning::Foreign(segments) => self.foreign_key_work((path, *within), &segments),
                     _ => Ok(()),
                 };
             }
@@ -124,6 +128,7 @@ impl<'a> Lowerer<'a> {
         let fields = |variant: usize, count: usize| (0..count).map(move |field| Projection::Field(variant, field));
         self.nested(|this| match &value {
             Value::Mut(target) => this.blur_place(state, target.clone(), true, at),
+            Value::Name(..) | Value::Closure(..) | Value::Default if mutable => this.havoc(state, &place, at),
             Value::Closure(_, captures) => this.blur(state, captures.cells.iter().map(|captured| captured.1), at),
             Value::Data(def, variant, parts) if !mutable || !this.types.defs[*def].is_enum => {
                 match this.types.defs[*def].role {

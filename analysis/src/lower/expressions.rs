@@ -152,7 +152,18 @@ impl<'a> Lowerer<'a> {
                 self.unknown(Kind::Plain)
             }
             Meaning::Associated(Ty::Sealed(reason), _) => return self.refuse(path, reason),
-            Meaning::Associated(_, member) if !member.starts_with(char::is_lowercase) => self.unknown(Kind::Plain),
+            Meaning::Associated(ty, member) if !member.starts_with(char::is_lowercase) => {
+                match self.source.constant(&ty, &member) {
+                    Some((within, value)) if self.types.holds_trees(&ty) => {
+                        let context = super::Context { is_closure: true, ..super::Context::new(Some(within), Ty::KEY) };
+                        self.survey(within);
+                        return self.activate(state, context, Vec::new(), Vec::new(), path, |this, state| {
+                            this.eval(state, value)
+                        });
+                    }
+                    _ => self.unknown(Kind::Plain),
+                }
+            }
             _ => Value::Name(Same(path), within),
         };
         Ok(vec![(state, value)])
@@ -196,6 +207,11 @@ impl<'a> Lowerer<'a> {
                         .def()
                         .is_some_and(|def| self.holds_trees(state, &value) && !self.types.implements(def, "Deref")) =>
                 {
+                    value
+                        .def()
+                        .filter(|&def| def >= OWN)
+                        .into_iter()
+                        .for_each(|def| self.claim(Claim::Lacks(def, "deref")));
                     return Ok(base);
                 }
                 Value::Lent(_) => return Ok(base),
@@ -306,6 +322,9 @@ impl<'a> Lowerer<'a> {
         if def >= OWN && !self.types.defs[def].holds_trees && !fields.is_empty() {
             // It is a key, whose `Deref` and `Index` are unknown.
             return self.key_of(state, &Value::Data(TUPLE, 0, fields), at).map(|_| self.unknown(Kind::Plain));
+        }
+        if self.types.borrows_mutably(def) {
+            self.claim(Claim::Lacks(def, "drop"));
         }
         let fields = fields.into_iter().zip(declared).map(|(field, (_, ty))| match field {
             Value::Default if !self.types.defs[def].holds_trees => Ok(field),

@@ -4,6 +4,7 @@ use super::value::{State, Value};
 use super::{At, Lowerer, Outs, Step};
 use crate::language::{self, EQUAL, FALSE, GREATER, Key, LESS, TRUE, Tags, UNORDERED};
 use crate::source::types::{BOOL, Kind, OWN, TREE};
+use syn::visit::Visit;
 use syn::{BinOp, Expr, UnOp};
 
 const ANSWERS: Tags = LESS | EQUAL | GREATER | UNORDERED;
@@ -28,6 +29,19 @@ fn is_compound_assignment(op: &BinOp) -> bool {
             | ShlAssign(_)
             | ShrAssign(_)
     )
+}
+
+fn has_statements(expr: &Expr) -> bool {
+    struct Found(bool);
+    impl Visit<'_> for Found {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.0 |= matches!(expr, Expr::Block(_) | Expr::If(_) | Expr::Match(_) | Expr::Assign(_) | Expr::Loop(_));
+            syn::visit::visit_expr(self, expr);
+        }
+    }
+    let mut found = Found(false);
+    found.visit_expr(expr);
+    found.0
 }
 
 impl<'a> Lowerer<'a> {
@@ -168,6 +182,9 @@ impl<'a> Lowerer<'a> {
 
     fn arithmetic(&mut self, state: State<'a>, binary: &'a syn::ExprBinary) -> Step<Outs<'a>> {
         if is_compound_assignment(&binary.op) {
+            if has_statements(&binary.left) {
+                return self.refuse(&binary.left, "a block in the place of a compound assignment, whose order depends on types; bind its value with `let` first");
+            }
             let values = self.eval(state, &binary.right)?;
             return self.each(values, |this, state, value| {
                 let places = this.place(state, &binary.left)?;
@@ -215,6 +232,25 @@ impl<'a> Lowerer<'a> {
             }
             let sides = self.test_variant(state, other, def, variant, at)?.into_iter().zip([equal, !equal]);
             return Ok(sides.filter_map(|(state, truth)| Some((state?, Value::boolean(truth)))).collect());
+        }
+        if let (&Value::Key(_, Kind::Enum(def)), Value::Key(_, Kind::Enum(_))) = (&left, &right)
+            && (equal || answers == ANSWERS & !EQUAL)
+            && right.def() == Some(def)
+            && self.types.derives(def, "PartialEq")
+            && self.types.defs[def].variants.len() <= 4
+        {
+            let (mut outs, mut rest) = (Vec::new(), Some(state));
+            for variant in 0..self.types.defs[def].variants.len() {
+                let Some(state) = rest.take() else { break };
+                let [is, is_not] = self.test_variant(state, &left, def, variant, at)?;
+                outs.extend(
+                    is.map(|state| self.relation(state, &Value::Data(def, variant, Vec::new()), &right, answers, at))
+                        .transpose()?,
+                );
+                rest = is_not;
+            }
+            rest.iter().for_each(|state| self.finish(state, language::Expr::Absurd));
+            return Ok(outs.into_iter().flatten().collect());
         }
         if self.holds_trees(&state, &left) || self.holds_trees(&state, &right) {
             return self.refuse(

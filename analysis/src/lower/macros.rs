@@ -123,7 +123,7 @@ impl<'a> Lowerer<'a> {
         let mut outs = vec![(state, Value::UNIT)];
         for (index, argument) in arguments.iter().enumerate() {
             let argument = match unwrapped(argument) {
-                Expr::Assign(named) if !mac.path.is_ident("vec") => &named.right,
+                Expr::Assign(named) if mac.path.segments.last().is_some_and(|last| last.ident != "vec") => &named.right,
                 Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) => {
                     captured.captured_by(&format.value());
                     continue;

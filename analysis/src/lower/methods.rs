@@ -2,11 +2,12 @@
 
 use super::calls::{AMBIGUOUS, CallSite, Probe};
 use super::keys::is;
-use super::store::part;
+use super::store::hashed;
 use super::value::{Place, Projection, State, Value};
 use super::{Claim, Context, Lowerer, Outs, Step};
 use crate::language::{self, EQUAL, GREATER, Key, LESS, UNORDERED};
 use crate::source::name;
+use crate::source::survey::Words;
 use crate::source::types::{BOOL, Kind, OPTION, ORDERING, OWN, TREE, Ty};
 use syn::punctuated::Punctuated;
 use syn::{Expr, Ident, Pat, Type};
@@ -48,6 +49,12 @@ impl<'a> Lowerer<'a> {
         expr: &'a Expr,
         call: &'a syn::ExprMethodCall,
     ) -> Step<Outs<'a>> {
+        let is_own = self.source.named(&name(&call.method)).next().is_some();
+        if !is_own
+            && self.names_trees(self.context().routine, call.turbofish.iter().flat_map(super::calls::type_arguments))
+        {
+            return self.refuse(&call.turbofish, super::calls::MAKES_TREES);
+        }
         let places = self.place(state, &call.receiver)?;
         self.each(places, |this, state, place| {
             this.call_method(state, place, &call.method, Operands::Written(&call.args), CallSite::of(expr))
@@ -99,6 +106,7 @@ impl<'a> Lowerer<'a> {
         }
         let row = receiver.def().and_then(|def| self.library.method(def, &method));
         if let Some(routine) = self.own_method(&receiver, ident, row.is_some())? {
+            self.claim(Claim::Method(routine));
             let by_reference = match self.source.routines[routine].parameters[0] {
                 Ty::Mut(_) => Some(true),
                 Ty::Shared(_) => Some(false),
@@ -149,7 +157,9 @@ impl<'a> Lowerer<'a> {
             let costly: Vec<_> = self
                 .source
                 .named(&method)
-                .filter(|&index| self.source.routines[index].self_type == Some(Ty::KEY))
+                .filter(|&index| {
+                    self.source.routines[index].self_type.as_ref().is_some_and(|own| !self.types.holds_trees(own))
+                })
                 .collect();
             return match costly
                 .into_iter()
@@ -169,7 +179,19 @@ impl<'a> Lowerer<'a> {
                 && (competes("Iterator") || (competes("Ord") && BY_VALUE[..3].contains(&&*method))));
         let first = |&index: &usize| self.source.routines[index].parameters[0].clone();
         let inherent: Vec<_> = found.iter().copied().filter(|&index| self.source.is_inherent(index)).collect();
+        let is_blanket = |index: usize| {
+            let routine = &self.source.routines[index];
+            let on_own = |owner: &syn::ItemImpl| {
+                Words::of_type(&owner.self_ty).0.iter().any(|word| self.types.own(&self.source.imports, word).is_some())
+            };
+            routine
+                .self_type
+                .as_ref()
+                .is_some_and(|ty| *ty.referent() == Ty::KEY || *ty.referent() == Ty::Key(Kind::Ordered))
+                && routine.owner.is_some_and(|owner| owner.generics.type_params().next().is_some() && !on_own(owner))
+        };
         match (&found[..], &inherent[..]) {
+            _ if self.source.named(&method).any(is_blanket) => self.refuse(ident, AMBIGUOUS),
             _ if self.source.has_default_method(&method)
                 && inherent.is_empty()
                 && (own.holds_trees || also_standard) =>
@@ -273,8 +295,7 @@ impl<'a> Lowerer<'a> {
                 )
             }
             ("borrow" | "as_ref" | "as_str", Value::Key(key, _), [], _) => {
-                let Projection::Part(Some(view)) = part(method) else { return self.unusable(&receiver, at) };
-                Value::Key(Key::field(key, view), Kind::View).shared()
+                Value::Key(Key::field(key, hashed(method)), Kind::View).shared()
             }
             ("clone", Value::Key(_, Kind::Enum(def)) | Value::Data(def, ..), [], _)
                 if self.types.derives(*def, "Clone") =>

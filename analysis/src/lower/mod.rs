@@ -72,6 +72,14 @@ pub enum Claim<'a> {
     /// The path names this function of `amortised::Tree`.
     TreeFunction(&'a syn::Path, &'static str),
     Macro(&'a syn::Path),
+    /// The function that was taken for work on keys has no bound of its own.
+    Unannotated(&'a syn::Path),
+    /// A capitalised name in a pattern is a constant, and binds nothing.
+    Constant(&'a syn::Ident),
+    /// No impl outside the module gives this definition this trait.
+    Lacks(DefId, &'static str),
+    /// No method from outside the module comes before this one of its own.
+    Method(usize),
     /// The tree is `amortised::Tree`, and this is its own method or trait.
     OwnTree(At<'a>, &'static str),
     /// This is `Option`'s own method, which takes `&mut self` or `&self`.

@@ -209,7 +209,10 @@ impl<'a> Lowerer<'a> {
                 let path = self.library.path_of(&constant.ident).ok_or(Interruption::IllTyped)?;
                 match self.meaning(within, None, path, false) {
                     variant @ Meaning::Variant { .. } => (variant, Vec::new()),
-                    _ if attempt.refutable => (Meaning::Ambiguous, Vec::new()),
+                    _ if attempt.refutable => {
+                        self.claim(super::Claim::Constant(&constant.ident));
+                        (Meaning::Ambiguous, Vec::new())
+                    }
                     _ => {
                         return self.refuse(
                             pattern,

@@ -10,10 +10,14 @@ use std::rc::Rc;
 const LOST: &str = "a use of a value that the analysis has lost track of; bind it with `let` first";
 pub const LENT: &str = "a use of a tree while a loop's cursor may still point into it; end the cursor's scope first";
 
-/// The projection for a field, a `*` or a view of a key. It is the same in every item, and no record's index.
-pub fn part(name: &str) -> Projection {
+/// The number of a field, a `*` or a view of a key. It is the same in every item, and no record's index.
+pub fn hashed(name: &str) -> usize {
     let hash = name.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-    Projection::Part(Some(hash as usize | 1 << 31))
+    hash as usize | 1 << 31
+}
+
+pub fn part(name: &str) -> Projection {
+    Projection::Part(Some(hashed(name)))
 }
 
 impl<'a> Lowerer<'a> {
@@ -26,11 +30,11 @@ impl<'a> Lowerer<'a> {
         value: Value<'a>,
     ) {
         let id = CellId(address(syntax), self.work.contexts.len());
-        state.cells.push(Cell { id, name: Some(name), mutable, value: Rc::new(value) });
+        state.cells.push(Cell { id, name: Some(name), mutable, of_trees: false, value: Rc::new(value) });
     }
 
     pub(super) fn new_cell(&mut self, value: Value<'a>) -> Cell<'a> {
-        Cell { id: CellId(self.serial(), 0), name: None, mutable: true, value: Rc::new(value) }
+        Cell { id: CellId(self.serial(), 0), name: None, mutable: true, of_trees: false, value: Rc::new(value) }
     }
 
     pub(super) fn temporary(&mut self, state: &mut State<'a>, value: Value<'a>) -> Place {
@@ -123,8 +127,12 @@ impl<'a> Lowerer<'a> {
             self.escape(state, &value, at)?;
             return self.havoc(state, place, at);
         }
+        self.retire_closures(state, place.cell);
         let old = self.read(state, place, at)?;
         let value = match (&old, value) {
+            (Value::Mut(before), Value::Mut(after)) if !matches!(self.read(state, before, at), Ok(Value::Mut(_))) => {
+                Value::Mut(self.peel_mut(state, &after, at)?)
+            }
             (Value::Sealed(reason), _) => return self.refuse(at, reason),
             (Value::Tree(_, ty), Value::Default) => self.default_of(ty, at)?,
             // Types agree in Rust, so these levels differ only by a coercion that dereferenced once more.
@@ -141,6 +149,20 @@ impl<'a> Lowerer<'a> {
             self.work.touches += 1;
         }
         self.store(state, place, value, at)
+    }
+
+    /// A closure may own what it took from a variable that is now assigned again, so it can no longer be followed.
+    fn retire_closures(&self, state: &mut State<'a>, assigned: CellId) {
+        let captures = |cells: &[(Rc<str>, CellId)]| cells.iter().any(|captured| captured.1 == assigned);
+        if !self.work.contexts.iter().any(|context| captures(&context.captured)) {
+            for cell in &mut state.cells {
+                if cell.value.any(&mut |part| matches!(part, Value::Closure(_, own) if captures(&own.cells))) {
+                    cell.value = Rc::new(Value::Sealed(Rc::new(
+                        "a closure that is used after a variable in it was assigned; define it where it is used".into(),
+                    )));
+                }
+            }
+        }
     }
 
     /// Whether the place is a part of a key, about which only the whole is known.
@@ -266,6 +288,7 @@ impl<'a> Lowerer<'a> {
             Value::Tree(..) | Value::Sealed(_) | Value::Lent(_) => true,
             Value::Data(def, ..) | Value::Choice(def, ..) => self.types.defs[*def].holds_trees,
             Value::Mut(place) => match state.cell(place.cell) {
+                Some(cell) if cell.of_trees && place.path.is_empty() => true,
                 Some(cell) if depth < crate::limits::BRACKETS => {
                     self.leads_to_trees(state, &cell.value, &place.path, depth + 1)
                 }
@@ -277,6 +300,9 @@ impl<'a> Lowerer<'a> {
 
     /// Whether the part at `path` holds trees. Inside a definition its declared type tells, even of an empty link.
     fn leads_to_trees(&self, state: &State<'a>, value: &Value<'a>, path: &[Projection], depth: usize) -> bool {
+        if let (Value::Shared(inner), [Projection::Behind, rest @ ..]) = (value, path) {
+            return self.leads_to_trees(state, inner, rest, depth);
+        }
         let Some((&Projection::Field(variant, field), rest)) = path.split_first() else {
             return self.reaches_trees(state, value, depth);
         };

@@ -110,7 +110,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn import(&mut self, written: &'a syn::Path) -> Step<(FunctionId, Interface)> {
         let path = macro_path(written);
         let key = path.to_token_stream().to_string();
-        let local = |routine: usize| self.source.routines[routine].imports.binds(&path);
+        let local =
+            |routine: usize| self.source.routines[routine].imports.binds(&crate::source::name(&path.segments[0].ident));
         if self.context().routine.is_some_and(local) {
             return self.refuse(
                 written,

@@ -158,6 +158,9 @@ impl<'a> Lowerer<'a> {
             super::value::Value::Mut(place) if self.holds_trees(state, part) => {
                 self.borrow(state, place, false, at).map(Some)
             }
+            super::value::Value::Mut(_) => {
+                self.escape(state, part, at).map(|()| Some(self.unknown(crate::source::types::Kind::Plain)))
+            }
             _ => Ok(None),
         })?;
         Ok(value)

@@ -63,6 +63,8 @@ pub struct Cell<'a> {
     /// A temporary has no name.
     pub name: Option<Rc<str>>,
     pub mutable: bool,
+    /// Its type holds trees, even while its value is `None`.
+    pub of_trees: bool,
     pub value: Rc<Value<'a>>,
 }
 

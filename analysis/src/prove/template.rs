@@ -13,7 +13,7 @@ use crate::rational::Rational;
 use crate::solve::{Affine, Problem};
 use std::collections::BTreeMap;
 
-/// The parts of the rank that internal signatures have. They are of no use unless the claim brings them in.
+/// The parts of the rank that internal signatures have. They are seldom of use unless the claim brings them in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Ranks {
     None,
@@ -148,11 +148,7 @@ pub fn direct(derivation: &Derivation, root: FunctionId, claim: &Signature) -> T
 
 /// A stated claim with every term and unknown that inference has, so that an inferred bound is proved when pasted.
 pub fn strengthened(derivation: &Derivation, root: FunctionId, claim: &Signature) -> Template {
-    let ranks = match Ranks::of(&claim.pot) {
-        Ranks::Whole => Ranks::Parts,
-        ranks => ranks,
-    };
     let mut padded = fixed(claim);
     padded.pot.0.extend(logarithms(derivation, root).into_iter().map(|form| (Basis::Log(form), Affine::default())));
-    complete(derivation, root, padded, Problem::default(), ranks, true)
+    complete(derivation, root, padded, Problem::default(), Ranks::Parts, true)
 }

@@ -9,6 +9,7 @@ pub use docs::documentation;
 
 use crate::annotation::{self, Mistake, MistakeKind};
 use crate::check::derivation::Subject;
+use crate::check::path::Action;
 use crate::language::{CostModel, Program, Site};
 use crate::limits::{self, Limit};
 use crate::lower::At;
@@ -133,7 +134,9 @@ impl<'a> Wording<'_, 'a> {
 
     fn blame(&self, heading: &str, blame: &Blame) -> Error {
         let function = &self.program.functions[blame.subject.function()];
-        let exit = blame.path.events.iter().rev().find_map(|event| event.site);
+        let events = &blame.path.events;
+        let coin = events.iter().find(|event| matches!(event.action, Action::Coin(_))).and_then(|event| event.site);
+        let exit = coin.or_else(|| events.iter().rev().find_map(|event| event.site));
         let (at, part) = match blame.subject {
             Subject::Body(_) if function.is_loop => (function.site, "this loop".to_owned()),
             Subject::Body(id) if id != self.goal.id && exit.is_some() => {

@@ -80,13 +80,17 @@ impl Wording<'_, '_> {
         for tree in 0..path.forest.shapes.len() {
             let given =
                 path.origins.get(tree).map(|&(function, var)| self.program.functions[function].names[var].as_str());
+            let parent = path.forest.shapes[..tree].iter().zip(&names).find_map(|(shape, name)| match *shape {
+                Shape::Node(left, right) if left == tree || right == tree => {
+                    Some(format!("{name}.{}", if left == tree { "left" } else { "right" }))
+                }
+                _ => None,
+            });
             let mut name = match (given, path.forest.shapes[tree]) {
-                (Some("") | None, Shape::Leaf) => "leaf",
-                (Some(""), _) => "node",
-                (Some(name), _) => name,
-                (None, _) => "result",
-            }
-            .to_owned();
+                (Some("") | None, Shape::Leaf) => "leaf".to_owned(),
+                (Some(""), _) => parent.unwrap_or_else(|| "node".to_owned()),
+                (given, _) => given.unwrap_or("result").to_owned(),
+            };
             while name != "leaf" && names.contains(&name) {
                 name.push('\'');
             }

@@ -91,6 +91,11 @@ impl<'a> Types<'a> {
                 reach[def].iter().any(|&other| other == TREE || reach[other].contains(&other));
         }
         types.read_fields(&written, imports);
+        for item in items {
+            if let Item::Impl(item) = item {
+                types.note_impl(item, imports);
+            }
+        }
         for def in OWN..met.len() {
             let cycle: Vec<_> = reach[def].iter().copied().filter(|&other| reach[other].contains(&def)).collect();
             if cycle.first() == Some(&def) {
@@ -100,17 +105,34 @@ impl<'a> Types<'a> {
         types.seal_large();
         types.read_fields(&written, imports);
         types.seal_payloads();
-
-        for item in items {
-            if let Item::Impl(item @ syn::ItemImpl { trait_: Some((_, path, _)), .. }) = item {
-                let mut reader = types.reader(imports, vec![&item.generics]);
-                reader.read(&item.self_ty);
-                if let (Some(&def), Some(name)) = (reader.met.first(), imports.expand(path).pop()) {
-                    types.defs[def].implements.push(name);
-                }
-            }
-        }
         types
+    }
+
+    /// Notes a trait that is implemented by hand. One that runs unseen, and could change or walk a tree, seals its type.
+    fn note_impl(&mut self, item: &'a syn::ItemImpl, imports: &Imports<'a>) {
+        let mut reader = self.reader(imports, vec![&item.generics]);
+        reader.read(&item.self_ty);
+        let implemented = item.trait_.as_ref().and_then(|(_, path, _)| imports.expand(path).pop());
+        let (Some(&def), Some(implemented)) = (reader.met.first(), implemented) else { return };
+        let computes = |item: &syn::ImplItem| match item {
+            syn::ImplItem::Fn(method) => {
+                !matches!(&method.block.stmts[..], [syn::Stmt::Expr(expr, None)] if is_field_borrow(expr))
+            }
+            _ => false,
+        };
+        let unseen = match &*implemented {
+            "Drop" => self.borrows_mutably(def),
+            "Deref" | "DerefMut" => item.items.iter().any(computes),
+            _ => false,
+        };
+        let own = &mut self.defs[def];
+        if unseen && own.holds_trees {
+            own.sealed = Some(Rc::new(format!(
+                "the `{implemented}` of `{}`, which runs unseen and may change or walk a tree; make it a method",
+                own.name
+            )));
+        }
+        own.implements.push(implemented);
     }
 
     /// Returns the definitions that each definition's fields mention.
@@ -262,4 +284,13 @@ fn reachable(edges: &[Vec<DefId>], from: DefId) -> BTreeSet<DefId> {
         pending.extend(edges[def].iter().filter(|&&next| seen.insert(next)));
     }
     seen
+}
+
+fn is_field_borrow(expr: &syn::Expr) -> bool {
+    match expr {
+        syn::Expr::Reference(syn::ExprReference { expr, .. }) | syn::Expr::Field(syn::ExprField { base: expr, .. }) => {
+            is_field_borrow(expr)
+        }
+        expr => matches!(expr, syn::Expr::Path(_)),
+    }
 }

@@ -1,9 +1,10 @@
 //! What a path in an expression or a pattern means.
 
+use super::survey::foreign_attribute;
 use super::types::{DefId, OPTION, ORDERING, OWN, RESULT, TREE, Ty};
 use super::{Source, name};
 use std::collections::HashMap;
-use syn::{Fields, Item, ItemUse, Path, UseTree};
+use syn::{Expr, Fields, ImplItem, Item, ItemUse, Path, UseTree};
 
 /// The `use` declarations of a module or of a function's body.
 #[derive(Default)]
@@ -79,10 +80,13 @@ impl<'a> Imports<'a> {
         true
     }
 
-    /// Whether these imports may decide what the path means.
-    pub fn binds(&self, path: &Path) -> bool {
-        let of_type = |glob: &Vec<String>| glob.last().is_some_and(|last| last.starts_with(char::is_uppercase));
-        self.names.contains_key(&segments(path)[0]) || !self.globs.iter().all(of_type)
+    pub fn binds(&self, name: &str) -> bool {
+        self.names.contains_key(name) || self.constants.iter().any(|constant| constant == name)
+    }
+
+    /// Whether every glob is of an enum's variants. Any other could bring any name.
+    pub fn has_known_globs(&self) -> bool {
+        self.globs.iter().all(|glob| glob.last().is_some_and(|last| last.starts_with(char::is_uppercase)))
     }
 
     /// The path's segments, with its first replaced by what it imports.
@@ -111,6 +115,15 @@ impl<'a> Source<'a> {
                 (Some(ty), [member]) => self.member(ty, member, braced),
                 _ => Meaning::Foreign(segments),
             };
+        }
+        if self.routines[routine]
+            .generics()
+            .iter()
+            .flat_map(|generics| generics.type_params())
+            .any(|p| p.ident == segments[0])
+        {
+            segments[0] = "Self".to_owned();
+            return Meaning::Foreign(segments);
         }
         let mut scopes: Vec<_> =
             std::iter::successors(Some(routine), |&scope| self.routines[scope].parent).map(Some).collect();
@@ -187,6 +200,56 @@ impl<'a> Source<'a> {
             (&[index], _) if ty.def().is_none_or(|def| def >= OWN) => Meaning::Routine(index),
             _ => Meaning::Ambiguous,
         }
+    }
+
+    /// The value of an inherent constant that is written with constructors alone, and a function beside it.
+    pub fn constant(&self, ty: &Ty, member: &str) -> Option<(usize, &'a Expr)> {
+        fn is_data(expr: &Expr) -> bool {
+            let is_constructor = |path: &syn::ExprPath| {
+                path.path.segments.last().is_some_and(|last| {
+                    let name = name(&last.ident);
+                    name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
+                })
+            };
+            match expr {
+                Expr::Path(path) => is_constructor(path),
+                Expr::Call(call) => is_data(&call.func) && call.args.iter().all(is_data),
+                Expr::Struct(literal) => {
+                    literal.rest.is_none()
+                        && literal.fields.iter().all(|field| field.attrs.is_empty() && is_data(&field.expr))
+                }
+                expr => matches!(expr, Expr::Lit(_)),
+            }
+        }
+        let beside = |&index: &usize| {
+            self.is_inherent(index)
+                && self.routines[index].self_type.as_ref() == Some(ty)
+                && self.routines[index].imports.declarations.is_empty()
+        };
+        let found = (0..self.routines.len()).filter(beside).flat_map(|index| {
+            let items = self.routines[index].owner.into_iter().flat_map(|owner| &owner.items);
+            items.filter_map(
+                move |item| if let ImplItem::Const(constant) = item { Some((index, constant)) } else { None },
+            )
+        });
+        let found: Vec<_> = found.filter(|(_, constant)| constant.ident == member).collect();
+        let &(index, constant) =
+            found.first().filter(|first| found.iter().all(|other| std::ptr::eq(other.1, first.1)))?;
+        (foreign_attribute(&constant.attrs, false).is_none() && is_data(&constant.expr))
+            .then_some((index, &constant.expr))
+    }
+
+    /// The module's functions that a foreign path might reach all the same: through the crate, or through a trait.
+    pub fn roundabout(&self, segments: &[String]) -> Vec<usize> {
+        let [first, .., last] = segments else { return Vec::new() };
+        let qualifier = &segments[segments.len() - 2];
+        let leaves = self.is_module && segments.len() > 2 && (first == "crate" || first == "super");
+        let by_trait = |index: usize| {
+            let implemented = self.routines[index].owner.and_then(|owner| owner.trait_.as_ref()?.1.segments.last());
+            implemented.is_some_and(|implemented| implemented.ident == qualifier)
+                && self.routines[index].self_type.as_ref().and_then(Ty::def).is_some_and(|def| def < OWN)
+        };
+        self.named(last).filter(|&index| leaves || by_trait(index)).collect()
     }
 
     fn owner_is(&self, routine: usize, type_name: &str) -> bool {

@@ -180,6 +180,10 @@ impl<'a> Reader<'_, 'a> {
         }
         self.generics.iter().flat_map(|generics| generics.type_params()).find(|parameter| parameter.ident == name)?;
         let stated = self.generics.iter().flat_map(|generics| bounds(generics)).filter(|bound| bound.0 == name);
+        let mixed = |bound: &TypeParamBound| matches!(bound, TypeParamBound::Trait(t) if t.path.segments.last().is_some_and(|last| last.ident == "PartialOrd" && !last.arguments.is_none()));
+        if self.generics.iter().flat_map(|generics| bounds(generics)).any(|bound| bound.0 == name && mixed(bound.1)) {
+            return Some(Ty::KEY);
+        }
         let elsewhere = self.types.comparators.iter().any(|other| other == name).then_some(Kind::Comparator);
         Some(Ty::Key(stated.filter_map(|bound| bound_kind(bound.1)).chain(elsewhere).next().unwrap_or(Kind::Plain)))
     }
@@ -273,6 +277,14 @@ impl<'a> Reader<'_, 'a> {
             inner if !self.types.holds_trees(&inner) => Ty::KEY,
             Ty::Named(OPTION, _) | Ty::Shared(_) | Ty::Mut(_) => {
                 Ty::sealed(format!("a `{std}` around an `Option` or a reference; write `Option<{std}<Node>>`"))
+            }
+            inner
+                if std != "Box"
+                    && self.self_type.as_ref().and_then(|own| self.types.form(own)).map(|own| own.family)
+                        != self.types.form(&inner).map(|form| form.family)
+                    && self.types.form(&inner).is_some_and(|form| !self.types.shares(form.family)) =>
+            {
+                Ty::sealed(super::types::SHARED_BOXES)
             }
             inner => {
                 self.trust(Trusted::Std(std), written);

@@ -112,7 +112,11 @@ impl Words {
             match token {
                 TokenTree::Ident(ident) => self.visit_ident(&ident),
                 TokenTree::Group(group) => self.tokens(group.stream()),
-                TokenTree::Literal(literal) => self.captured_by(&literal.to_string()),
+                TokenTree::Literal(literal) => {
+                    if let syn::Lit::Str(format) = syn::Lit::new(literal) {
+                        self.captured_by(&format.value());
+                    }
+                }
                 TokenTree::Punct(_) => {}
             }
         }
@@ -137,6 +141,23 @@ impl Visit<'_> for Words {
     fn visit_member(&mut self, _: &syn::Member) {}
 }
 
+/// Whether some syntax has a bound, a `dyn` or an `impl` of a trait that could give a tree other methods.
+pub fn has_foreign_bound(visit: impl FnOnce(&mut Bounds)) -> bool {
+    let mut bounds = Bounds(false);
+    visit(&mut bounds);
+    bounds.0
+}
+
+pub struct Bounds(bool);
+
+impl Visit<'_> for Bounds {
+    fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+        let standard =
+            ["Sized", "Clone", "Copy", "Debug", "PartialEq", "Eq", "PartialOrd", "Ord", "Fn", "FnMut", "FnOnce"];
+        self.0 |= !bound.path.segments.last().is_some_and(|last| standard.iter().any(|name| last.ident == name));
+    }
+}
+
 #[derive(Default)]
 pub struct Survey<'a> {
     pub refusal: Option<syn::Error>,
@@ -150,6 +171,8 @@ pub struct Survey<'a> {
     pub methods: BTreeSet<String>,
     /// The imports of `Ordering`'s variants in its inner blocks.
     pub inner_imports: Vec<&'a syn::ItemUse>,
+    /// The constants that it defines.
+    pub constants: Vec<&'a Ident>,
     /// One pattern for each name that it binds.
     pub binders: BTreeMap<String, &'a Ident>,
 }
@@ -170,7 +193,7 @@ fn context(ident: &Ident) -> String {
 
 impl<'a> Source<'a> {
     pub fn survey(&'a self, routine: usize) -> Survey<'a> {
-        let routine = &self.routines[routine];
+        let (index, routine) = (routine, &self.routines[routine]);
         let survey = Survey { is_plain: true, ..Survey::default() };
         let mut surveyor =
             Surveyor { survey, macros: &self.macros, depth: 0, variables: Vec::new(), labels: Vec::new() };
@@ -186,7 +209,25 @@ impl<'a> Source<'a> {
         let whole = |attribute: &Attribute| routine.mark().is_some() && attribute.path().is_ident("cfg");
         attributes.filter(|attribute| !whole(attribute)).for_each(|attribute| surveyor.visit_attribute(attribute));
         surveyor.visit_signature(signature);
+        let is_nested = |name: &str| self.named(name).any(|inner| self.routines[inner].parent == Some(index));
+        if let Some((_, &hidden)) =
+            surveyor.survey.binders.iter().find(|(name, _)| routine.imports.binds(name) || is_nested(name))
+        {
+            surveyor.refuse(hidden, "a parameter that an item in the body shadows; rename one");
+        }
+        if !routine.imports.has_known_globs() {
+            surveyor.refuse(
+                &signature.ident,
+                "a glob import inside an analysed function, which could bring any name; move it out",
+            );
+        }
         surveyor.visit_block(routine.body);
+        let is_variant = |ident: &&Ident| {
+            self.types.defs.iter().flat_map(|def| &def.variants).any(|variant| **ident == variant.name)
+        };
+        if let Some(constant) = surveyor.survey.constants.iter().copied().find(is_variant) {
+            surveyor.refuse(constant, "a constant with the name of a variant; rename it");
+        }
 
         let Surveyor { survey, variables, labels, .. } = &surveyor;
         let contexts: BTreeMap<_, _> =
@@ -238,7 +279,10 @@ impl<'a> Visit<'a> for Surveyor<'a> {
             Item::Fn(_) | Item::Use(_) if self.depth == 1 => {}
             Item::Use(declaration) if of_ordering(&declaration.tree) => self.survey.inner_imports.push(declaration),
             Item::Const(syn::ItemConst { ident, .. }) | Item::Static(syn::ItemStatic { ident, .. })
-                if !name(ident).contains(char::is_lowercase) => {}
+                if !name(ident).contains(char::is_lowercase) =>
+            {
+                self.survey.constants.push(ident)
+            }
             _ => self.refuse(
                 item,
                 "this item inside an analysed function, where it could change what a name means; move it out",
@@ -258,6 +302,8 @@ impl<'a> Visit<'a> for Surveyor<'a> {
         }
         self.survey.is_plain &= match expr {
             Expr::MethodCall(call) => call.method == "cmp",
+            Expr::Call(call) => matches!(&*call.func, Expr::Path(callee) if callee.path.is_ident("Some")),
+            Expr::Tuple(_) => true,
             Expr::Macro(invocation) => invocation.mac.path.is_ident("matches"),
             Expr::If(_) | Expr::Match(_) | Expr::Block(_) | Expr::Return(_) | Expr::Path(_) | Expr::Lit(_) => true,
             _ => {

@@ -22,6 +22,8 @@ pub const TUPLE: DefId = 5;
 /// The first definition of the user's.
 pub const OWN: DefId = 6;
 
+pub const SHARED_BOXES: &str = "an `Rc` or `Arc` around a tree of `Box`es; borrow the tree, or make every link an `Rc`";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ty {
     Key(Kind),
@@ -244,6 +246,19 @@ impl<'a> Types<'a> {
             }
             Ty::Key(_) | Ty::Mut(_) | Ty::Sealed(_) => None,
         }
+    }
+
+    /// Whether a value of the definition may hold a `&mut`.
+    pub fn borrows_mutably(&self, def: DefId) -> bool {
+        let has_lifetime = |generics: &syn::Generics| generics.lifetimes().next().is_some();
+        let lends = |ty: &Ty| {
+            ty.any(&|part| {
+                matches!(part, Ty::Mut(_))
+                    || matches!(part, &Ty::Named(inner @ OWN.., _) if inner != def && self.defs[inner].role.is_none())
+            })
+        };
+        matches!(self.defs[def].item, Some(syn::Item::Struct(syn::ItemStruct { generics, .. }) | syn::Item::Enum(syn::ItemEnum { generics, .. })) if has_lifetime(generics))
+            && self.defs[def].variants.iter().flat_map(|variant| &variant.fields).any(|field| lends(&field.1))
     }
 
     pub fn shares(&self, family: DefId) -> bool {
