@@ -38,7 +38,9 @@ pub const LOGARITHMS: usize = 64;
 /// Generators of the sizes that one path allows, and inequalities while the checker eliminates sizes.
 pub const GENERATORS: usize = 600;
 /// Unknowns of one linear system.
-pub const UNKNOWNS: usize = 12_000;
+pub const UNKNOWNS: usize = 5_000;
+/// Unknowns of all the systems that are solved for one function.
+pub const ALL_UNKNOWNS: usize = 20_000;
 /// z3's `rlimit` for one linear system.
 pub const SOLVER_WORK: u32 = 40_000_000;
 /// Interpreter steps in one search for a counterexample.

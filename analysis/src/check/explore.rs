@@ -11,6 +11,7 @@ use crate::rational::Rational;
 use std::collections::HashSet;
 
 const UNBOUND: usize = usize::MAX;
+const LOOKAHEAD: usize = 48;
 
 /// How to treat calls and coins.
 pub struct Strategy<'a> {
@@ -159,6 +160,7 @@ impl Agenda {
 
     fn end(&mut self, mut run: Run, action: Action, site: Site) {
         run.record(action, site);
+        (run.thread.frame.values, run.thread.callers) = Default::default();
         let Some((thread, site)) = run.waiting.pop() else { return self.finished.push(run) };
         run.thread = thread;
         run.record(Action::Coin(false), site);
@@ -170,7 +172,7 @@ impl Explorer<'_> {
     fn finish(&mut self, run: Run) -> Result<Vec<Run>, Limit> {
         let mut agenda = Agenda { pending: vec![run], finished: Vec::new() };
         while let Some(run) = agenda.pending.pop() {
-            self.steps += 1;
+            self.steps += 1 + run.thread.frame.values.len() / 256;
             if self.steps > limits::PATH_STEPS || agenda.finished.len() > limits::PATHS {
                 return Err(Limit::Paths);
             }
@@ -318,7 +320,8 @@ impl Explorer<'_> {
         }
         let inline = (self.strategy.inline)(callee);
         let may_unroll = callee == self.root && !run.thread.unrolled && run.thread.learned.has_comparisons();
-        if inline || may_unroll {
+        let may_end = callee == self.root && keys.iter().any(|key| matches!(key, Key::Tag(_)));
+        if inline || may_unroll || may_end {
             let mut values = vec![UNBOUND; function.names.len()];
             let keys = self.keys(&mut run.thread.frame, keys);
             function.trees.iter().zip(&arguments).for_each(|(&(var, _), &tree)| values[var] = tree);
@@ -326,8 +329,9 @@ impl Explorer<'_> {
             let mut inside = run.clone();
             let caller = std::mem::replace(&mut inside.thread.frame, Frame { function: callee, at: 0, values });
             inside.thread.callers.push(caller);
-            inside.thread.unrolled |= !inline;
-            if inline || self.repeats_a_comparison(&inside) {
+            let whole = inline || (may_end && self.ends_at_once(&inside));
+            inside.thread.unrolled |= !whole;
+            if whole || (may_unroll && self.repeats_a_comparison(&inside)) {
                 agenda.pending.push(inside);
                 return Ok(());
             }
@@ -346,27 +350,43 @@ impl Explorer<'_> {
         Ok(())
     }
 
-    /// Whether a recursive call soon compares two keys that its caller has compared. Then two rounds are taken
-    /// as one step, so that the answer is known in the second. This only guides the search.
-    fn repeats_a_comparison(&mut self, entry: &Run) -> bool {
+    /// Shows `watch` each expression that a callee may reach before it calls or returns, until it says stop.
+    /// Says whether all were shown. This only guides the search.
+    fn look_into(&mut self, entry: &Run, mut watch: impl FnMut(&mut Self, &mut Frame, &Expr) -> bool) -> bool {
         let depth = entry.thread.callers.len();
         let mut agenda = Agenda { pending: vec![entry.clone()], finished: Vec::new() };
-        for _ in 0..40 {
-            let Some(mut run) = agenda.pending.pop() else { break };
-            let frame = &mut run.thread.frame;
-            match &self.program.functions[frame.function].body[frame.at] {
-                Expr::Let { step: Step::Compare { by, left, right, .. }, .. } => {
-                    let by = by.as_ref().map(|by| self.key(frame, by));
-                    let keys = [self.key(frame, left), self.key(frame, right)];
-                    if entry.thread.learned.has_compared(by, keys) {
-                        return true;
-                    }
-                }
-                Expr::Let { step: Step::Call { .. }, .. } => {}
-                _ if run.thread.callers.len() < depth => {}
-                _ => drop(self.advance(run, &mut agenda)),
+        for _ in 0..LOOKAHEAD {
+            let Some(mut run) = agenda.pending.pop() else { return true };
+            let expr = &self.program.functions[run.thread.frame.function].body[run.thread.frame.at];
+            if run.thread.callers.len() < depth {
+                continue;
+            }
+            if watch(self, &mut run.thread.frame, expr) {
+                break;
+            }
+            if !matches!(expr, Expr::Let { step: Step::Call { .. }, .. }) && self.advance(run, &mut agenda).is_err() {
+                break;
             }
         }
         false
+    }
+
+    /// Whether a flag makes a recursive call return with no further call, as `done` ends `while !done`.
+    fn ends_at_once(&mut self, entry: &Run) -> bool {
+        self.look_into(entry, |_, _, expr| matches!(expr, Expr::Let { step: Step::Call { .. }, .. }))
+    }
+
+    /// Whether a recursive call soon compares two keys that its caller has compared. Then two rounds are taken
+    /// as one step, so that the answer is known in the second.
+    fn repeats_a_comparison(&mut self, entry: &Run) -> bool {
+        let mut repeats = false;
+        self.look_into(entry, |this, frame, expr| {
+            if let Expr::Let { step: Step::Compare { by, left, right, .. }, .. } = expr {
+                let by = by.as_ref().map(|by| this.key(frame, by));
+                repeats = entry.thread.learned.has_compared(by, [this.key(frame, left), this.key(frame, right)]);
+            }
+            repeats
+        });
+        repeats
     }
 }

@@ -250,9 +250,13 @@ impl<'a> Lowerer<'a> {
                 })
             }
             Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(_) => {
+                // The value waits in the store, so that it goes along if finding the place enters a loop.
+                let held = self.temporary(&mut state, value);
                 let places = self.place(state, target)?;
                 self.map(places, |this, state, place| {
-                    this.write(state, &place, value.clone(), target).map(|()| Value::UNIT)
+                    let value = this.read(state, &held, target)?;
+                    this.store(state, &held, Value::Moved, target)?;
+                    this.write(state, &place, value, target).map(|()| Value::UNIT)
                 })
             }
             _ => self.refuse(target, "this destructuring assignment; use `let`, or assign to a tuple of places"),

@@ -138,7 +138,7 @@ impl<'a> Lowerer<'a> {
             });
         }
         let is_link = self.holds_trees(&state, &Value::Mut(place.clone()));
-        if is_link || (receiver.def() == Some(OPTION) && method == "clone") {
+        if is_link || (receiver.def() == Some(OPTION) && ["clone", "cloned"].contains(&&*method)) {
             return self.tree_method(state, place, receiver, ident, site);
         }
         let changes = followed == Some(true) || (followed.is_none() && self.may_change(&state, &place));
@@ -232,7 +232,7 @@ impl<'a> Lowerer<'a> {
                 let mut outs = self.map(Vec::from_iter(some.map(|state| (state, ()))), |this, state, ()| {
                     let inner = this.fields_of(state, &receiver, OPTION, 1, 1, at)?;
                     match this.referent(state, &inner[0], at)? {
-                        node if node.def().is_some_and(|def| this.types.shares(def)) => Ok(Value::option(Some(this.duplicate(state, &node, false, at)?))),
+                        node if !this.holds_trees(state, &node) || node.def().is_some_and(|def| this.types.shares(def)) => Ok(Value::option(Some(this.duplicate(state, &node, false, at)?))),
                         _ => this.refuse(at, "`cloned` on a boxed tree; write `clone` on the tree itself"),
                     }
                 })?;
@@ -277,7 +277,9 @@ impl<'a> Lowerer<'a> {
             ("ne", LESS | GREATER | UNORDERED),
         ];
         let value = match (method, &receiver, &arguments[1..], relation.iter().find(|known| known.0 == method)) {
-            (_, _, [other], Some(&(_, answers))) => return self.relation(state, &receiver, other, answers, at),
+            (_, _, [other @ Value::Shared(_)], Some(&(_, answers))) => {
+                return self.relation(state, &receiver, other, answers, at);
+            }
             ("cmp", _, [other], _) => {
                 Value::Key(self.compare(&mut state, None, &receiver, other, true, at)?, Kind::Enum(ORDERING))
             }

@@ -4,7 +4,7 @@
 //! stands. A function without one is treated like a helper in the same module. The bodies also let refutation
 //! run through the call.
 
-use super::{Interruption, Lowerer, Step};
+use super::{Claim, Interruption, Lowerer, Step};
 use crate::language::encode::{Encode, encode};
 use crate::language::{self, Expr, FunctionId, Program};
 use crate::source::Routine;
@@ -108,6 +108,10 @@ impl Summary {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn import(&mut self, written: &'a syn::Path) -> Step<(FunctionId, Interface)> {
+        // An earlier pass may have taken this call for work on keys.
+        for claims in self.claims.values_mut() {
+            claims.retain(|claim| !matches!(claim, Claim::Unannotated(path) if std::ptr::eq(*path, written)));
+        }
         let path = macro_path(written);
         let key = path.to_token_stream().to_string();
         let local =

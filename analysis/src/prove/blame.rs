@@ -33,7 +33,7 @@ impl Prover<'_> {
             let middle = (paid + unpaid) / 2;
             let Problem { unknowns, rows } = &system.template.problem;
             let prefix = Problem { unknowns: *unknowns, rows: rows[..system.obligations[middle].rows_end].to_vec() };
-            if self.solver.solve(&prefix, &[])?.is_some() { paid = middle + 1 } else { unpaid = middle }
+            if self.solve(root, &prefix, &[])?.is_some() { paid = middle + 1 } else { unpaid = middle }
         }
         if paid == system.obligations.len() {
             return Ok(None);
@@ -63,7 +63,7 @@ impl Prover<'_> {
         let cone = &derivation.cones(subject)?[culprit.path];
         system.weaken(&mut culprit, cone, &extras)?;
         let objectives: Vec<_> = totals.into_iter().chain(loans.0.iter().rev().map(|loan| loan.1.clone())).collect();
-        let values = self.solver.solve(&system.template.problem, &objectives)?;
+        let values = self.solve(root, &system.template.problem, &objectives)?;
         Ok(Some(Blame { subject, path, unpaid: values.map(|values| evaluate(&loans, &values)).unwrap_or_default() }))
     }
 }

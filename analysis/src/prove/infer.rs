@@ -168,8 +168,8 @@ impl Prover<'_> {
             result = known(stated);
         }
 
-        // In order: ranks that are spent, sizes, logarithms, the bound at the least sizes, the constant.
-        let [mut spent, mut sizes, mut logarithms, mut at_least]: [Affine; 4] = Default::default();
+        // In order: spent ranks, sizes, logarithms, those of several trees, the bound at the least sizes, the constant.
+        let [mut spent, mut sizes, mut logarithms, mut mixed, mut at_least]: [Affine; 5] = Default::default();
         let mut ties = Vec::new();
         for (tree, (_, form)) in function.trees.iter().enumerate() {
             if keeps(form) {
@@ -190,6 +190,7 @@ impl Prover<'_> {
             let coefficient = problem.unknown();
             let least = form.value(|tree| 1 + i64::from(function.trees[tree].1.nonempty));
             logarithms.add(Rational::ONE, &coefficient);
+            mixed.add((form.terms.len() as i64 - 1).into(), &coefficient);
             at_least.add(log2(least.unsigned_abs()).1.round_up(16), &coefficient);
             ties.extend((index > 0).then(|| coefficient.clone()));
             pot.0.push((Basis::Log(form), coefficient));
@@ -198,13 +199,23 @@ impl Prover<'_> {
         at_least.add(Rational::ONE, &constant);
         pot.0.push((Basis::One, constant.clone()));
 
-        let mut objectives = vec![spent, sizes, logarithms];
+        let mut objectives = vec![spent, sizes, logarithms, mixed];
         objectives.extend(several.then_some(at_least));
         objectives.push(constant);
         objectives.extend(kept.into_iter().take(2));
         objectives.extend(ties.into_iter().rev());
         objectives.dedup();
-        Ok((template::complete(derivation, root, Signature { pot, result }, problem, ranks, true), objectives))
+        Ok((
+            template::complete(
+                derivation,
+                root,
+                Signature { pot, result },
+                problem,
+                ranks,
+                template::Reprove::Recursion,
+            ),
+            objectives,
+        ))
     }
 }
 

@@ -12,15 +12,16 @@ use crate::check::derivation::Derivation;
 use crate::check::knowledge::Extras;
 use crate::check::system::{System, Template};
 use crate::language::{Expr, FunctionId, Program};
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::potential::Signature;
 use crate::rational::Rational;
-use crate::solve::{Affine, Solver};
+use crate::solve::{Affine, Problem, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
+use template::Reprove;
 
-/// The last attempt, with weighted facts, is made only while the system stays this small.
-const WEIGHTED_UNKNOWNS: usize = 4_000;
+/// The last two attempts are made only while the system stays this small.
+const EXTRA_UNKNOWNS: usize = 3_000;
 
 /// The ways to prove a stated bound, cheapest first.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +30,9 @@ pub enum Attempt {
     Inductive,
     /// Through an inferred, stronger signature.
     Strengthened,
-    /// The same, with the weighted facts.
+    /// The same, with stronger signatures also for the callees in its module that state a bound.
+    Reopened,
+    /// As `Strengthened`, with the weighted facts.
     Weighted,
 }
 
@@ -53,6 +56,8 @@ pub struct Effort {
     pub paths: usize,
     pub unknowns: usize,
     pub time: Duration,
+    /// The unknowns of all systems solved.
+    solved: usize,
 }
 
 pub struct Prover<'p> {
@@ -99,14 +104,23 @@ impl<'p> Prover<'p> {
         let derivation = self.derivation(root)?;
         let template = match attempt {
             Attempt::Inductive => template::direct(derivation, root, claim),
-            _ => template::strengthened(derivation, root, claim),
-        };
-        let weighted = attempt == Attempt::Weighted;
-        match self.system(template, attempt != Attempt::Inductive, weighted) {
-            Ok(system) if !weighted || system.template.problem.unknowns <= WEIGHTED_UNKNOWNS => {
-                self.attempt(&system, &[])
+            Attempt::Reopened
+                if !derivation
+                    .program
+                    .reached(root)
+                    .into_iter()
+                    .any(|f| template::can_reopen(derivation, f) && !derivation.calls(f, root)) =>
+            {
+                return Ok(None);
             }
-            Err(limit) if !weighted => Err(limit.into()),
+            Attempt::Reopened => template::strengthened(derivation, root, claim, Reprove::Module),
+            _ => template::strengthened(derivation, root, claim, Reprove::Recursion),
+        };
+        let (weighted, is_extra) =
+            (attempt == Attempt::Weighted, matches!(attempt, Attempt::Reopened | Attempt::Weighted));
+        match self.system(template, attempt != Attempt::Inductive, weighted) {
+            Ok(system) if !is_extra || system.template.problem.unknowns <= EXTRA_UNKNOWNS => self.attempt(&system, &[]),
+            Err(limit) if !is_extra => Err(limit.into()),
             _ => Ok(None),
         }
     }
@@ -137,8 +151,21 @@ impl<'p> Prover<'p> {
         Ok(system)
     }
 
+    fn solve(
+        &mut self,
+        root: FunctionId,
+        problem: &Problem,
+        objectives: &[Affine],
+    ) -> Result<Option<Vec<Rational>>, Limit> {
+        let effort = self.efforts.entry(root).or_default();
+        effort.solved += problem.unknowns;
+        if effort.solved > limits::ALL_UNKNOWNS { Err(Limit::Solver) } else { self.solver.solve(problem, objectives) }
+    }
+
     fn attempt(&mut self, system: &System, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
-        let Some(values) = self.solver.solve(&system.template.problem, objectives)? else { return Ok(None) };
+        let Some(values) = self.solve(system.template.root.function(), &system.template.problem, objectives)? else {
+            return Ok(None);
+        };
         let mut certificate = system.certificate(&values);
         if !objectives.is_empty() {
             infer::round_up(&mut certificate.claim.pot);

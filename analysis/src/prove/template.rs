@@ -108,24 +108,43 @@ fn internal(derivation: &Derivation, id: FunctionId, ranks: Ranks, problem: &mut
     Signature { pot, result }
 }
 
-/// Completes a claim with a signature for each function that its proof calls. With `reprove`, the root's own
-/// recursion gets an internal signature, which must imply the claim.
+/// The functions that get an internal signature although they state a bound. If the root does, that
+/// signature must imply the claim.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reprove {
+    Nothing,
+    Recursion,
+    Module,
+}
+
+pub fn can_reopen(derivation: &Derivation, function: FunctionId) -> bool {
+    let function = &derivation.program.functions[function];
+    function.stated.is_some() && !function.assumed && function.settled.is_none()
+}
+
+/// Completes a claim with a signature for each function that its proof calls.
 pub fn complete(
     derivation: &Derivation,
     root: FunctionId,
     claim: Signature<Affine>,
     problem: Problem,
     ranks: Ranks,
-    reprove: bool,
+    reprove: Reprove,
 ) -> Template {
-    let subject = if reprove && derivation.is_recursive(root) { Subject::Entry(root) } else { Subject::Body(root) };
+    let subject = if reprove != Reprove::Nothing && derivation.is_recursive(root) {
+        Subject::Entry(root)
+    } else {
+        Subject::Body(root)
+    };
     let mut template = Template { root: subject, claim, signatures: BTreeMap::new(), lemmas: Vec::new(), problem };
     let mut pending = vec![subject];
     while let Some(subject) = pending.pop() {
         for callee in derivation.paths(subject).iter().flat_map(|path| path.calls()) {
             let function = &derivation.program.functions[callee];
+            let reopened = can_reopen(derivation, callee)
+                && (reprove == Reprove::Module || (reprove == Reprove::Recursion && derivation.calls(callee, root)));
             template.signatures.entry(callee).or_insert_with(|| match &function.stated {
-                Some(stated) if function.assumed || !reprove || !derivation.calls(callee, root) => fixed(stated),
+                Some(stated) if !reopened => fixed(stated),
                 _ => {
                     template.lemmas.push(callee);
                     pending.push(Subject::Body(callee));
@@ -143,12 +162,12 @@ fn fixed(signature: &Signature) -> Signature<Affine> {
 
 /// A stated claim as its own induction hypothesis.
 pub fn direct(derivation: &Derivation, root: FunctionId, claim: &Signature) -> Template {
-    complete(derivation, root, fixed(claim), Problem::default(), Ranks::of(&claim.pot), false)
+    complete(derivation, root, fixed(claim), Problem::default(), Ranks::of(&claim.pot), Reprove::Nothing)
 }
 
 /// A stated claim with every term and unknown that inference has, so that an inferred bound is proved when pasted.
-pub fn strengthened(derivation: &Derivation, root: FunctionId, claim: &Signature) -> Template {
+pub fn strengthened(derivation: &Derivation, root: FunctionId, claim: &Signature, reprove: Reprove) -> Template {
     let mut padded = fixed(claim);
     padded.pot.0.extend(logarithms(derivation, root).into_iter().map(|form| (Basis::Log(form), Affine::default())));
-    complete(derivation, root, padded, Problem::default(), Ranks::Parts, true)
+    complete(derivation, root, padded, Problem::default(), Ranks::Parts, reprove)
 }

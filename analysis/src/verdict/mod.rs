@@ -216,10 +216,10 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
             return Ok(proof);
         }
     }
-    // The weighted facts are the dearest attempt, and a counterexample spares it.
+    // A counterexample spares the dearest attempts.
     let counterexample = refute(program, root, claim);
-    if counterexample.is_none() {
-        match prover.check(root, claim, Attempt::Weighted) {
+    for attempt in [Attempt::Reopened, Attempt::Weighted].into_iter().filter(|_| counterexample.is_none()) {
+        match prover.check(root, claim, attempt) {
             Ok(Some(proof)) => return Ok(proof),
             Ok(None) | Err(Halt::Limit(Limit::Solver | Limit::Numbers)) => {}
             Err(halt) => return Err(halt.into()),
