@@ -5,6 +5,7 @@
 pub enum Limit {
     Nesting,
     Lowering,
+    Values,
     Trees,
     Paths,
     Terms,
@@ -23,6 +24,8 @@ pub const CHAIN: usize = 32;
 pub const DEPTH: usize = 200;
 /// Expressions evaluated while lowering one function.
 pub const EVALUATIONS: usize = 100_000;
+/// Parts of one value, and variables in scope.
+pub const VALUE_PARTS: usize = 500;
 /// Parts of one type, written out.
 pub const TYPE_PARTS: usize = 2_000;
 /// Trees that go into, or come out of, one function or loop.

@@ -7,7 +7,7 @@ use amortised_analysis::language::CostModel;
 use amortised_analysis::potential::{Basis, Potential};
 use amortised_analysis::source::slots::Slot;
 use amortised_analysis::source::types::Ty;
-use amortised_analysis::source::{Routine, Source, name};
+use amortised_analysis::source::{Routine, Source, is_primitive, name};
 use amortised_analysis::verdict::{Bound, Goal};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
@@ -15,35 +15,8 @@ use syn::visit::Visit;
 use syn::{FnArg, Ident, Item, Pat, ReturnType, Signature, Type, parse_quote};
 
 /// The types of the standard library that borrow nothing unless an argument does.
-const OWNED: [&str; 27] = [
-    "Self",
-    "Tree",
-    "Option",
-    "Result",
-    "Box",
-    "Rc",
-    "Arc",
-    "Vec",
-    "String",
-    "Ordering",
-    "bool",
-    "char",
-    "f32",
-    "f64",
-    "u8",
-    "u16",
-    "u32",
-    "u64",
-    "u128",
-    "usize",
-    "i8",
-    "i16",
-    "i32",
-    "i64",
-    "i128",
-    "isize",
-    "Infallible",
-];
+const OWNED: [&str; 11] =
+    ["Self", "Tree", "Option", "Result", "Box", "Rc", "Arc", "Vec", "String", "Ordering", "Infallible"];
 
 pub struct Audit {
     function: TokenStream,
@@ -103,6 +76,7 @@ fn may_borrow(source: &Source, routine: &Routine) -> bool {
         });
         own.unwrap_or_else(|| {
             OWNED.contains(&word)
+                || is_primitive(word)
                 || routine.generics().iter().flat_map(|generics| generics.type_params()).any(|p| p.ident == word)
         })
     };
@@ -225,7 +199,11 @@ pub fn take_patterns(signature: &mut Signature) -> Vec<TokenStream> {
                 let inner = Ident::new("__self", outer.span());
                 quote!(#mutability #inner)
             }
-            FnArg::Typed(typed) => std::mem::replace(&mut *typed.pat, parse_quote!(#outer)).into_token_stream(),
+            FnArg::Typed(typed) => match std::mem::replace(&mut *typed.pat, parse_quote!(#outer)) {
+                // A name keeps the parameter's place in the order of drops.
+                Pat::Wild(_) => quote!(#outer),
+                pattern => pattern.into_token_stream(),
+            },
         }
     });
     patterns.collect()

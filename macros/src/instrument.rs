@@ -103,7 +103,9 @@ fn announce_after(expr: &mut Expr) -> bool {
     match expr {
         Expr::Path(_) | Expr::Lit(_) | Expr::Closure(_) => false,
         // Inside the `&`, a call would keep a constant from being promoted.
-        Expr::Reference(reference) if !is_place(&reference.expr) => announce(expr),
+        Expr::Reference(reference) if !is_place(&reference.expr) && !matches!(*reference.expr, Expr::Closure(_)) => {
+            announce(expr)
+        }
         Expr::Paren(syn::ExprParen { expr, .. })
         | Expr::Group(syn::ExprGroup { expr, .. })
         | Expr::Reference(syn::ExprReference { expr, .. })

@@ -123,18 +123,22 @@ impl VisitMut for Unmarker<'_> {
 pub fn with_visible_brackets(tokens: TokenStream) -> Option<TokenStream> {
     let mut tokens: Vec<_> = tokens.into_iter().collect();
     let mut changed = false;
-    for token in &mut tokens {
-        let TokenTree::Group(group) = token else { continue };
+    for index in 0..tokens.len() {
+        // A negative literal may stand in a pattern or a generic argument, where brackets may not.
+        let before_method =
+            matches!(&tokens[index + 1..], [TokenTree::Punct(dot), TokenTree::Ident(_), ..] if dot.as_char() == '.');
+        let TokenTree::Group(group) = &mut tokens[index] else { continue };
         let binds_loosely = |expr| {
-            matches!(
-                expr,
-                Expr::Binary(_)
-                    | Expr::Unary(_)
-                    | Expr::Cast(_)
-                    | Expr::Range(_)
-                    | Expr::Reference(_)
-                    | Expr::Closure(_)
-            )
+            (before_method || !matches!(&expr, Expr::Unary(unary) if matches!(*unary.expr, Expr::Lit(_))))
+                && matches!(
+                    expr,
+                    Expr::Binary(_)
+                        | Expr::Unary(_)
+                        | Expr::Cast(_)
+                        | Expr::Range(_)
+                        | Expr::Reference(_)
+                        | Expr::Closure(_)
+                )
         };
         let needed = group.delimiter() == Delimiter::None && syn::parse2(group.stream()).is_ok_and(binds_loosely);
         if let Some(inner) = with_visible_brackets(group.stream()).or_else(|| needed.then(|| group.stream())) {

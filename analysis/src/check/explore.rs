@@ -320,7 +320,10 @@ impl Explorer<'_> {
         }
         let inline = (self.strategy.inline)(callee);
         let may_unroll = callee == self.root && !run.thread.unrolled && run.thread.learned.has_comparisons();
-        let may_end = callee == self.root && keys.iter().any(|key| matches!(key, Key::Tag(_)));
+        let is_bare = |&tree: &usize| matches!(run.shapes[tree], Shape::Node(l, r) if run.shapes[l] == Shape::Leaf || run.shapes[r] == Shape::Leaf);
+        let may_end = callee == self.root
+            && (keys.iter().any(|key| matches!(key, Key::Tag(_)))
+                || (function.is_loop && arguments.iter().any(is_bare)));
         if inline || may_unroll || may_end {
             let mut values = vec![UNBOUND; function.names.len()];
             let keys = self.keys(&mut run.thread.frame, keys);
@@ -371,12 +374,12 @@ impl Explorer<'_> {
         false
     }
 
-    /// Whether a flag makes a recursive call return with no further call, as `done` ends `while !done`.
+    /// Whether a flag or a leaf makes a recursive call return with no further call, as `done` ends `while !done`.
     fn ends_at_once(&mut self, entry: &Run) -> bool {
         self.look_into(entry, |_, _, expr| matches!(expr, Expr::Let { step: Step::Call { .. }, .. }))
     }
 
-    /// Whether a recursive call soon compares two keys that its caller has compared. Then two rounds are taken
+    /// Whether a recursive call soon compares two keys that its caller has compared, or tests such an answer again. Then two rounds are taken
     /// as one step, so that the answer is known in the second.
     fn repeats_a_comparison(&mut self, entry: &Run) -> bool {
         let mut repeats = false;
@@ -384,6 +387,9 @@ impl Explorer<'_> {
             if let Expr::Let { step: Step::Compare { by, left, right, .. }, .. } = expr {
                 let by = by.as_ref().map(|by| this.key(frame, by));
                 repeats = entry.thread.learned.has_compared(by, [this.key(frame, left), this.key(frame, right)]);
+            } else if let Expr::If { key, .. } = expr {
+                let key = this.key(frame, key);
+                repeats = entry.thread.learned.has_tested_answer(&this.symbols, key);
             }
             repeats
         });

@@ -66,6 +66,12 @@ impl Learned {
         self.answers.iter().any(|&(other, a, b, _)| other == by && ([a, b] == keys || [b, a] == keys))
     }
 
+    /// Whether a key is, or is a function of, the answer of a comparison that has been branched on.
+    pub fn has_tested_answer(&self, symbols: &Symbols, key: Symbol) -> bool {
+        let (key, ordered) = (Self::reduce(symbols, key, 0).0, LESS | EQUAL | GREATER);
+        self.answers.iter().any(|known| known.3 == key) && self.possible(symbols, key) & ordered != ordered
+    }
+
     /// The answer of a comparison: the same as last time, if these keys were compared before.
     pub fn compare(&mut self, symbols: &mut Symbols, by: Option<Symbol>, keys: [Symbol; 2], total: bool) -> Symbol {
         let earlier = self.answers.iter().rev().find_map(|&(other, left, right, answer)| match [left, right] {

@@ -364,6 +364,7 @@ impl<'a> Lowerer<'a> {
     pub(super) fn coerce(&mut self, state: &mut State<'a>, value: Value<'a>, ty: &Ty, at: At<'a>) -> Step<Value<'a>> {
         let is_reference = |ty: &Ty| matches!(ty, Ty::Shared(_) | Ty::Mut(_));
         Ok(match (ty, value) {
+            (Ty::Named(..), Value::Sealed(reason)) => return self.refuse(at, reason),
             (_, value @ (Value::Moved | Value::Lent(_) | Value::Sealed(_))) => value,
             (_, Value::Default) => self.default_of(ty, at)?,
             (Ty::Sealed(reason), value) => {

@@ -10,7 +10,7 @@ use crate::language::{self, FunctionId, Key};
 use crate::source::names::Meaning;
 use crate::source::survey::has_foreign_bound;
 use crate::source::types::{Kind, ORDERING, Ty};
-use crate::source::{Arguments, address, name};
+use crate::source::{Arguments, address, is_primitive, name};
 use std::collections::BTreeSet;
 use syn::visit::Visit;
 use syn::{Expr, FnArg, Pat};
@@ -139,6 +139,7 @@ impl<'a> Lowerer<'a> {
     ) -> Step<Outs<'a>> {
         let (path, Probe::Call(key) | Probe::Name(key)) = (name.0, site.probe);
         if name.1.is_none() && segments == ["abort"] {
+            self.opaque(&mut state, &arguments, site.at)?;
             return Ok(self.abort(&state, site.at));
         }
         if let Some(builtin) = self.builtin(&mut state, segments, &arguments, site.at)? {
@@ -193,7 +194,9 @@ impl<'a> Lowerer<'a> {
         }
         if path.qself.is_none()
             && !is_standard(segments)
-            && segments.iter().all(|part| !part.starts_with(char::is_uppercase) && part != "?")
+            && segments != ["?"]
+            && !segments.iter().any(|part| part.starts_with(char::is_uppercase))
+            && !qualifier.is_some_and(|owner| is_primitive(owner))
         {
             self.claim_in(within, Claim::Unannotated(&path.path));
         }

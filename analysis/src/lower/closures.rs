@@ -36,7 +36,9 @@ impl<'a> Lowerer<'a> {
     ) -> Step<Outs<'a>> {
         // Copies of a `move` closure each have their own variables, which is not modelled. One that only the library holds runs once.
         let changes_own = |cell: &(Rc<str>, CellId)| state.cell(cell.1).is_some_and(|cell| cell.mutable);
-        let is_this = |cell: &Cell| matches!(&*cell.value, Value::Closure(other, _) if *other == Same(closure));
+        let is_this = |cell: &Cell| {
+            cell.value.any(&mut |part| matches!(part, Value::Closure(other, _) if *other == Same(closure)))
+        };
         let once = self.context().routine.is_none()
             && state.cells.iter().filter(|cell| cell.name.is_some() && is_this(cell)).count() == 1;
         if closure.capture.is_some() && !once && captures.cells.iter().any(changes_own) {

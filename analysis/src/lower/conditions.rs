@@ -186,18 +186,21 @@ impl<'a> Lowerer<'a> {
         for chosen in alternatives {
             for state in std::mem::take(&mut no) {
                 for (mut state, bindings) in self.test(state, pattern, place, &chosen, true, &mut no)? {
-                    let mut passed = Vec::new();
-                    if let Some(guard) = guard {
-                        self.bind(&mut state, &bindings, true)?;
-                        let (mut held, mut failed) = self.condition(state, guard)?;
-                        held.iter_mut().chain(&mut failed).for_each(|state| state.leave(mark, true, &Value::UNIT));
-                        no.extend(failed);
-                        passed = held;
-                    } else {
-                        passed.push(state);
-                    }
-                    for mut state in passed {
+                    let Some(guard) = guard else {
                         self.bind(&mut state, &bindings, false)?;
+                        yes.push(state);
+                        continue;
+                    };
+                    self.bind(&mut state, &bindings, true)?;
+                    let (held, mut failed) = self.condition(state, guard)?;
+                    failed.iter_mut().for_each(|state| state.leave(mark, true, &Value::UNIT));
+                    no.extend(failed);
+                    for mut state in held {
+                        // The variables of an `if let` guard stay, in front of the pattern's.
+                        let of_guard = state.cells.split_off(mark + bindings.len());
+                        state.cells.truncate(mark);
+                        self.bind(&mut state, &bindings, false)?;
+                        state.cells.extend(of_guard);
                         yes.push(state);
                     }
                 }

@@ -7,6 +7,7 @@ use crate::language::Key;
 use crate::limits::{self, Limit};
 use crate::source::name;
 use crate::source::names::Meaning;
+use crate::source::survey::may_assign;
 use crate::source::types::{DefId, Kind, OWN, TUPLE, Ty};
 use syn::{Expr, Lit, Member, UnOp};
 
@@ -93,6 +94,11 @@ impl<'a> Lowerer<'a> {
         let mut outs = vec![(state, Vec::new())];
         for expr in exprs {
             outs = self.each(outs, |this, state, earlier: Vec<Value<'a>>| {
+                let is_closure = |value: &Value| value.any(&mut |part| matches!(part, Value::Closure(..)));
+                if earlier.iter().any(is_closure) && !matches!(expr, Expr::Reference(_)) && may_assign(expr) {
+                    return this
+                        .refuse(expr, "an assignment in an operand after a closure; make it a statement of its own");
+                }
                 let values = this.eval(state, expr)?;
                 this.map(values, |_, _, value| Ok(earlier.iter().cloned().chain([value]).collect()))
             })?;
@@ -332,6 +338,15 @@ impl<'a> Lowerer<'a> {
         }
         let fields = fields.into_iter().zip(declared).map(|(field, (_, ty))| match field {
             Value::Default if !self.types.defs[def].holds_trees => Ok(field),
+            field
+                if matches!(ty, Ty::Key(_))
+                    && self.types.defs[def].holds_trees
+                    && field.any(&mut |part| matches!(part, Value::Closure(..) | Value::Mut(_))) =>
+            {
+                self.escape(state, &field, at)?;
+                let unknown = self.unknown(Kind::Plain);
+                self.coerce(state, unknown, ty, at)
+            }
             field => self.coerce(state, field, ty, at),
         });
         Ok(Value::Data(def, variant, fields.collect::<Step<_>>()?))

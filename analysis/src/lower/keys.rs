@@ -3,8 +3,9 @@
 use super::value::{State, Value};
 use super::{At, Lowerer, Outs, Step};
 use crate::language::{self, EQUAL, FALSE, GREATER, Key, LESS, TRUE, Tags, UNORDERED};
+use crate::source::survey::may_assign;
 use crate::source::types::{BOOL, Kind, OWN, TREE};
-use syn::visit::Visit;
+
 use syn::{BinOp, Expr, UnOp};
 
 const ANSWERS: Tags = LESS | EQUAL | GREATER | UNORDERED;
@@ -29,19 +30,6 @@ fn is_compound_assignment(op: &BinOp) -> bool {
             | ShlAssign(_)
             | ShrAssign(_)
     )
-}
-
-fn has_statements(expr: &Expr) -> bool {
-    struct Found(bool);
-    impl Visit<'_> for Found {
-        fn visit_expr(&mut self, expr: &Expr) {
-            self.0 |= matches!(expr, Expr::Block(_) | Expr::If(_) | Expr::Match(_) | Expr::Assign(_) | Expr::Loop(_));
-            syn::visit::visit_expr(self, expr);
-        }
-    }
-    let mut found = Found(false);
-    found.visit_expr(expr);
-    found.0
 }
 
 impl<'a> Lowerer<'a> {
@@ -182,8 +170,8 @@ impl<'a> Lowerer<'a> {
 
     fn arithmetic(&mut self, state: State<'a>, binary: &'a syn::ExprBinary) -> Step<Outs<'a>> {
         if is_compound_assignment(&binary.op) {
-            if has_statements(&binary.left) {
-                return self.refuse(&binary.left, "a block in the place of a compound assignment, whose order depends on types; bind its value with `let` first");
+            if may_assign(&binary.left) {
+                return self.refuse(&binary.left, "a change within the place of a compound assignment, whose order depends on types; bind that part with `let` first");
             }
             let values = self.eval(state, &binary.right)?;
             return self.each(values, |this, state, value| {

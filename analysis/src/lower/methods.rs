@@ -190,6 +190,14 @@ impl<'a> Lowerer<'a> {
                 .is_some_and(|ty| *ty.referent() == Ty::KEY || *ty.referent() == Ty::Key(Kind::Ordered))
                 && routine.owner.is_some_and(|owner| owner.generics.type_params().next().is_some() && !on_own(owner))
         };
+        let may_be_dyn = |&index: &usize| {
+            let implemented =
+                self.source.routines[index].owner.and_then(|owner| owner.trait_.as_ref()?.1.segments.last());
+            implemented.is_some_and(|implemented| self.source.is_bound(&implemented.ident))
+        };
+        // A coercion may have dereferenced the receiver unseen, to a type with a method of the same name.
+        let elsewhere = |index: usize| !found.contains(&index) && self.source.routines[index].self_type.is_some();
+        let shadowed = shadowed || (competes("Deref") && self.source.named(&method).any(elsewhere));
         match (&found[..], &inherent[..]) {
             _ if self.source.named(&method).any(is_blanket) => self.refuse(ident, AMBIGUOUS),
             _ if self.source.has_default_method(&method)
@@ -204,7 +212,9 @@ impl<'a> Lowerer<'a> {
             ([], _) => Ok(None),
             _ if also_standard || shadowed || self.source.has_default_method(&method) => self.refuse(ident, AMBIGUOUS),
             (&[only], _) => Ok(Some(only)),
-            (_, &[only]) if found.iter().all(|index| first(index) == first(&only)) => Ok(Some(only)),
+            (_, &[only]) if found.iter().all(|index| first(index) == first(&only) && !may_be_dyn(index)) => {
+                Ok(Some(only))
+            }
             _ => self.refuse(ident, AMBIGUOUS),
         }
     }

@@ -3,6 +3,7 @@
 use super::value::{Cell, CellId, Place, Projection, State, Value};
 use super::{At, Lowerer, Step};
 use crate::language::{self, Key};
+use crate::limits::{self, Limit};
 use crate::source::address;
 use crate::source::types::{Kind, Ty};
 use std::rc::Rc;
@@ -55,7 +56,12 @@ impl<'a> Lowerer<'a> {
     /// The value in a place, which stays there.
     pub(super) fn read(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Value<'a>> {
         let Some(root) = state.cell(place.cell).map(|cell| cell.value.clone()) else { return self.refuse(at, LOST) };
-        self.project(state, &root, &place.path, at)
+        let value = self.project(state, &root, &place.path, at)?;
+        if state.cells.len() > limits::VALUE_PARTS || value.is_oversized() {
+            Err(super::Interruption::Limit(Limit::Values))
+        } else {
+            Ok(value)
+        }
     }
 
     fn project(
@@ -134,6 +140,7 @@ impl<'a> Lowerer<'a> {
                 Value::Mut(self.peel_mut(state, &after, at)?)
             }
             (Value::Sealed(reason), _) => return self.refuse(at, reason),
+            (_, Value::Shared(inner)) if matches!(*inner, Value::Sealed(_)) => return self.unusable(&inner, at),
             (Value::Tree(_, ty), Value::Default) => self.default_of(ty, at)?,
             // Types agree in Rust, so these levels differ only by a coercion that dereferenced once more.
             (Value::Mut(target), value @ (Value::Data(..) | Value::Tree(..) | Value::Choice(..))) => {

@@ -153,6 +153,21 @@ impl<'a> Value<'a> {
         }
     }
 
+    pub fn is_oversized(&self) -> bool {
+        fn parts(key: &Key) -> usize {
+            match key {
+                Key::Record(fields) => 1 + fields.iter().map(parts).sum::<usize>(),
+                Key::Field(inner, _) | Key::Is(inner, ..) => 1 + parts(inner),
+                _ => 0,
+            }
+        }
+        let mut count = 0;
+        self.any(&mut |part| {
+            count += 1 + if let Value::Key(key, _) = part { parts(key) } else { 0 };
+            count > crate::limits::VALUE_PARTS
+        })
+    }
+
     /// The places that its `&mut`s point to.
     pub fn targets(&self) -> Vec<Place> {
         let mut targets = Vec::new();

@@ -50,6 +50,7 @@ pub fn limit(limit: Limit, at: At) -> Error {
             "the code nests too deeply; flatten it with `let`, or move a part into a function of its own".to_owned()
         }
         Limit::Lowering => format!("too many ways through this function, or rounds of a `for`; {split}"),
+        Limit::Values => format!("more than {} variables, or parts of one value; {split}", limits::VALUE_PARTS),
         Limit::Trees => format!("more than {} trees go into or out of one function or loop; pass fewer", limits::TREES),
         Limit::Paths => format!("more than {} paths through one function; {split}", limits::PATHS),
         Limit::Terms => format!("one path has too many trees or logarithms; {split}"),

@@ -10,13 +10,14 @@ pub mod survey;
 pub mod types;
 
 pub use arguments::{Arguments, is_attribute};
-pub use reader::{Mention, Trusted};
+pub use reader::{Mention, Trusted, is_primitive};
 
 use macros::Macros;
 use names::Imports;
 use quote::ToTokens;
 use std::collections::HashMap;
 use syn::ext::IdentExt;
+use syn::visit::Visit;
 use syn::{Attribute, Block, Generics, Ident, ImplItem, Item, ItemFn, ItemImpl, Signature, Stmt, TraitItem};
 use types::{Ty, Types};
 
@@ -142,6 +143,19 @@ impl<'a> Source<'a> {
     pub fn has_trees(&self, routine: usize) -> bool {
         let routine = &self.routines[routine];
         routine.parameters.iter().chain([&routine.result]).any(|ty| self.types.holds_trees(ty))
+    }
+
+    /// Whether the trait is used as a bound or after `dyn`, so that its methods may be called where a type's own are not.
+    pub fn is_bound(&self, name: &Ident) -> bool {
+        struct Search<'n>(&'n Ident, bool);
+        impl Visit<'_> for Search<'_> {
+            fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
+                self.1 |= bound.path.segments.last().is_some_and(|last| last.ident == *self.0);
+            }
+        }
+        let mut search = Search(name, false);
+        self.items.iter().for_each(|item| search.visit_item(item));
+        search.1
     }
 
     /// Whether a trait of the module has a method of this name with a default body.

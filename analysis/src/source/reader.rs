@@ -12,6 +12,15 @@ use syn::{
 const INTEGERS: [&str; 13] =
     ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "char"];
 
+pub fn is_primitive(name: &str) -> bool {
+    INTEGERS.contains(&name) || ["bool", "str", "f32", "f64"].contains(&name)
+}
+
+/// Whether a bound compares with another type, which even an `Ord` type may leave unordered.
+fn is_mixed_order(bound: &TypeParamBound) -> bool {
+    matches!(bound, TypeParamBound::Trait(t) if t.path.segments.last().is_some_and(|last| last.ident == "PartialOrd" && !last.arguments.is_none()))
+}
+
 /// A written type whose name was taken on trust.
 #[derive(Clone)]
 pub struct Mention<'a> {
@@ -154,9 +163,13 @@ impl<'a> Reader<'_, 'a> {
             }
             Type::BareFn(ty) if returns_ordering(&ty.output) => Ty::Key(Kind::Comparator),
             Type::ImplTrait(syn::TypeImplTrait { bounds, .. })
-            | Type::TraitObject(syn::TypeTraitObject { bounds, .. }) => {
-                Ty::Key(bounds.iter().find_map(bound_kind).unwrap_or(Kind::Plain))
-            }
+            | Type::TraitObject(syn::TypeTraitObject { bounds, .. }) => Ty::Key(
+                bounds
+                    .iter()
+                    .find_map(bound_kind)
+                    .filter(|_| !bounds.iter().any(is_mixed_order))
+                    .unwrap_or(Kind::Plain),
+            ),
             Type::Path(ty) if ty.qself.is_none() => self.path(ty),
             Type::Macro(_) => Ty::sealed("a type written by a macro; write it out"),
             _ => Ty::KEY,
@@ -180,8 +193,12 @@ impl<'a> Reader<'_, 'a> {
         }
         self.generics.iter().flat_map(|generics| generics.type_params()).find(|parameter| parameter.ident == name)?;
         let stated = self.generics.iter().flat_map(|generics| bounds(generics)).filter(|bound| bound.0 == name);
-        let mixed = |bound: &TypeParamBound| matches!(bound, TypeParamBound::Trait(t) if t.path.segments.last().is_some_and(|last| last.ident == "PartialOrd" && !last.arguments.is_none()));
-        if self.generics.iter().flat_map(|generics| bounds(generics)).any(|bound| bound.0 == name && mixed(bound.1)) {
+        if self
+            .generics
+            .iter()
+            .flat_map(|generics| bounds(generics))
+            .any(|bound| bound.0 == name && is_mixed_order(bound.1))
+        {
             return Some(Ty::KEY);
         }
         let elsewhere = self.types.comparators.iter().any(|other| other == name).then_some(Kind::Comparator);

@@ -148,6 +148,21 @@ pub fn has_foreign_bound(visit: impl FnOnce(&mut Bounds)) -> bool {
     bounds.0
 }
 
+/// Whether evaluating the expression assigns to a variable, or lends one out to be changed.
+pub fn may_assign(expr: &Expr) -> bool {
+    struct Found(bool);
+    impl Visit<'_> for Found {
+        fn visit_expr(&mut self, expr: &Expr) {
+            self.0 |= matches!(expr, Expr::Assign(_) | Expr::Reference(syn::ExprReference { mutability: Some(_), .. }));
+            visit::visit_expr(self, expr);
+        }
+        fn visit_expr_closure(&mut self, _: &syn::ExprClosure) {}
+    }
+    let mut found = Found(false);
+    found.visit_expr(expr);
+    found.0
+}
+
 pub struct Bounds(bool);
 
 impl Visit<'_> for Bounds {
