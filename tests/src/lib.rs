@@ -2,3 +2,16 @@
 
 pub mod driver;
 pub mod user;
+
+/// The examples in the docs are compiled and run as this crate's doctests.
+#[cfg(doctest)]
+mod docs {
+    #[doc = include_str!("../../README.md")]
+    struct Readme;
+    #[doc = include_str!("../../docs/tutorial.md")]
+    struct Tutorial;
+    #[doc = include_str!("../../docs/annotations.md")]
+    struct Annotations;
+    #[doc = include_str!("../../docs/rust.md")]
+    struct Rust;
+}

@@ -165,6 +165,15 @@ impl System {
         }
     }
 
+    /// The sum of the weights of all facts.
+    pub fn total_weight(&self) -> Affine {
+        let facts =
+            |obligation: &Obligation| obligation.knowledge.as_ref().map_or(0, |knowledge| knowledge.facts.len());
+        let weights =
+            self.obligations.iter().flat_map(|obligation| obligation.weights..obligation.weights + facts(obligation));
+        Affine { terms: weights.map(|weight| (weight, Rational::ONE)).collect(), constant: Rational::ZERO }
+    }
+
     /// Keeps the first `count` obligations only.
     pub fn truncate(&mut self, count: usize, rows: usize) {
         self.obligations.truncate(count);

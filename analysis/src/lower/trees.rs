@@ -155,6 +155,10 @@ impl<'a> Lowerer<'a> {
 
     /// The core tree for a value whose type is one tree.
     pub(super) fn build(&mut self, state: &mut State<'a>, value: &Value<'a>, at: At<'a>) -> Step<Var> {
+        self.nested(|this| this.build_top(state, value, at))
+    }
+
+    fn build_top(&mut self, state: &mut State<'a>, value: &Value<'a>, at: At<'a>) -> Step<Var> {
         let (def, variant, fields) = match self.referent(state, value, at)? {
             Value::Tree(tree, _) => return Ok(tree),
             Value::Key(key, _) => return self.not_a_tree(&key, at),

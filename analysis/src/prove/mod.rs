@@ -68,12 +68,22 @@ pub struct Prover<'p> {
     modular: Derivation<'p>,
     too_wide: BTreeSet<FunctionId>,
     pub efforts: BTreeMap<FunctionId, Effort>,
+    /// The functions whose proofs will be read, and so should use as few facts as they can.
+    pub explained: BTreeSet<FunctionId>,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, solver: Solver) -> Self {
         let (inlining, modular) = (Derivation::new(program, true), Derivation::new(program, false));
-        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), efforts: BTreeMap::new() }
+        Self {
+            program,
+            solver,
+            inlining,
+            modular,
+            too_wide: BTreeSet::new(),
+            efforts: BTreeMap::new(),
+            explained: BTreeSet::new(),
+        }
     }
 
     /// The paths and size facts that proofs about `root` use.
@@ -163,14 +173,16 @@ impl<'p> Prover<'p> {
     }
 
     fn attempt(&mut self, system: &System, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
-        let Some(values) = self.solve(system.template.root.function(), &system.template.problem, objectives)? else {
+        let (root, problem) = (system.template.root.function(), &system.template.problem);
+        let brevity = self.explained.contains(&root).then(|| system.total_weight());
+        let Some(values) = self.solve(root, problem, &[objectives, brevity.as_slice()].concat())? else {
             return Ok(None);
         };
         let mut certificate = system.certificate(&values);
         if !objectives.is_empty() {
             infer::round_up(&mut certificate.claim.pot);
         }
-        let derivation = self.derivation(certificate.root.function())?;
+        let derivation = self.derivation(root)?;
         checker::check(derivation, certificate).map(Some).map_err(Halt::Rejected)
     }
 }

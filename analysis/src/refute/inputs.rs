@@ -27,7 +27,8 @@ pub enum Outline {
         left: bool,
     },
     Random(u64),
-    Single,
+    /// So many nodes, whatever the size of the other arguments.
+    Small(usize),
 }
 
 /// How the keys 1, 2, 3, … are laid out. Several trees take turns.
@@ -63,7 +64,7 @@ impl Sample {
 }
 
 impl Outline {
-    /// Outlines for all arguments: the same for each, or one for one argument and a single node for the rest.
+    /// Outlines for all arguments: the same for each, or one for one argument and at most a node for the rest.
     pub fn mixes(forms: &[Form]) -> Vec<Vec<Self>> {
         let mut mixes: Vec<Vec<Self>> = Vec::new();
         let regular = [
@@ -75,9 +76,11 @@ impl Outline {
             Self::Fork { left: false },
         ];
         for outline in regular.into_iter().chain([1, 2].map(Self::Random)) {
-            for only in [None].into_iter().chain((0..forms.len().min(3)).map(Some)) {
+            for only in
+                [None].into_iter().chain((0..forms.len().min(3)).flat_map(|tree| [Some((tree, 0)), Some((tree, 1))]))
+            {
                 let choose = |(tree, form): (usize, &Form)| match only {
-                    Some(only) if only != tree => Self::Single,
+                    Some((only, nodes)) if only != tree => Self::Small(nodes.max(form.nonempty.into())),
                     _ if form.list => Self::LeftSpine,
                     _ => outline,
                 };
@@ -93,13 +96,13 @@ impl Outline {
     pub fn sample(self, nodes: usize) -> Sample {
         let mut state = if let Self::Random(seed) = self { seed } else { 0 };
         let mut lefts = Vec::new();
-        let mut pending = vec![if self == Self::Single { 1 } else { nodes }];
+        let mut pending = vec![if let Self::Small(nodes) = self { nodes } else { nodes }];
         while let Some(nodes) = pending.pop() {
             let Some(below) = nodes.checked_sub(1) else { continue };
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
             let on_left = match self {
                 Self::LeftSpine => below,
-                Self::RightSpine | Self::Single => 0,
+                Self::RightSpine | Self::Small(_) => 0,
                 Self::Zigzag => below * (1 - lefts.len() % 2),
                 Self::Fork { left } if !lefts.is_empty() => below * usize::from(left),
                 Self::Balanced | Self::Fork { .. } => below / 2,

@@ -114,7 +114,7 @@ impl Wording<'_, '_> {
             let (choice, now) = (self.choice(event, path, &names), self.annotation(signatures, path, index + 1));
             let paid = print(&left.minus(&now), &names);
             match &event.action {
-                Action::Match(_) => line("(match)", choice.unwrap_or_default()),
+                Action::Match(_) => line("(match)", choice.unwrap_or_else(|| "a leaf".to_owned())),
                 Action::Branch(_) => choice.into_iter().for_each(|choice| line("(ite)", choice)),
                 Action::Coin(_) => {
                     line("(coin)", format!("{}, weighted by {}", choice.unwrap_or_default(), event.weight))

@@ -112,6 +112,8 @@ impl Wording<'_, '_> {
                 Shape::Node(left, right) => {
                     format!("{} = ({}, _, {})", names.name(tree), names.name(left), names.name(right))
                 }
+                // A list's missing right child has no name.
+                Shape::Leaf if names.name(tree) == "leaf" => return None,
                 Shape::Leaf => format!("{} is a leaf", names.name(tree)),
                 Shape::Unknown => format!("{} is a node", names.name(tree)),
             },

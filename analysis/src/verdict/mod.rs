@@ -89,6 +89,7 @@ pub fn analyse<'a>(request: &Request<'a>) -> Result<Analysis<'a>, Box<syn::Path>
 
     let program = &lowered.program;
     let mut prover = Prover::new(program, request.solver);
+    prover.explained = goals.iter().filter(|goal| goal.arguments.explain).map(|goal| goal.id).collect();
     let mut verdicts = Vec::new();
     let outcomes = decide(&mut prover, program, &goals);
     for (goal, outcome) in goals.into_iter().zip(outcomes) {

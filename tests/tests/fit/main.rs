@@ -1,0 +1,21 @@
+//! The crate as a dependency: from each source, in each edition, and without the `instrument` feature.
+
+mod lints;
+mod output;
+mod sources;
+
+use amortised_tests::user::{Crate, checkout, dependency};
+
+/// The solver under test. The CI script runs the tests once with each.
+const SOLVER: &str = if cfg!(feature = "z3") { "z3" } else { "simplex" };
+const SPLAY: &str = include_str!("../../fixtures/splay.rs");
+
+fn by_path(features: &str) -> String {
+    dependency(&format!("path = {:?}", checkout().join("runtime")), features)
+}
+
+fn library(name: &str, source: &str) -> Crate {
+    let user = Crate::new(name, "2024", &by_path(SOLVER));
+    user.write("src/lib.rs", source);
+    user
+}
