@@ -39,6 +39,7 @@ mod proved {
     #[amortised] pub fn or_else(a: Link, b: Link) -> Link { a.or_else(|| b.map(flip)) }
     #[amortised] pub fn xor(a: Link, b: Link) -> Link { a.xor(b) }
     #[amortised] pub fn zip(a: Link, b: Link) -> Option<(Box<Node>, Box<Node>)> { a.zip(b) }
+    #[amortised] pub fn unzip(t: Link) -> (Link, Option<Link>) { t.map(|n| (one(n.key), n.left)).unzip() }
     #[amortised] pub fn flatten(t: Link, keep: bool) -> Link { let nested = keep.then_some(t); nested.flatten() }
     #[amortised] pub fn ok_or(t: Link) -> Result<Box<Node>, Box<Node>> { t.ok_or(seven()) }
     #[amortised] pub fn ok_or_else(t: Link) -> Result<Box<Node>, Box<Node>> { t.ok_or_else(seven) }
@@ -54,7 +55,10 @@ mod proved {
     #[amortised] pub fn is_err(a: Box<Node>, b: Box<Node>) -> Link { pick(sort(a).is_err(), b) }
     #[amortised] pub fn ok(n: Box<Node>) -> Link { sort(n).ok() }
     #[amortised] pub fn map_result(n: Box<Node>) -> Result<Box<Node>, Link> { sort(n).map(flip) }
-    #[amortised] pub fn unwrap_result(n: Box<Node>) -> Box<Node> { sort(n).unwrap_or_else(Option::unwrap) }
+    #[amortised] pub fn map_err(n: Box<Node>) -> Result<Box<Node>, Link> { sort(n).map_err(|t| t.map(flip)) }
+    #[amortised] pub fn unwrap_result(t: Link) -> Box<Node> { flip(t.ok_or(0).map(flip).unwrap()) }
+    #[amortised] pub fn expect_result(t: Link) -> Box<Node> { flip(t.ok_or(0).map(flip).expect("a node")) }
+    #[amortised] pub fn recover(n: Box<Node>) -> Box<Node> { sort(n).unwrap_or_else(Option::unwrap) }
 
     #[amortised] pub fn then(n: Box<Node>) -> Link { low(&n).then(|| flip(n)) }
     #[amortised] pub fn then_some(n: Box<Node>) -> Link { low(&n).then_some(flip(n)) }
@@ -76,10 +80,10 @@ fn agree() {
         is_some(_), is_none(_), is_some_and(_, _), is_none_or(_, _), as_ref(&), as_mut(mut), as_deref(&),
         as_deref_mut(mut), unwrap(_), expect(_), unwrap_or(_), unwrap_or_else(_), unwrap_or_default(_), map(_),
         map_or(_), map_or_else(_), inspect(_), filter(_), and(_, _), and_then(_), or(_, _), or_else(_, _), xor(_, _),
-        zip(_, _), flatten(_, _), ok_or(_), ok_or_else(_), copied(&), take(mut), take_if(mut), replace(mut, _),
-        insert(mut, _), get_or_insert(mut), get_or_insert_with(mut), is_ok(_, _), is_err(_, _), ok(_), map_result(_),
-        unwrap_result(_), then(_), then_some(_), is_lt(_, _), is_gt(_, _), is_eq(_, _), is_ne(_, _), is_le(_, _),
-        is_ge(_, _), reverse(_, _),
+        zip(_, _), unzip(_), flatten(_, _), ok_or(_), ok_or_else(_), copied(&), take(mut), take_if(mut),
+        replace(mut, _), insert(mut, _), get_or_insert(mut), get_or_insert_with(mut), is_ok(_, _), is_err(_, _), ok(_),
+        map_result(_), map_err(_), unwrap_result(_), expect_result(_), recover(_), then(_), then_some(_), is_lt(_, _),
+        is_gt(_, _), is_eq(_, _), is_ne(_, _), is_le(_, _), is_ge(_, _), reverse(_, _),
     }
 }
 

@@ -29,6 +29,14 @@ mod proved {
     }
 
     #[amortised]
+    pub fn while_condition(mut n: Box<Node>) -> Box<Node> {
+        while n.left.is_some() {
+            n = flip(n.left.unwrap());
+        }
+        n
+    }
+
+    #[amortised]
     pub fn counted_condition(mut t: Link) -> Link {
         while let Some(n) = t.map(flip) {
             if n.key == 0 {
@@ -231,7 +239,7 @@ node_type!(Box<Node>, |left, key, right| Node { key, left, right });
 #[test]
 fn agree() {
     agree! { "loops.rs":
-        while_let(_), counted_condition(_), breaks_with_a_value(&), continues(_, _), returns(_, &),
+        while_let(_), while_condition(_), counted_condition(_), breaks_with_a_value(&), continues(_, _), returns(_, &),
         remembers_the_best(_, &), panics(_, &), in_sequence(&), nested(&), labelled(_, &), side_by_side(&, &),
         alternates(_, _), until_done(_), recurses_in_a_loop(&), literal_for(_), literal_for_with_exits(_),
         work_on_keys(_, _), ticks(_, &),

@@ -6,6 +6,7 @@ use proved::*;
 #[amortised::amortised]
 mod proved {
     use std::borrow::Borrow;
+    use std::cmp::Ordering;
 
     pub struct Node {
         pub key: i64,
@@ -48,6 +49,15 @@ mod proved {
             (None, None) => Cut::Nothing,
             (Some(only), None) | (None, Some(only)) => Cut::One(only),
             (Some(near), Some(far)) => Cut::Two { near, far },
+        }
+    }
+
+    fn descend(t: &mut Link, seek: &impl Fn(&i64) -> Ordering) -> Link {
+        let n = t.as_mut()?;
+        match seek(&n.key) {
+            Ordering::Less => descend(&mut n.left, seek),
+            Ordering::Equal => t.take(),
+            Ordering::Greater => descend(&mut n.right, seek),
         }
     }
 
@@ -180,6 +190,11 @@ mod proved {
     }
 
     #[amortised]
+    pub fn comparators(x: i64, t: &mut Link) -> Link {
+        descend(t, &|key| x.cmp(key))
+    }
+
+    #[amortised]
     pub fn borrowed_keys(x: &i64, n: Node) -> Link {
         if x < n.key.borrow() { n.left } else { n.right }
     }
@@ -212,6 +227,6 @@ fn agree() {
         assigns(_, mut, mut), moves_out_of_a_box(_), struct_patterns(_), binding_modes(mut), local_borrows(mut),
         chosen_borrow(_, mut), returned_borrows(mut, _), hands_out_a_key(_, mut), question_marks(_), results(_),
         carriers(_), tuples(_, _), flags(_, _, _), optional_keys(_, _), local_closures(_, _), evaluation_order(mut),
-        borrowed_keys(&, _), remembers(_, _), forgets(_, _)?,
+        comparators(_, mut)?, borrowed_keys(&, _), remembers(_, _), forgets(_, _)?,
     }
 }

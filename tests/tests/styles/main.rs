@@ -1,9 +1,12 @@
 //! Whole programs in different styles. Each marks only its public operations, behaves like a collection of `std`, and
 //! gets a logarithmic bound if it has one.
 
+mod carried;
+mod directions;
 mod iterative;
 mod pairing;
 mod persistent;
+mod seeking;
 mod swapping;
 mod textbook;
 mod top_down;
@@ -70,6 +73,8 @@ sets! {
     splay_from_header_nodes: top_down::header,
     splay_through_a_link: top_down::link,
     splay_as_a_method: top_down::method,
+    splay_with_a_carried_order: carried::order,
+    splay_by_a_closure: seeking::closure,
     splay_by_recursion: textbook::recursive
 }
 
@@ -131,6 +136,29 @@ fn splay_by_swapping() {
         assert_eq!(map.size(), model.len());
     }
     logarithmic!(swapping::map);
+}
+
+#[test]
+fn splay_to_the_least_key() {
+    let (mut set, mut model) = (seeking::closure::Set::default(), BTreeSet::new());
+    for (_, key) in script(1) {
+        assert_eq!(set.first(), model.first());
+        assert_eq!(set.insert(key), model.insert(key));
+    }
+}
+
+#[test]
+fn splay_over_directions() {
+    let (mut set, mut model) = (directions::ranked::Set::default(), BTreeSet::new());
+    for (operation, key) in script(3) {
+        match operation {
+            0 => assert_eq!(set.insert(key), model.insert(key)),
+            1 => assert_eq!(set.contains(&key), model.contains(&key)),
+            _ => assert_eq!(set.position(&key), model.range(..key).count()),
+        }
+        assert_eq!(set.count(), model.len());
+    }
+    logarithmic!(directions::ranked);
 }
 
 #[test]
