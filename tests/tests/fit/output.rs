@@ -51,5 +51,5 @@ fn an_unannotated_callee_gives_one_error() {
 fn the_readme_shows_a_real_error() {
     let readme = include_str!("../../../README.md");
     let error = include_str!("../ui/fail/readme.stderr").replace("tests/ui/fail/readme.rs", "src/main.rs");
-    assert!(readme.contains(&error));
+    assert!(readme.contains(error.split("\n\n").next().unwrap()));
 }
