@@ -1,6 +1,7 @@
 //! What the tests and the benchmark share.
 
 pub mod driver;
+pub mod soundness;
 pub mod user;
 
 /// The examples in the docs are compiled and run as this crate's doctests.

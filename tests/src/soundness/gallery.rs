@@ -1,0 +1,127 @@
+//! The gallery's sources, their core programs, and mutants of those.
+
+use super::generate::pick;
+use amortised_analysis::language::{Expr, ExprId, Function, FunctionId, Program, Step};
+use amortised_analysis::lower::{Library, Marked, lower};
+use amortised_analysis::rational::Rational;
+use amortised_analysis::source::{Arguments, Source};
+use fastrand::Rng;
+use std::sync::OnceLock;
+
+macro_rules! sources {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../examples/src/", $name, ".rs")))),*] };
+}
+
+pub const SOURCES: &[(&str, &str)] = &sources![
+    "boxed_meldable_heap",
+    "boxed_skew_heap",
+    "meldable_heap",
+    "pairing_heap",
+    "pairing_heap_calls",
+    "queue",
+    "random_splay",
+    "rotation_splay",
+    "skew_heap",
+    "splay_heap",
+    "splay_map",
+    "splay_tree"
+];
+
+pub fn source(name: &str) -> &'static str {
+    SOURCES.iter().find(|source| source.0 == name).expect("a structure of the gallery").1
+}
+
+/// The core program of a module with no bound stated in it, and its marked functions, unless it calls outside.
+pub fn lowered(items: &[syn::Item]) -> Option<(Program, Vec<FunctionId>)> {
+    let source = Source::new(items, true);
+    let library = Library::new(items, &source.macros);
+    let marked = (0..source.routines.len()).filter(|&routine| source.routines[routine].mark().is_some());
+    let marked: Vec<_> = marked.map(|routine| Marked { routine, assumed: false }).collect();
+    let mut lowered = lower(&source, &library, &marked, &[]).ok()?;
+    let mut roots = Vec::new();
+    for Marked { routine, .. } in marked {
+        let (id, arguments) = (lowered.ids[&routine], Arguments::parse(source.routines[routine].mark()?).ok()?);
+        lowered.program.functions[id].cost = Some(arguments.cost.unwrap_or_default());
+        roots.push(id);
+    }
+    Some((lowered.program, roots))
+}
+
+/// The items of the first module in a file.
+pub fn items(text: &str) -> Vec<syn::Item> {
+    let content = |item| if let syn::Item::Mod(module) = item { module.content } else { None };
+    syn::parse_file(text).expect("Rust source").items.into_iter().find_map(content).expect("a module").1
+}
+
+/// A marked function of the gallery, after up to three changes that keep it well typed.
+/// Large structures are drawn less often, since their proofs take longer.
+pub fn mutant(rng: &mut Rng) -> (Program, FunctionId) {
+    static GALLERY: OnceLock<Vec<(Program, Vec<FunctionId>)>> = OnceLock::new();
+    let gallery = GALLERY
+        .get_or_init(|| SOURCES.iter().map(|source| lowered(&items(source.1)).expect("a closed module")).collect());
+    let (mut program, root, involved) = loop {
+        let (program, roots) = &gallery[rng.usize(..gallery.len())];
+        let root = pick(rng, roots);
+        let involved = [program.reached(root), vec![root]].concat();
+        let size: usize = involved.iter().map(|&function| program.functions[function].body.len()).sum();
+        if rng.usize(..size * size) < 40 * 40 {
+            break (program.clone(), root, involved);
+        }
+    };
+    let mut changes = rng.usize(1..=3);
+    for _ in 0..100 {
+        let id = pick(rng, &involved);
+        let (mut function, kind) = (program.functions[id].clone(), rng.u8(..5));
+        let at = rng.usize(..function.body.len());
+        if changes > 0 && mutate(&program, &mut function, at, kind, rng).is_some() && function.is_closed() {
+            (program.functions[id], changes) = (function, changes - 1);
+        }
+    }
+    (program, root)
+}
+
+fn mutate(program: &Program, function: &mut Function, at: ExprId, kind: u8, rng: &mut Rng) -> Option<()> {
+    let (fresh, original) = (function.names.len(), function.body.clone());
+    match (kind, &mut function.body[at]) {
+        (0, Expr::Let { step: Step::Node { left, right, .. }, .. } | Expr::Match { left, right, .. }) => {
+            std::mem::swap(left, right);
+        }
+        // Rotating a node that has just been built undoes a rotation, or adds one.
+        (1, Expr::Let { step: Step::Node { left, key, right, .. }, .. }) => {
+            let to_left = rng.bool();
+            let child = if to_left { *right } else { *left };
+            let (a, middle, b) = original.into_iter().find_map(|expr| match expr {
+                Expr::Let { step: Step::Node { to, left, key, right }, .. } if to == child => Some((left, key, right)),
+                _ => None,
+            })?;
+            let key = std::mem::replace(key, middle);
+            let (lower, upper) = if to_left { ((*left, a), (fresh, b)) } else { ((b, *right), (a, fresh)) };
+            (*left, *right) = upper;
+            function.names.push(String::new());
+            insert(function, at, Step::Node { to: fresh, left: lower.0, key, right: lower.1 });
+        }
+        // The repeated call works on what the first one returned, where the types allow.
+        (2, Expr::Let { step: Step::Call { function: id, trees, keys, .. }, .. }) => {
+            let callee = &program.functions[*id];
+            let to_trees: Vec<_> = (fresh..fresh + callee.results.len()).collect();
+            let (arguments, keys, id) = (trees.clone(), keys.clone(), *id);
+            for (index, tree) in trees.iter_mut().enumerate().take(to_trees.len()) {
+                if callee.results[index].nonempty || !callee.trees[index].1.nonempty {
+                    *tree = to_trees[index];
+                }
+            }
+            function.names.resize(fresh + to_trees.len(), String::new());
+            insert(function, at, Step::Call { function: id, trees: arguments, keys, to_trees, to_keys: Vec::new() });
+        }
+        (3, Expr::Coin { probability, .. }) => *probability = Rational::new(rng.i128(1..6), 6),
+        (4, Expr::Return { .. }) => insert(function, at, Step::Tick(Rational::new(rng.i128(1..5), 2))),
+        _ => return None,
+    }
+    Some(())
+}
+
+fn insert(function: &mut Function, at: ExprId, step: Step) {
+    let before = Expr::Let { step, next: function.body.len(), site: None };
+    let moved = std::mem::replace(&mut function.body[at], before);
+    function.body.push(moved);
+}
