@@ -1,35 +1,24 @@
 //! Calls. A helper without recursion is inlined, its call still counted. Other functions become core functions.
 
 use super::boundary::{Cast, Poured, outgoing};
-use super::exits::Jump;
 use super::expressions::unwrapped;
 use super::mould::Mould;
 use super::value::{Same, State, Value};
-use super::{At, Callee, Claim, Context, Interruption, Lowerer, Outs, Step};
-use crate::language::{self, FunctionId, Key};
+use super::{At, Callee, Context, Interruption, Lowerer, Outs, Step};
+use crate::language::{self, FunctionId};
 use crate::source::names::Meaning;
 use crate::source::survey::has_foreign_bound;
 use crate::source::types::{Kind, ORDERING, Ty};
-use crate::source::{Arguments, address, is_primitive, name};
+use crate::source::{Arguments, address};
 use std::collections::BTreeSet;
 use syn::visit::Visit;
-use syn::{Expr, FnArg, Pat};
+use syn::{Expr, Pat};
 
 pub const AMBIGUOUS: &str =
     "a name with several definitions, so the callee depends on types or on `#[cfg]`; give each its own name";
 
 pub const BEHIND_TRAIT: &str =
     "a tree behind a trait bound, `impl` or `dyn`, where a method could be any; write the tree's own type";
-pub const MAKES_TREES: &str =
-    "a tree made by code that is not analysed; call a function of the annotated module by its plain path";
-
-pub fn type_arguments(angled: &syn::AngleBracketedGenericArguments) -> Vec<&syn::Type> {
-    angled
-        .args
-        .iter()
-        .filter_map(|argument| if let syn::GenericArgument::Type(ty) = argument { Some(ty) } else { None })
-        .collect()
-}
 
 /// Where an instrumented build learns that a call is counted.
 #[derive(Clone, Copy)]
@@ -55,13 +44,6 @@ impl<'a> Context<'a> {
         let (captured, targets, ahead) = Default::default();
         Self { routine, is_closure: false, captured, result, origin: None, targets, ahead }
     }
-}
-
-fn is_standard(segments: &[String]) -> bool {
-    segments
-        .iter()
-        .find(|first| !first.is_empty())
-        .is_some_and(|first| ["std", "core", "alloc"].contains(&first.as_str()))
 }
 
 /// A parameter's pattern, or none for `self`, and its type.
@@ -128,95 +110,7 @@ impl<'a> Lowerer<'a> {
         Ok(vec![(state, value)])
     }
 
-    /// A function from outside: a built-in, a separately annotated function, or work on keys.
-    fn foreign(
-        &mut self,
-        mut state: State<'a>,
-        name: (&'a syn::ExprPath, Option<usize>),
-        segments: &[String],
-        arguments: Vec<Value<'a>>,
-        site: CallSite<'a>,
-    ) -> Step<Outs<'a>> {
-        let (path, Probe::Call(key) | Probe::Name(key)) = (name.0, site.probe);
-        if name.1.is_none() && segments == ["abort"] {
-            self.opaque(&mut state, &arguments, site.at)?;
-            return Ok(self.abort(&state, site.at));
-        }
-        if let Some(builtin) = self.builtin(&mut state, segments, &arguments, site.at)? {
-            return self.apply_builtin(state, builtin, name, arguments, site);
-        }
-        let is_standard = is_standard(segments);
-        let of_type = segments.len() > 1 && segments[segments.len() - 2].starts_with(char::is_uppercase);
-        let gets_trees = arguments.iter().any(|argument| self.holds_trees(&state, argument));
-        if !gets_trees && !self.learned.tree_makers.contains(&key) {
-            self.foreign_key_work(name, segments)?;
-            let value = self.opaque(&mut state, &arguments, site.at)?;
-            if is_standard
-                && segments.iter().any(|part| part == "process")
-                && segments.last().is_some_and(|last| last == "exit" || last == "abort")
-            {
-                return Ok(self.abort(&state, site.at));
-            }
-            if let Value::Key(Key::Var(var), _) = value {
-                self.work.doubtful.insert(var, key);
-            }
-            return Ok(vec![(state, value)]);
-        }
-        self.refuse_sealed(&mut state, &arguments, site.at)?;
-        if of_type || segments.last().is_some_and(|last| last.starts_with(char::is_uppercase)) || is_standard {
-            return self.refuse(path, "a function that gets or gives a tree and is not analysed; define it in the annotated module, or as a free function with `#[amortised]`");
-        }
-        let (function, interface) = self.import(&path.path)?;
-        self.note_call(site, arguments.len(), if interface.is_const { Callee::Const } else { Callee::Elsewhere });
-        self.call_core(state, function, &interface.parameters, &interface.result, arguments, site.at)
-    }
-
-    /// A function from outside is taken for work on keys. It must not be an analysed one, given a tree that looks like a key.
-    pub(super) fn foreign_key_work(
-        &mut self,
-        (path, within): (&'a syn::ExprPath, Option<usize>),
-        segments: &[String],
-    ) -> Step<()> {
-        let of_own_tree =
-            |owner: &String| self.types.own(&self.source.imports, owner).is_some_and(|ty| self.types.holds_trees(&ty));
-        let qualifier = segments.len().checked_sub(2).map(|at| &segments[at]);
-        let written = path.qself.iter().map(|qself| &*qself.ty).chain(path.path.segments.iter().flat_map(|segment| {
-            match &segment.arguments {
-                syn::PathArguments::AngleBracketed(angled) => type_arguments(angled),
-                _ => Vec::new(),
-            }
-        }));
-        if self.source.roundabout(segments).into_iter().any(|routine| self.is_analysed(routine)) {
-            return self.refuse(path, "a path that may lead back to an analysed function of this module; call it by its plain name, or as a method");
-        }
-        if qualifier.is_some_and(of_own_tree) || self.names_trees(within, written) {
-            return self.refuse(path, MAKES_TREES);
-        }
-        if path.qself.is_none()
-            && !is_standard(segments)
-            && segments != ["?"]
-            && !segments.iter().any(|part| part.starts_with(char::is_uppercase))
-            && !qualifier.is_some_and(|owner| is_primitive(owner))
-        {
-            self.claim_in(within, Claim::Unannotated(&path.path));
-        }
-        Ok(())
-    }
-
-    pub(super) fn names_trees(&self, within: Option<usize>, mut types: impl Iterator<Item = &'a syn::Type>) -> bool {
-        within.is_some_and(|routine| types.any(|ty| self.types.holds_trees(&self.written_type(routine, ty))))
-    }
-
-    pub(super) fn refuse_sealed(&mut self, state: &mut State<'a>, values: &[Value<'a>], at: At<'a>) -> Step<()> {
-        for value in values {
-            if let sealed @ Value::Sealed(_) = self.referent(state, value, at)? {
-                return self.unusable(&sealed, at);
-            }
-        }
-        Ok(())
-    }
-
-    fn note_call(&mut self, site: CallSite<'a>, arguments: usize, callee: Callee) {
+    pub(super) fn note_call(&mut self, site: CallSite<'a>, arguments: usize, callee: Callee) {
         match site.probe {
             Probe::Call(call) => drop(self.probes.calls.insert(call, callee)),
             Probe::Name(path) => drop(self.probes.names.insert(path, (callee, arguments))),
@@ -362,96 +256,7 @@ impl<'a> Lowerer<'a> {
         Ok(vec![(state, value)])
     }
 
-    pub(super) fn parameters(&self, routine: usize) -> Vec<Parameter<'a>> {
-        let routine = &self.source.routines[routine];
-        let patterns = routine
-            .signature
-            .inputs
-            .iter()
-            .map(|input| if let FnArg::Typed(typed) = input { Some(&*typed.pat) } else { None });
-        patterns.zip(routine.parameters.iter().cloned()).collect()
-    }
-
-    pub(super) fn inline(
-        &mut self,
-        state: State<'a>,
-        routine: usize,
-        arguments: Vec<Value<'a>>,
-        at: At<'a>,
-    ) -> Step<Outs<'a>> {
-        let callee = &self.source.routines[routine];
-        self.claims.entry(routine).or_default();
-        let context = Context::new(Some(routine), callee.result.clone());
-        self.activate(state, context, self.parameters(routine), arguments, at, |this, state| {
-            this.block(state, callee.body)
-        })
-    }
-
-    /// Evaluates a body in a context of its own, and collects its returns.
-    pub(super) fn activate(
-        &mut self,
-        mut state: State<'a>,
-        context: Context<'a>,
-        parameters: Vec<Parameter<'a>>,
-        arguments: Vec<Value<'a>>,
-        at: At<'a>,
-        body: impl Fn(&mut Self, State<'a>) -> Step<Outs<'a>>,
-    ) -> Step<Outs<'a>> {
-        if parameters.len() != arguments.len() {
-            return Err(Interruption::IllTyped);
-        }
-        let (mark, loops, branch, result) =
-            (state.cells.len(), state.loops.len(), state.branch, context.result.clone());
-        let coerced = arguments
-            .into_iter()
-            .zip(&parameters)
-            .map(|(argument, (_, ty))| self.coerce_declared(&mut state, argument, ty, at));
-        let arguments = coerced.collect::<Step<Vec<_>>>()?;
-        let receiver = context.routine.and_then(|routine| self.source.routines[routine].signature.receiver());
-        self.work.contexts.push(context);
-        let mut states = vec![state];
-        for ((pattern, _), argument) in parameters.into_iter().zip(arguments) {
-            for mut state in std::mem::take(&mut states) {
-                match (pattern, receiver) {
-                    (Some(pattern), _) => states.extend(self.destructure(state, pattern, argument.clone())?),
-                    (None, Some(receiver)) => {
-                        let mutable = receiver.mutability.is_some() && receiver.reference.is_none();
-                        self.declare(&mut state, receiver, "self".into(), mutable, argument.clone());
-                        states.push(state);
-                    }
-                    (None, None) => return Err(Interruption::IllTyped),
-                }
-            }
-        }
-        let mut outs =
-            self.each(states.into_iter().map(|state| (state, ())).collect(), |this, state, ()| body(this, state))?;
-        outs.extend(self.catch(Jump::Return(self.work.contexts.len())));
-        self.work.contexts.pop();
-        let outs = self.map(outs, |this, state, value| {
-            let value = this.coerce_declared(state, value, &result, at)?;
-            state.leave(mark, true, &value);
-            Ok(value)
-        })?;
-        let outs = if outs.iter().any(|(state, _)| state.loops.len() > loops) {
-            self.close_unless_lent(outs, at)?
-        } else {
-            outs
-        };
-        Ok(if self.work.contexts.is_empty() { outs } else { self.conclude(outs, mark, branch) })
-    }
-
-    /// A plain key is also the type of what has no declared type, or a generic one.
-    pub(super) fn coerce_declared(
-        &mut self,
-        state: &mut State<'a>,
-        value: Value<'a>,
-        ty: &Ty,
-        at: At<'a>,
-    ) -> Step<Value<'a>> {
-        if *ty == Ty::KEY { Ok(value) } else { self.coerce(state, value, ty, at) }
-    }
-
-    fn call_core(
+    pub(super) fn call_core(
         &mut self,
         mut state: State<'a>,
         function: FunctionId,
@@ -474,13 +279,5 @@ impl<'a> Lowerer<'a> {
         let finals = self.collect(&mut state, &given.loans, &mut cast, at)?;
         self.emit_call(&mut state, function, given, &cast, finals, at)?;
         Ok(vec![(state, value)])
-    }
-
-    pub(super) fn parameter_name(pattern: Option<&Pat>, index: usize) -> String {
-        match pattern {
-            None => "self".to_owned(),
-            Some(Pat::Ident(binder)) => name(&binder.ident),
-            Some(_) => format!("arg{index}"),
-        }
     }
 }

@@ -51,9 +51,9 @@ impl<'a> Lowerer<'a> {
     ) -> Step<Outs<'a>> {
         let is_own = self.source.named(&name(&call.method)).next().is_some();
         if !is_own
-            && self.names_trees(self.context().routine, call.turbofish.iter().flat_map(super::calls::type_arguments))
+            && self.names_trees(self.context().routine, call.turbofish.iter().flat_map(super::foreign::type_arguments))
         {
-            return self.refuse(&call.turbofish, super::calls::MAKES_TREES);
+            return self.refuse(&call.turbofish, super::foreign::MAKES_TREES);
         }
         let places = self.place(state, &call.receiver)?;
         self.each(places, |this, state, place| {

@@ -131,7 +131,10 @@ impl<'a> Lowerer<'a> {
         let Some(summary) =
             Summary::read(&mut text.split_ascii_whitespace()).filter(|summary| !summary.program.functions.is_empty())
         else {
-            return self.refuse(written, "a function annotated by another version of `amortised`; use one version");
+            return self.refuse(
+                written,
+                "a function over the types of another annotated module; put both functions in one module",
+            );
         };
         if self.lends_tree(&summary.interface.result) {
             return self.refuse(

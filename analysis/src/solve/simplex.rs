@@ -7,6 +7,9 @@ use crate::limits::Limit;
 use crate::rational::Rational;
 use microlp::{ComparisonOp, Error, OptimizationDirection};
 
+/// Round-off can keep `microlp` from showing that a system has no solution. With bounded unknowns it can.
+const RETRY_BELOW: f64 = 1e6;
+
 pub fn solve(problem: &Problem, objectives: &[&Affine]) -> Result<Option<Vec<Rational>>, Limit> {
     let mut problem = problem.clone();
     let nothing = Affine::default();
@@ -16,7 +19,7 @@ pub fn solve(problem: &Problem, objectives: &[&Affine]) -> Result<Option<Vec<Rat
             |values: &&Vec<Rational>| objective.is_nonnegative() && objective.value(values) == objective.constant;
         let values = match best.as_ref().filter(at_floor) {
             Some(values) => values.clone(),
-            None => match minimise(&problem, objective)? {
+            None => match minimise(&problem, objective, f64::INFINITY)? {
                 Some(floats) => match vertex(&problem, &floats) {
                     Some(values) => values,
                     // Within the tolerance of floats, a system that just fails looks solved.
@@ -35,11 +38,11 @@ pub fn solve(problem: &Problem, objectives: &[&Affine]) -> Result<Option<Vec<Rat
     Ok(best)
 }
 
-fn minimise(problem: &Problem, objective: &Affine) -> Result<Option<Vec<f64>>, Limit> {
+fn minimise(problem: &Problem, objective: &Affine, most: f64) -> Result<Option<Vec<f64>>, Limit> {
     let mut costs = vec![0.0; problem.unknowns];
     objective.terms.iter().for_each(|&(unknown, weight)| costs[unknown] = weight.to_f64());
     let mut program = microlp::Problem::new(OptimizationDirection::Minimize);
-    let variables: Vec<_> = costs.into_iter().map(|cost| program.add_var(cost, (0.0, f64::INFINITY))).collect();
+    let variables: Vec<_> = costs.into_iter().map(|cost| program.add_var(cost, (0.0, most))).collect();
     for row in problem.rows.iter().filter(|row| !row.terms.is_empty()) {
         let terms = row.terms.iter().map(|&(unknown, weight)| (variables[unknown], weight.to_f64()));
         program.add_constraint(terms, ComparisonOp::Ge, -row.constant.to_f64());
@@ -47,6 +50,7 @@ fn minimise(problem: &Problem, objective: &Affine) -> Result<Option<Vec<f64>>, L
     match program.solve().map(microlp::SolveOutcome::into_solution) {
         Ok(Ok(solution)) => Ok(Some(variables.into_iter().map(|variable| solution.var_value(variable)).collect())),
         Err(Error::Infeasible) => Ok(None),
+        _ if most == f64::INFINITY => minimise(problem, objective, RETRY_BELOW),
         _ => Err(Limit::Solver),
     }
 }

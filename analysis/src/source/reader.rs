@@ -1,16 +1,21 @@
 //! Reads written types. A macro sees names, so each name that is trusted here is noted, for rustc to confirm.
 
 use super::names::Imports;
+use super::survey::Words;
 use super::types::{BOOL, DefId, Kind, OPTION, ORDERING, RESULT, TREE, TUPLE, Ty, Types};
 use super::{Routine, name};
 use crate::limits;
 use std::rc::Rc;
+use syn::visit::Visit;
 use syn::{
     FnArg, GenericArgument, Generics, PathArguments, ReturnType, Type, TypeParamBound, TypePath, WherePredicate,
 };
 
 const INTEGERS: [&str; 13] =
     ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "char"];
+
+const YIELDS: &str =
+    "trees from an iterator, a callback or a conversion, whose sizes are unknown; pass each tree as a parameter";
 
 pub fn is_primitive(name: &str) -> bool {
     INTEGERS.contains(&name) || ["bool", "str", "f32", "f64"].contains(&name)
@@ -55,7 +60,7 @@ pub(super) struct Reader<'r, 'a> {
     pub boxed: bool,
 }
 
-pub(super) fn bounds<'a>(generics: &'a Generics) -> impl Iterator<Item = (String, &'a TypeParamBound)> {
+pub(super) fn bounds(generics: &Generics) -> impl Iterator<Item = (String, &TypeParamBound)> {
     let inline = generics.type_params().map(|parameter| (name(&parameter.ident), &parameter.bounds));
     let clauses =
         generics.where_clause.iter().flat_map(|clause| &clause.predicates).filter_map(|predicate| match predicate {
@@ -183,6 +188,21 @@ impl<'a> Reader<'_, 'a> {
         if parts.iter().any(|part| self.types.holds_trees(part)) { Ty::sealed(reason()) } else { Ty::KEY }
     }
 
+    /// Whether a bound makes its type an iterator over trees, or a function that returns one.
+    fn yields_trees(&self, bound: &TypeParamBound) -> bool {
+        let TypeParamBound::Trait(bound) = bound else { return false };
+        let mut words = Words::default();
+        match bound.path.segments.last().map(|last| &last.arguments) {
+            Some(PathArguments::Parenthesized(function)) => words.visit_return_type(&function.output),
+            Some(PathArguments::AngleBracketed(angled)) => words.visit_angle_bracketed_generic_arguments(angled),
+            _ => {}
+        }
+        words
+            .0
+            .iter()
+            .any(|word| self.types.by_name.get(word).map_or(word == "Tree", |&def| self.types.defs[def].holds_trees))
+    }
+
     fn trust(&mut self, trusted: Trusted, written: &'a TypePath) {
         self.mentions.push(Mention { trusted, written, generics: self.generics.clone() });
     }
@@ -200,6 +220,14 @@ impl<'a> Reader<'_, 'a> {
             .any(|bound| bound.0 == name && is_mixed_order(bound.1))
         {
             return Some(Ty::KEY);
+        }
+        if self
+            .generics
+            .iter()
+            .flat_map(|generics| bounds(generics))
+            .any(|bound| bound.0 == name && self.yields_trees(bound.1))
+        {
+            return Some(Ty::sealed(YIELDS));
         }
         let elsewhere = self.types.comparators.iter().any(|other| other == name).then_some(Kind::Comparator);
         Some(Ty::Key(stated.filter_map(|bound| bound_kind(bound.1)).chain(elsewhere).next().unwrap_or(Kind::Plain)))

@@ -41,7 +41,7 @@ pub struct Verdict {
     pub bound: Option<Bound>,
     pub proof: Option<Proof>,
     pub explanation: Option<String>,
-    /// For a free function that others can call.
+    /// For a free function that others can call. It is empty if only its own module knows its types.
     pub summary: Option<String>,
     pub effort: Effort,
 }
@@ -49,7 +49,7 @@ pub struct Verdict {
 pub enum Failure {
     /// With no counterexample, the bound may yet be true.
     Unproved {
-        counterexample: Option<Counterexample>,
+        counterexample: Option<Box<Counterexample>>,
         blame: Option<Box<Blame>>,
         nearest: Option<Signature>,
     },
@@ -120,7 +120,7 @@ pub fn analyse<'a>(request: &Request<'a>) -> Result<Analysis<'a>, Box<syn::Path>
         if routine.owner.is_none() && routine.parent.is_none() {
             let summary =
                 Summary::new(program, verdict.goal.id, routine, |function| settle(&mut prover, program, function));
-            verdict.summary = summary.map(|summary| summary.text());
+            verdict.summary = Some(summary.map(|summary| summary.text()).unwrap_or_default());
         }
         verdicts.push(verdict);
     }
@@ -218,7 +218,7 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
         }
     }
     // A counterexample spares the dearest attempts.
-    let counterexample = refute(program, root, claim);
+    let counterexample = refute(program, root, claim).map(Box::new);
     for attempt in [Attempt::Reopened, Attempt::Weighted].into_iter().filter(|_| counterexample.is_none()) {
         match prover.check(root, claim, attempt) {
             Ok(Some(proof)) => return Ok(proof),

@@ -1,0 +1,51 @@
+//! Decides when to run through a recursive call instead of using its signature. Either is sound.
+
+use super::{Agenda, Explorer, Frame, Run};
+use crate::language::{Expr, Step};
+
+const LOOKAHEAD: usize = 48;
+
+impl Explorer<'_> {
+    /// Shows `watch` each expression that a callee may reach before it calls or returns, until it says stop.
+    /// Says whether all were shown.
+    fn look_into(&mut self, entry: &Run, mut watch: impl FnMut(&mut Self, &mut Frame, &Expr) -> bool) -> bool {
+        let depth = entry.thread.callers.len();
+        let mut agenda = Agenda { pending: vec![entry.clone()], finished: Vec::new() };
+        for _ in 0..LOOKAHEAD {
+            let Some(mut run) = agenda.pending.pop() else { return true };
+            let expr = &self.program.functions[run.thread.frame.function].body[run.thread.frame.at];
+            if run.thread.callers.len() < depth {
+                continue;
+            }
+            if watch(self, &mut run.thread.frame, expr) {
+                break;
+            }
+            if !matches!(expr, Expr::Let { step: Step::Call { .. }, .. }) && self.advance(run, &mut agenda).is_err() {
+                break;
+            }
+        }
+        false
+    }
+
+    /// Whether a flag or a leaf makes a recursive call return with no further call, as `done` ends `while !done`.
+    pub(super) fn ends_at_once(&mut self, entry: &Run) -> bool {
+        self.look_into(entry, |_, _, expr| matches!(expr, Expr::Let { step: Step::Call { .. }, .. }))
+    }
+
+    /// Whether a recursive call soon compares two keys that its caller has compared, or tests such an answer again. Then two rounds are taken
+    /// as one step, so that the answer is known in the second.
+    pub(super) fn repeats_a_comparison(&mut self, entry: &Run) -> bool {
+        let mut repeats = false;
+        self.look_into(entry, |this, frame, expr| {
+            if let Expr::Let { step: Step::Compare { by, left, right, .. }, .. } = expr {
+                let by = by.as_ref().map(|by| this.key(frame, by));
+                repeats = entry.thread.learned.has_compared(by, [this.key(frame, left), this.key(frame, right)]);
+            } else if let Expr::If { key, .. } = expr {
+                let key = this.key(frame, key);
+                repeats = entry.thread.learned.has_tested_answer(&this.symbols, key);
+            }
+            repeats
+        });
+        repeats
+    }
+}
