@@ -1,0 +1,71 @@
+//! Knowledge of flags and comparisons that has gone stale, or never held.
+
+use crate::{UNPAID, function, module};
+
+/// Walks only if `a < b` changes its answer across the hole.
+fn compared(parameters: &str) -> String {
+    function(parameters, "let before = a < b; $; if before && a > b { walk(t) }")
+}
+
+/// Walks only if the hole sets the flag.
+fn flagged(parameters: &str) -> String {
+    function(parameters, "let (mut deep, mut other) = (false, false); $; if deep { walk(t) }")
+}
+
+const NEITHER: &str = "if !(a < b) && !(a >= b) { walk(t) }";
+
+twins! {
+    nan: function("a: $, b: $", NEITHER), "f64" => UNPAID, "u8";
+    nan_against_itself: function("a: f64", "if a $ a && a != a { walk(t) }"), "!=" => UNPAID, "==";
+    nan_against_an_ordered_key:
+        function("a: K, b: $", NEITHER).replace("fn f", "fn f<K: Ord + PartialOrd<$>>"), "f64" => UNPAID, "u8";
+    nan_against_an_anonymous_ordered_key:
+        function("a: impl Ord + PartialOrd<f64>, b: $", NEITHER), "f64" => UNPAID, "u8";
+    key_assigned: compared("mut a: u8, b: u8, mut c: u8"), "a = 9" => UNPAID, "c = 9";
+    key_incremented: compared("mut a: u8, b: u8, mut c: u8"), "a += 9" => UNPAID, "c += 9";
+    key_changed_by_a_method: compared("mut a: String, b: String"), "a.push('z')" => UNPAID, "()";
+    key_changed_through_a_borrow: compared("mut a: u8, b: u8"), "*(&mut a) = 9" => UNPAID, "&mut a";
+    key_changed_in_a_field: compared("mut a: Point, b: Point"), "a.x = 9" => UNPAID, "a.x";
+    key_changed_in_a_cell: compared("a: &Cell<u8>, b: &Cell<u8>"), "a.set(9)" => UNPAID, "()";
+    key_changed_by_a_closure: compared("mut a: u8, b: u8"), "(|| a = 9)()" => UNPAID, "|| a = 9";
+    key_changed_by_a_loop: compared("mut a: u8, b: u8"), "while a < 9 { a += 1 }" => UNPAID, "()";
+    keys_swapped: compared("mut a: u8, mut b: u8"), "mem::swap(&mut a, &mut b)" => UNPAID, "()";
+    key_changed_in_a_node:
+        function(
+            "u: &mut Tree<u8>, b: u8",
+            "let Node(_, a, _) = u else { return }; let before = *a < b; $; if before && *a > b { walk(t) }",
+        ),
+        "*a = 9" => UNPAID, "()";
+    keys_behind_deref:
+        function("a: &$, b: &$", "let (x, y): (&i32, &i32) = (a, b); if a < b && x > y { walk(t) }"),
+        "Reversed" => UNPAID, "i32";
+    flag_set_by_unknown_code: flagged(""), "set(&mut deep)" => UNPAID, "set(&mut other)";
+    flag_set_in_an_iterator:
+        flagged(""), "(0..9).for_each(|_| deep = true)" => UNPAID, "(0..9).for_each(|_| other = true)";
+    flag_set_in_a_loop: flagged("n: u8"), "for _ in 0..n { deep = true }" => UNPAID, "for _ in 0..n { other = true }";
+    flag_set_through_an_array: flagged(""), "*[&mut deep][0] = true" => UNPAID, "*[&mut other][0] = true";
+    flag_set_in_one_branch: flagged("c: bool"), "if c { deep = true }" => UNPAID, "if c { other = true }";
+    flag_set_by_a_comparator:
+        flagged("probe: impl Fn(&mut bool) -> Ordering"), "probe(&mut deep)" => UNPAID, "probe(&mut other)";
+    flag_set_in_a_macro: flagged(""), "std::vec![deep = true]" => UNPAID, "std::vec![other = true]";
+    flag_left_by_a_debug_assertion:
+        flagged(""),
+        "deep = true; debug_assert!({ deep = false; true })" => UNPAID, "deep = true; assert!({ deep = false; true })";
+    flag_set_by_a_helper:
+        module("fn set(flag: &mut bool) { *flag = true }", "", "let mut deep = false; $; if deep { walk(t) }"),
+        "set(&mut deep)" => UNPAID, "set(&mut true)";
+    flag_lent_in_a_wrapper:
+        module(
+            "struct Entry<'a> { list: &'a List, dirty: &'a mut bool }
+            #[amortised] fn entry<'a>(list: &'a List, dirty: &'a mut bool) -> Entry<'a> { Entry { list, dirty } }",
+            "",
+            "let (mut deep, mut other) = (false, false); *entry(t, &mut $).dirty = true; if deep { walk(t) }",
+        ),
+        "deep" => UNPAID, "other";
+    default_changed_in_a_loop:
+        function(
+            "n: u8",
+            "let mut seen = Default::default(); $ let seen: Option<u8> = seen; if seen.is_some() { walk(t) }",
+        ),
+        "for i in 0..n { seen = Some(i) }" => UNPAID, "";
+}
