@@ -12,7 +12,7 @@ use syn::parse::{Parse, ParseStream};
 use syn::spanned::Spanned;
 use syn::{Attribute, Ident, LitInt, LitStr, Path, Visibility};
 
-/// A function's macro may not shadow these without a path.
+/// A function's macro must not shadow these, so it gets a longer name, which `use` of the function does not import.
 const PRELUDE: [&str; 22] = [
     "assert",
     "cfg",
@@ -69,6 +69,18 @@ pub fn identity() -> u64 {
     hasher.finish()
 }
 
+fn is_in_prelude(name: &Ident) -> bool {
+    PRELUDE.iter().any(|known| name == known)
+}
+
+fn macro_name(function: &Ident) -> Ident {
+    if is_in_prelude(function) {
+        format_ident!("{function}_with_its_bound", span = function.span())
+    } else {
+        function.clone()
+    }
+}
+
 impl Work {
     /// Asks the callee's macro for its summary. Without the attribute there is none, and rustc says so at the call.
     pub fn ask(&self, task: Task, callee: &Path) -> TokenStream {
@@ -81,12 +93,12 @@ impl Work {
             Task::Docs(routine) => routine + 3,
         };
         let summaries = self.summaries.iter().map(|(key, summary)| quote!(#summary #key));
-        let hidden = PRELUDE.iter().any(|name| callee.is_ident(name)).then(|| quote_spanned!(callee.span()=> self::));
+        let mut callee = callee.clone();
+        callee.segments.last_mut().into_iter().for_each(|last| last.ident = macro_name(&last.ident));
         // Some other macro of that name might swallow the work, and with it the proof.
-        let confirm = among_items.then(
-            || quote_spanned!(callee.span()=> const _: ::amortised::__private::Ours = #hidden #callee! { ours };),
-        );
-        quote_spanned!(callee.span()=> #confirm #hidden #callee! { #key #(#summaries)* #task #identity #item })
+        let confirm = among_items
+            .then(|| quote_spanned!(callee.span()=> const _: ::amortised::__private::Ours = #callee! { ours };));
+        quote_spanned!(callee.span()=> #confirm #callee! { #key #(#summaries)* #task #identity #item })
     }
 }
 
@@ -110,7 +122,7 @@ impl Parse for Work {
 /// block's macro of the same name is found, which expands to nothing. The call has a block of its own, or the
 /// import would wait for it.
 pub fn deny_annotated(callee: &Path) -> TokenStream {
-    if PRELUDE.iter().any(|name| callee.is_ident(name)) {
+    if callee.get_ident().is_some_and(is_in_prelude) {
         return TokenStream::new();
     }
     quote!({ use ::amortised::__unannotated as __callee; { use #callee as __callee; { __callee! { uncounted #callee } } } })
@@ -136,7 +148,7 @@ pub fn publish(
 ) -> TokenStream {
     let hidden = format_ident!("__amortised_{}_{:x}", function, identity, span = Span::call_site());
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
-    let mut function = function.clone();
+    let mut function = macro_name(function);
     function.set_span(function.span().located_at(Span::call_site()));
     quote! {
         #(#conditions)*

@@ -14,6 +14,8 @@ impl<'a> Lowerer<'a> {
             (Ty::Named(..), Value::Sealed(reason)) => return self.refuse(at, reason),
             (_, value @ (Value::Moved | Value::Lent(_) | Value::Sealed(_))) => value,
             (_, Value::Default) => self.default_of(ty, at)?,
+            // An inlined helper sees the closure itself, and so what trees it gives.
+            (Ty::Sealed(_), value @ (Value::Closure(..) | Value::Name(..))) => value,
             (Ty::Sealed(reason), value) => {
                 self.pour(state, Some(&value), &Mould::of_type(self.types, ty), &mut Poured::default(), at)?;
                 Value::Sealed(reason.clone())

@@ -168,6 +168,12 @@ impl<'a> Reader<'_, 'a> {
             }
             Type::BareFn(ty) if returns_ordering(&ty.output) => Ty::Key(Kind::Comparator),
             Type::ImplTrait(syn::TypeImplTrait { bounds, .. })
+            | Type::TraitObject(syn::TypeTraitObject { bounds, .. })
+                if bounds.iter().any(|bound| self.yields_trees(bound)) =>
+            {
+                Ty::sealed(YIELDS)
+            }
+            Type::ImplTrait(syn::TypeImplTrait { bounds, .. })
             | Type::TraitObject(syn::TypeTraitObject { bounds, .. }) => Ty::Key(
                 bounds
                     .iter()
