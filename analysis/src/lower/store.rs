@@ -96,7 +96,9 @@ impl<'a> Lowerer<'a> {
         match value {
             Value::Sealed(reason) => self.refuse(at, reason),
             Value::Lent(_) => self.refuse(at, LENT),
-            Value::Name(..) => Err(super::Interruption::IllTyped),
+            // Only around loops does lowering empty a variable that Rust has not moved.
+Value::Moved if self.work.loops.is_empty() => Err(super::Interruption::IllTyped),
+Value::Name(..) => Err(super::Interruption::IllTyped),
             _ => self.refuse(at, LOST),
         }
     }

@@ -20,6 +20,7 @@ fn copy_of_workspace(name: &str) -> PathBuf {
         "Cargo.lock",
         "LICENSE-MIT",
         "LICENSE-APACHE",
+        "prover",
         "analysis",
         "macros",
         "runtime",
@@ -51,7 +52,7 @@ fn from_a_git_url() {
 #[test]
 fn from_packages() {
     let workspace = copy_of_workspace("packages");
-    let names = ["amortised-analysis", "amortised-macros", "amortised"];
+    let names = ["amortised-prover", "amortised-analysis", "amortised-macros", "amortised"];
     let selection = names.into_iter().flat_map(|name| ["--package", name]);
     run(
         &workspace,

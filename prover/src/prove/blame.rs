@@ -62,7 +62,12 @@ impl Prover<'_> {
         let (subject, path) = (culprit.subject, derivation.paths(culprit.subject)[culprit.path].clone());
         let cone = &derivation.cones(subject)?[culprit.path];
         system.weaken(&mut culprit, cone, &extras)?;
-        let objectives: Vec<_> = totals.into_iter().chain(loans.0.iter().rev().map(|loan| loan.1.clone())).collect();
+        // Uneven weights break the remaining ties in one more step, toward the later terms being paid.
+        let mut uneven = Affine::default();
+        for (index, (_, loan)) in (1i64..).zip(&loans.0) {
+            uneven.add((index * index).into(), loan);
+        }
+        let objectives: Vec<_> = totals.into_iter().chain([uneven]).collect();
         let values = self.solve(root, &system.template.problem, &objectives)?;
         Ok(Some(Blame { subject, path, unpaid: values.map(|values| evaluate(&loans, &values)).unwrap_or_default() }))
     }

@@ -29,6 +29,7 @@ macro_rules! encode_numbers {
 }
 
 /// Encodes a struct by its fields, or an enum by a variant's name and fields.
+#[macro_export]
 macro_rules! encode {
     (struct $ty:ident { $($field:tt),* }) => {
         impl $crate::language::encode::Encode for $ty {
@@ -64,7 +65,7 @@ macro_rules! encode {
         }
     };
 }
-pub(crate) use encode;
+pub use crate::encode;
 
 encode_numbers!(usize, u64, i64, i128, bool);
 
