@@ -97,8 +97,8 @@ impl<'a> Lowerer<'a> {
             Value::Sealed(reason) => self.refuse(at, reason),
             Value::Lent(_) => self.refuse(at, LENT),
             // Only around loops does lowering empty a variable that Rust has not moved.
-Value::Moved if self.work.loops.is_empty() => Err(super::Interruption::IllTyped),
-Value::Name(..) => Err(super::Interruption::IllTyped),
+            Value::Moved if self.work.loops.is_empty() => Err(super::Interruption::IllTyped),
+            Value::Name(..) => Err(super::Interruption::IllTyped),
             _ => self.refuse(at, LOST),
         }
     }

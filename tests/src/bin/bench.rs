@@ -50,7 +50,7 @@ fn gallery() {
     table("the paper's splay, a false bound", &SPLAY.replace("3log", "log"));
     table(
         "the paper's splay, with no bound",
-        &SPLAY.replace(STATED, "").replace("splay(a, *bl)", "splay(a, splay(a, Tree::node(*bl, b, Tree::Leaf)))"),
+        &SPLAY.replace(STATED, "").replace("splay(a, *bl)", "splay(a, Tree::node(Tree::node(*bl, b, Leaf), c, Leaf))"),
     );
     let folder = checkout().join("examples/src");
     let mut paths: Vec<_> =
@@ -109,19 +109,24 @@ fn ratios(solver: &str) {
     ratio("200 splays in a crate, over 20", check(&copies(200)), twenty);
     ratio("200 splays in a module, over 20", check(&module(200)), check(&module(20)));
 
-    let cold = |dependency: &str, source: &str| {
-        let user = Crate::alone("cold", "2024", dependency);
+    let cold = |name: &str, dependency: &str, source: &str| {
+        let user = Crate::alone(name, "2024", dependency);
         user.write("src/lib.rs", source);
         user.succeed(&["fetch"]);
-        let build = |_| {
-            user.succeed(&["clean"]);
-            timed(&user, &["build"])
-        };
-        (0..2).map(build).min().unwrap_or_default()
+        user
     };
-    let serde =
-        cold(r#"serde = { version = "1", features = ["derive"] }"#, "#[derive(serde::Serialize)]\npub struct One(u8);");
-    ratio("a cold build of one splay, over one that derives `Serialize`", cold(&amortised, SPLAY), serde);
+    let derives = "#[derive(serde::Serialize)]\npub struct One(u8);";
+    let crates = [
+        cold("cold", &amortised, SPLAY),
+        cold("derives", r#"serde = { version = "1", features = ["derive"] }"#, derives),
+    ];
+    // The two take turns, so that a busy machine slows both.
+    let mut times = [Duration::MAX; 2];
+    for (index, user) in crates.iter().enumerate().cycle().take(6) {
+        user.succeed(&["clean"]);
+        times[index] = times[index].min(timed(user, &["build"]));
+    }
+    ratio("a cold build of one splay, over one that derives `Serialize`", times[0], times[1]);
 }
 
 fn main() {

@@ -18,6 +18,7 @@ macro_rules! twins {
 mod calls;
 mod keys;
 mod names;
+mod sources;
 mod store;
 
 const UNPAID: &str = "cannot pay";
