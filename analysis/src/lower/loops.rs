@@ -73,6 +73,7 @@ impl<'a> Lowerer<'a> {
                 let iterators = self.eval(state, &each.expr)?;
                 self.map(iterators, |this, state, iterator| match this.holds_trees(state, &iterator) {
                     true => {
+                        this.refuse_sealed(state, &[iterator], &each.expr)?;
                         this.refuse(&each.expr, "a `for` loop over a tree; write a recursive function or a `while let`")
                     }
                     false => this.opaque(state, [&iterator], &each.expr),

@@ -40,6 +40,8 @@ pub enum Flaw {
     Signature,
     SideCondition,
     Inequality,
+    /// The numbers are too long to tell.
+    Overflow,
 }
 
 impl Proof {
@@ -138,6 +140,7 @@ impl Checker<'_> {
 
         let (mut sizes, mut constant) = (Vec::new(), Rational::ZERO);
         for (basis, coefficient) in left {
+            require(coefficient.is_defined(), Flaw::Overflow)?;
             match basis {
                 Basis::Size(_) if coefficient.is_zero() => {}
                 Basis::Size(tree) => sizes.push((tree, coefficient)),
@@ -152,7 +155,11 @@ impl Checker<'_> {
                 }
             }
         }
-        require(in_whole_numbers(&sizes, constant).is_some_and(|form| entails(known, &form)), Flaw::Inequality)
+        let at_ones = sizes.iter().fold(constant, |sum, term| sum + term.1);
+        if sizes.iter().all(|term| term.1.is_nonnegative()) && at_ones.is_nonnegative() {
+            return Ok(());
+        }
+        require(entails(known, &in_whole_numbers(&sizes, constant).ok_or(Flaw::Overflow)?), Flaw::Inequality)
     }
 }
 

@@ -183,6 +183,8 @@ impl<'p> Prover<'p> {
             infer::round_up(&mut certificate.claim.pot);
         }
         let derivation = self.derivation(root)?;
-        checker::check(derivation, certificate).map(Some).map_err(Halt::Rejected)
+        checker::check(derivation, certificate)
+            .map(Some)
+            .map_err(|flaw| if flaw == Flaw::Overflow { Limit::Numbers.into() } else { Halt::Rejected(flaw) })
     }
 }

@@ -169,5 +169,9 @@ pub fn direct(derivation: &Derivation, root: FunctionId, claim: &Signature) -> T
 pub fn strengthened(derivation: &Derivation, root: FunctionId, claim: &Signature, reprove: Reprove) -> Template {
     let mut padded = fixed(claim);
     padded.pot.0.extend(logarithms(derivation, root).into_iter().map(|form| (Basis::Log(form), Affine::default())));
+    let function = &derivation.program.functions[root];
+    for (side, trees) in [(&mut padded.pot, function.trees.len()), (&mut padded.result, function.results.len())] {
+        side.0.extend((0..trees).flat_map(Basis::rank).map(|basis| (basis, Affine::default())));
+    }
     complete(derivation, root, padded, Problem::default(), Ranks::Parts, reprove)
 }
