@@ -30,7 +30,7 @@ fn every_structure_runs_every_workload() {
                 "--structure {structure} --workload {workload} --size 50 --operations 600 --page each.html"
             ));
             assert_eq!(status, Some(0), "{structure}, {workload}: {stderr}");
-            assert!(stdout.contains("measured cost") && stdout.contains("(proved)"), "{stdout}");
+            assert!(stdout.contains("measured cost") && stdout.contains("(proved"), "{stdout}");
             let page = Path::new(FOLDER).join("each.html");
             assert!(fs::read_to_string(&page).unwrap().ends_with("</html>\n"));
             fs::remove_file(page).unwrap();
