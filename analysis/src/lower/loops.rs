@@ -9,7 +9,7 @@ use super::boundary::{Cast, Loan, Poured};
 use super::conditions::last_in;
 use super::exits::{Jump, Target};
 use super::mould::Mould;
-use super::value::{CellId, Place, State, Value};
+use super::value::{Cell, CellId, Place, State, Value};
 use super::{Interruption, Lowerer, Outs, Step};
 use crate::language::{self, ExprId, Form, FunctionId, Var};
 use crate::limits::{self, Limit};
@@ -64,6 +64,11 @@ fn parts(expr: &Expr) -> Option<(Option<&syn::Label>, &Block)> {
     }
 }
 
+/// The cells that a loop's moulds describe, in their order: all but those that hold what its cursors point to.
+fn outer_cells<'s, 'a>(state: &'s State<'a>, lent: &'s [CellId]) -> impl Iterator<Item = &'s Cell<'a>> {
+    state.all_cells().filter(|cell| !lent.contains(&cell.id))
+}
+
 impl<'a> Lowerer<'a> {
     pub(super) fn looping(&mut self, state: State<'a>, expr: &'a Expr) -> Step<Outs<'a>> {
         let (label, body) = parts(expr).ok_or(Interruption::IllTyped)?;
@@ -109,7 +114,7 @@ impl<'a> Lowerer<'a> {
         for _ in 0..PASSES {
             self.work.exits.truncate(exits);
             let mut pass = self.pass(&entry, &lent, &moulds, function, (expr, body), id)?;
-            let cells: Vec<CellId> = self.outer_cells(&entry, &lent).collect();
+            let cells: Vec<CellId> = outer_cells(&entry, &lent).map(|cell| cell.id).collect();
             let (mut wider, mut moved) = (moulds.clone(), Vec::new());
             for state in &mut pass.repeats {
                 for (mould, &cell) in wider.iter_mut().zip(&cells) {
@@ -175,10 +180,6 @@ impl<'a> Lowerer<'a> {
         })
     }
 
-    fn outer_cells<'s>(&self, state: &'s State<'a>, lent: &'s [CellId]) -> impl Iterator<Item = CellId> + use<'s, 'a> {
-        state.all_cells().map(|cell| cell.id).filter(|id| !lent.contains(id))
-    }
-
     fn moulds(
         &mut self,
         entry: &mut State<'a>,
@@ -186,7 +187,7 @@ impl<'a> Lowerer<'a> {
         lent: &[CellId],
         at: &'a Expr,
     ) -> Step<Vec<Mould<'a>>> {
-        let cells: Vec<_> = entry.all_cells().filter(|cell| !lent.contains(&cell.id)).cloned().collect();
+        let cells: Vec<_> = outer_cells(entry, lent).cloned().collect();
         cells.iter().map(|cell| self.mould_of(entry, &cell.value, cursors.contains(&cell.id), at)).collect()
     }
 
@@ -219,7 +220,7 @@ impl<'a> Lowerer<'a> {
         let (mut head, mut parameters) = (entry.clone(), Cast::default());
         head.borrowed.retain(|cell| !lent.contains(&cell.id));
         self.begin(&mut head, function);
-        for (cell, mould) in entry.all_cells().filter(|cell| !lent.contains(&cell.id)).zip(moulds) {
+        for (cell, mould) in outer_cells(entry, lent).zip(moulds) {
             let owner = entry
                 .cells
                 .iter()
@@ -320,7 +321,7 @@ impl<'a> Lowerer<'a> {
         pass: Pass<'a>,
         at: &'a Expr,
     ) -> Step<Outs<'a>> {
-        let cells: Vec<_> = self.outer_cells(&entry, &lent).collect();
+        let cells: Vec<_> = outer_cells(&entry, &lent).map(|cell| cell.id).collect();
         let (loans, slots) = (pass.parameters.loans.clone(), self.work.loops[&function].slots);
         let extras = |cast: &Cast<'a>| {
             (cast.tree_vars().split_off(cast.trees.len() - slots), cast.key_vars().split_off(cast.keys.len() - 2))
