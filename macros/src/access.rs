@@ -1,131 +1,124 @@
 //! Generated code that finds the trees in a value, and the children of a node, whatever the user's types.
 
-use amortised_analysis::source::slots::{Access, Slot};
-use amortised_analysis::source::types::{DefId, OPTION, RESULT, TREE, TUPLE, Ty, Types};
+use amortised_analysis::source::{Def, Home, Kind, Source};
+use amortised_analysis::typing::claims::Claim;
+use amortised_analysis::typing::outside::bare;
+use amortised_analysis::typing::slots::{Access, Slot};
+use amortised_analysis::typing::{Head, Ty, Types};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{GenericParam, Item, PathArguments, TypePath};
+use syn::{GenericArgument, PathArguments};
 
-pub struct Accessors<'a> {
-    pub types: &'a Types<'a>,
-    /// How `Tree` is written in the item, if it is.
-    pub tree: Option<&'a TypePath>,
+/// Generated code, or the type that the annotated item cannot look into.
+pub type Code<'a> = Result<TokenStream, Def<'a>>;
+
+pub struct Accessors<'t, 'a>(pub &'t Types<'a>);
+
+pub fn member(name: &str) -> syn::Member {
+    name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)
 }
 
-impl Accessors<'_> {
-    /// A definition's path, and its type with every argument left to inference.
-    fn written(&self, def: DefId, fields: usize) -> (TokenStream, TokenStream) {
-        let generic = |path: TokenStream, count: usize| {
-            let holes = (0..count).map(|_| quote!(_));
-            (path.clone(), quote!(#path<#(#holes),*>))
-        };
-        match (def, self.types.defs[def].item, self.tree) {
-            (
-                _,
-                Some(
-                    Item::Struct(syn::ItemStruct { ident, generics, .. })
-                    | Item::Enum(syn::ItemEnum { ident, generics, .. }),
-                ),
-                _,
-            ) => generic(
-                quote!(self::#ident),
-                generics.params.iter().filter(|p| !matches!(p, GenericParam::Lifetime(_))).count(),
-            ),
-            (TREE, _, Some(written)) => {
-                let path = amortised_analysis::lower::summary::macro_path(&written.path);
-                let arguments = written.path.segments.last().map(|last| &last.arguments);
-                let Some(PathArguments::AngleBracketed(angled)) = arguments else { return generic(quote!(#path), 0) };
-                generic(
-                    quote!(#path),
-                    angled.args.iter().filter(|a| !matches!(a, syn::GenericArgument::Lifetime(_))).count(),
-                )
+impl<'a> Accessors<'_, 'a> {
+    fn sees(&self, holder: Def<'a>, visibility: Option<&syn::Visibility>) -> bool {
+        let source = self.0.source;
+        Source::can_see(source.own(), source.reach(holder, visibility))
+    }
+
+    /// How the annotated item can name one of the crate's definitions.
+    fn path(&self, def: Def<'a>) -> Option<TokenStream> {
+        let (own, Some(parent)) = (self.0.source.own(), def.parent) else { return Some(quote!(crate)) };
+        let name = format_ident!("r#{}", def.name);
+        match parent.kind {
+            _ if def == own.module() => Some(quote!(self)),
+            Kind::Block | Kind::Unseen => {
+                Some(quote!(#name)).filter(|_| parent.home() != Home::Own || def.kind != Kind::Module)
             }
-            (TREE, ..) => generic(quote!(::amortised::Tree), 1),
-            (OPTION, ..) => generic(quote!(::core::option::Option), 1),
-            (RESULT, ..) => generic(quote!(::core::result::Result), 2),
+            Kind::Module if self.sees(def, def.visibility()) => self.path(parent).map(|parent| quote!(#parent::#name)),
+            _ => None,
+        }
+    }
+
+    /// A definition's path, and the number of its generic arguments.
+    fn written(&self, def: Def<'a>) -> Option<(TokenStream, usize)> {
+        let guessed = |(scope, claim): (Def<'a>, Claim<'a>)| match claim {
+            Claim::Type(written, found) if found == def && scope.home() == Home::Own => Some(&written.path),
+            _ => None,
+        };
+        Some(match def.name() {
+            _ if !def.is_library() => (self.path(def)?, self.0.identity(def).len()),
+            "Option" => (quote!(::core::option::Option), 1),
+            "Result" => (quote!(::core::result::Result), 2),
+            "Tree" => {
+                self.0.claims.all().into_iter().find_map(guessed).map_or((quote!(::amortised::Tree), 1), |written| {
+                    let path = bare(written);
+                    let Some(PathArguments::AngleBracketed(angled)) =
+                        written.segments.last().map(|last| &last.arguments)
+                    else {
+                        return (quote!(#path), 0);
+                    };
+                    (quote!(#path), angled.args.iter().filter(|it| !matches!(it, GenericArgument::Lifetime(_))).count())
+                })
+            }
+            _ => return None,
+        })
+    }
+
+    /// Looks at the reference `__part` as this type, through any pointers. If it is this variant, `then` gives the
+    /// value, with `__part` bound to the field if one is named. Otherwise the value is `None`.
+    fn open(&self, ty: Ty<'a>, variant: usize, field: Option<usize>, then: &TokenStream) -> Code<'a> {
+        let elements =
+            (0..self.0.fields(ty, 0).len()).map(|index| if Some(index) == field { quote!(__part) } else { quote!(_) });
+        let holes = |count: usize| vec![quote!(_); count];
+        let (written, pattern) = match ty.head {
+            Head::Adt(def) => {
+                let ((path, count), chosen) = (self.written(def).ok_or(def)?, self.0.variants(def)[variant]);
+                let field = field.map(|field| self.0.declared_fields(chosen)[field].clone());
+                if field.as_ref().is_some_and(|field| chosen == def && !self.sees(def, Some(&field.1.vis))) {
+                    return Err(def);
+                }
+                let (holes, binding) = (holes(count), field.iter().map(|field| member(&field.0)));
+                let name = (chosen != def).then(|| format_ident!("r#{}", chosen.name)).into_iter();
+                (quote!(#path<#(#holes),*>), quote!(#path #(::#name)* { #(#binding: __part,)* .. }))
+            }
+            Head::Array(length) => (quote!([_; #length]), quote!([#(#elements),*])),
             _ => {
-                let holes = (0..fields).map(|_| quote!(_));
-                (quote!(), quote!((#(#holes,)*)))
+                let holes = holes(ty.args.len());
+                (quote!((#(#holes,)*)), quote!((#(#elements,)*)))
             }
-        }
-    }
-
-    /// Looks at the reference `__part` as this definition, through any pointers, and goes on with `then` if it is
-    /// this variant. The fields are bound to the given names. Otherwise the value is `otherwise`.
-    fn open(
-        &self,
-        def: DefId,
-        variant: usize,
-        count: usize,
-        fields: &[(usize, TokenStream)],
-        then: &TokenStream,
-        otherwise: &TokenStream,
-    ) -> TokenStream {
-        let ((path, ty), own) = (self.written(def, count), &self.types.defs[def]);
-        let pattern = if def == TUPLE {
-            let elements = (0..count)
-                .map(|index| fields.iter().find(|field| field.0 == index).map_or(quote!(_), |field| field.1.clone()));
-            quote!((#(#elements,)*))
-        } else {
-            let variant_name = own.is_enum.then(|| format_ident!("r#{}", own.variants[variant].name)).into_iter();
-            let bindings = fields.iter().map(|(field, binding)| {
-                let name = self.types.field_name(def, variant, *field);
-                let member: syn::Member =
-                    name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into);
-                quote!(#member: #binding)
-            });
-            quote!(#path #(::#variant_name)* { #(#bindings,)* .. })
         };
-        quote!({ let __part: &#ty = __part; match __part { #pattern => #then, _ => #otherwise } })
-    }
-
-    fn step(&self, access: &Access, then: &TokenStream) -> TokenStream {
-        self.open(
-            access.def,
-            access.variant,
-            access.fields,
-            &[(access.field, quote!(__part))],
-            then,
-            &quote!(::core::option::Option::None),
+        Ok(
+            quote!({ let __part: &#written = __part; match __part { #pattern => #then, _ => ::core::option::Option::None } }),
         )
     }
 
-    /// The root node of the tree `__part`, which has this type, as an `Option` of a reference.
-    fn root(&self, ty: &Ty) -> TokenStream {
-        let Ty::Named(def, arguments) = ty.referent() else { return quote!(::core::option::Option::None) };
-        let (role, variant) = (self.types.defs[*def].role.as_ref(), self.types.empty_and_full(*def).1);
-        if role.is_some_and(|role| role.family == *def) {
-            return self.open(
-                *def,
-                variant,
-                0,
-                &[],
-                &quote!(::core::option::Option::Some(__part)),
-                &quote!(::core::option::Option::None),
-            );
+    /// The root node of the tree that lies along these fields of `__part`, as an `Option` of a reference.
+    fn descend(&self, ty: Ty<'a>, variant: usize, fields: &[usize]) -> Code<'a> {
+        let ty = std::iter::successors(Some(ty), |ty| ty.pointee()).last().unwrap_or(ty);
+        if let Some((&field, rest)) = fields.split_first() {
+            return self.open(ty, variant, Some(field), &self.descend(self.0.fields(ty, variant)[field], 0, rest)?);
         }
-        let field = role.map_or(0, |role| role.children[0]);
-        self.step(
-            &Access { def: *def, variant, field, fields: 0 },
-            &self.root(&self.types.fields(*def, arguments, variant)[field]),
-        )
+        match self.0.role(ty) {
+            Some(role) if Some(role.node) == ty.def() => {
+                self.open(ty, role.full, None, &quote!(::core::option::Option::Some(__part)))
+            }
+            Some(role) => self.descend(ty, role.full, &role.children[0]),
+            None => self.descend(ty, 1, &[0]),
+        }
     }
 
     /// The arguments of the runtime's walks for the tree at `slot` in the reference `whole`: its root, and a closure
     /// from a node to its children.
-    pub fn tree(&self, whole: &TokenStream, slot: &Slot) -> TokenStream {
-        let root = slot.route.iter().rev().fold(self.root(&slot.ty), |inner, access| self.step(access, &inner));
-        let family = slot.form.family;
-        let (variant, none) = (self.types.empty_and_full(family).1, quote!(::core::option::Option::None));
-        let fields = self.types.fields(family, &[], variant);
-        let children = self.types.defs[family].role.iter().flat_map(|role| &role.children).copied();
-        let bindings: Vec<_> = children.zip([quote!(__left), quote!(__right)]).collect();
-        let roots = bindings.iter().map(|(field, binding)| {
-            let root = self.root(&fields[*field]);
-            quote!({ let __part = #binding; #root })
-        });
-        let roots = roots.chain([none.clone()]).take(2);
-        let children = self.open(family, variant, 0, &bindings, &quote!([#(#roots),*]), &quote!([#none, #none]));
-        quote!({ let __part = #whole; #root }, |__part| #children)
+    pub fn tree(&self, whole: &TokenStream, slot: &Slot<'a>) -> Code<'a> {
+        let step = |inner: TokenStream, &Access { ty, variant, field }: &Access<'a>| {
+            self.open(ty, variant, Some(field), &inner)
+        };
+        let root = slot.route.iter().rev().try_fold(self.descend(slot.ty, 0, &[])?, step)?;
+        let family = self.0.family(slot.form.family);
+        let node = self.0.ty(Head::Adt(family), self.0.identity(family));
+        let role = self.0.role(node).ok_or(family)?;
+        let mut children =
+            role.children.iter().map(|way| self.descend(node, role.full, way)).collect::<Result<Vec<_>, _>>()?;
+        children.resize(2, quote!(::core::option::Option::None));
+        Ok(quote!({ let __part = #whole; #root }, |__part| [#(#children),*]))
     }
 }

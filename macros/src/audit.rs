@@ -5,18 +5,17 @@ use crate::access::Accessors;
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
 use amortised_analysis::potential::{Basis, Potential};
-use amortised_analysis::source::slots::Slot;
-use amortised_analysis::source::types::Ty;
-use amortised_analysis::source::{Routine, Source, is_primitive, name};
+use amortised_analysis::source::Def;
+use amortised_analysis::source::names::Origin;
+use amortised_analysis::typing::slots::Slot;
+use amortised_analysis::typing::{Head, Ty, Types};
 use amortised_analysis::verdict::{Bound, Goal};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
-use syn::visit::Visit;
-use syn::{FnArg, Ident, Item, Pat, ReturnType, Signature, Type, parse_quote};
+use syn::{FnArg, Ident, Pat, ReturnType, Signature, Type, parse_quote};
 
-/// The types of the standard library that borrow nothing unless an argument does.
-const OWNED: [&str; 11] =
-    ["Self", "Tree", "Option", "Result", "Box", "Rc", "Arc", "Vec", "String", "Ordering", "Infallible"];
+/// The types from outside that borrow nothing unless an argument does.
+const OWNED: [&str; 3] = ["Vec", "String", "Infallible"];
 
 pub struct Audit {
     function: TokenStream,
@@ -48,41 +47,12 @@ fn terms(potential: &Potential) -> TokenStream {
 }
 
 /// Whether the result may still borrow an argument, which then cannot be measured.
-fn may_borrow(source: &Source, routine: &Routine) -> bool {
-    struct Borrows<'b>(&'b dyn Fn(&str) -> bool, bool);
-    impl Visit<'_> for Borrows<'_> {
-        fn visit_type(&mut self, ty: &Type) {
-            self.1 |= match ty {
-                Type::Path(path) => {
-                    let of_parameter = path.path.segments.len() > 1
-                        && name(&path.path.segments[0].ident).starts_with(char::is_uppercase);
-                    path.qself.is_some()
-                        || of_parameter
-                        || !path.path.segments.last().is_some_and(|last| self.0(&name(&last.ident)))
-                }
-                ty => !matches!(ty, Type::Tuple(_) | Type::Paren(_) | Type::Group(_) | Type::Array(_)),
-            };
-            syn::visit::visit_type(self, ty);
-        }
-    }
-    let owned = |word: &str| {
-        let own = source.items.iter().find_map(|item| match item {
-            Item::Struct(syn::ItemStruct { ident, generics, .. })
-            | Item::Enum(syn::ItemEnum { ident, generics, .. })
-            | Item::Type(syn::ItemType { ident, generics, .. }) => {
-                (ident == word).then(|| generics.lifetimes().next().is_none())
-            }
-            _ => None,
-        });
-        own.unwrap_or_else(|| {
-            OWNED.contains(&word)
-                || is_primitive(word)
-                || routine.generics().iter().flat_map(|generics| generics.type_params()).any(|p| p.ident == word)
-        })
-    };
-    let mut borrows = Borrows(&owned, false);
-    borrows.visit_return_type(&routine.signature.output);
-    borrows.1
+fn may_borrow(result: Ty) -> bool {
+    result.any(&mut |part| match part.head {
+        Head::Adt(def) => def.generics().is_some_and(|generics| generics.lifetimes().next().is_some()),
+        Head::Foreign(foreign) => foreign.origin != Origin::Std || !OWNED.contains(&foreign.name),
+        head => !matches!(head, Head::Tuple | Head::Array(_) | Head::Scalar(_) | Head::Const(_) | Head::Param(..)),
+    })
 }
 
 /// The name that a parameter has outside the body's closure.
@@ -97,29 +67,41 @@ fn outer_name(input: &FnArg, index: usize) -> Ident {
 }
 
 impl Audit {
-    pub fn new(source: &Source, accessors: &Accessors, goal: &Goal, bound: &Bound, counts_all: bool) -> Self {
-        let routine = &source.routines[goal.routine];
-        let measure = |trees: &[(Option<usize>, Slot)], hook: TokenStream| {
+    /// `unmarked` says what it would take to count every cost.
+    pub fn new<'a>(
+        types: &Types<'a>,
+        goal: &Goal<'a>,
+        bound: &Bound,
+        counts_all: bool,
+        mut unmarked: Vec<String>,
+    ) -> Self {
+        let signature = types.signature(goal.def);
+        let inputs: Vec<_> = goal.def.function().into_iter().flat_map(|function| &function.signature.inputs).collect();
+        let measure = |trees: &[(Option<usize>, Slot<'a>)], hook: TokenStream| {
             let walks = trees.iter().map(|(parameter, slot)| {
-                let whole = parameter
-                    .map_or(format_ident!("__result"), |index| outer_name(&routine.signature.inputs[index], index));
-                accessors.tree(&quote!(&#whole), slot)
+                let whole = parameter.map_or(format_ident!("__result"), |index| outer_name(inputs[index], index));
+                Accessors(types).tree(&quote!(&#whole), slot)
             });
-            quote!(if __call.audited() { let __trees = [#(__call.tree(#walks)),*]; __call.#hook(&__trees); })
+            let walks = walks.collect::<Result<Vec<_>, _>>()?;
+            Ok(quote!(if __call.audited() { let __trees = [#(__call.tree(#walks)),*]; __call.#hook(&__trees); }))
         };
+        let hooks = measure(&goal.scopes.arguments, quote!(before))
+            .and_then(|before| Ok((before, measure(&goal.scopes.results, quote!(after))?)));
+        let (before, after) = hooks.unwrap_or_else(|hidden: Def| {
+            unmarked.push(format!("the fields of `{}` visible to it", hidden.name));
+            (quote!(__call.forgo();), TokenStream::new())
+        });
         let lent: Vec<_> = goal.scopes.results.iter().filter_map(|(parameter, _)| *parameter).collect();
         let visible = lent.is_empty()
-            || (!may_borrow(source, routine)
-                && lent.iter().all(|&index| matches!(routine.parameters[index], Ty::Mut(_))));
+            || (!may_borrow(signature.output)
+                && lent.iter().all(|&index| signature.inputs[index].head == Head::Ref(true)));
 
-        let owner = routine
-            .owner
-            .map(|owner| if let Type::Path(ty) = &*owner.self_ty { ty.path.segments.last() } else { None });
-        let path = format!(
-            "::{}{}",
-            owner.flatten().map(|last| format!("{}::", last.ident)).unwrap_or_default(),
-            routine.name
-        );
+        let owner = goal.def.owner().map(|owner| match owner.implementation().map(|it| &*it.self_ty) {
+            Some(Type::Path(ty)) => ty.path.segments.last().map(|last| format!("{}::", last.ident)).unwrap_or_default(),
+            Some(_) => String::new(),
+            None => format!("{}::", owner.name),
+        });
+        let (path, missing) = (format!("::{}{}", owner.unwrap_or_default(), goal.def.name), unmarked.join(", and "));
         let (pot, result) = (
             print(&bound.signature.pot, &goal.scopes.going_in),
             print(&bound.signature.result, &goal.scopes.coming_out),
@@ -136,14 +118,15 @@ impl Audit {
                     counts_calls: #counts_calls,
                     expected: #expected,
                     assumed: #assumed,
+                    missing: #missing,
                     stored: #stored,
                     allowance: #allowance,
                     result: #handed_back,
                 })
             },
-            before: measure(&goal.scopes.arguments, quote!(before)),
-            after: visible.then(|| measure(&goal.scopes.results, quote!(after))),
-            reborrowed: (0..routine.parameters.len()).map(|index| visible && lent.contains(&index)).collect(),
+            before,
+            after: visible.then_some(after),
+            reborrowed: (0..inputs.len()).map(|index| visible && lent.contains(&index)).collect(),
             counts_all,
         }
     }

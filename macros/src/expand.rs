@@ -1,47 +1,46 @@
-//! From the attribute to the item, its documentation, its errors, its witnesses and its summaries.
+//! From the attribute to the item, with its documentation, its errors, its witnesses and its summaries.
 
-use crate::audit;
-use crate::instrument::{self, Plan};
+use crate::prove::{INSTRUMENT, Output, prove};
 use crate::relay::{self, Task, Work};
-use crate::unit::{Unit, with_visible_brackets, without_marks};
-use crate::witness;
+use crate::unit::{self, with_visible_brackets, without_marks};
+use crate::{audit, instrument, witness};
 use amortised_analysis::limits::Limit;
-use amortised_analysis::lower::Library;
 use amortised_analysis::report;
-use amortised_analysis::solve::Solver;
-use amortised_analysis::source::survey::too_deep;
-use amortised_analysis::source::{Arguments, Source, address};
-use amortised_analysis::verdict::{Analysis, Request, analyse};
+use amortised_analysis::source::{Parsed, too_deep};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
-use std::collections::BTreeMap;
-use syn::{Attribute, Error, Expr, Item, Stmt, parse_quote};
-
-const INSTRUMENT: bool = cfg!(feature = "instrument");
-const NO_SOLVER: &str =
-    "not supported: `amortised` has no solver; enable its feature `z3`, which needs libz3, or `simplex`";
+use syn::{Error, Expr, Item, Stmt, parse_quote};
 
 const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
 
+/// An editor's server shows no command line, so the crate cannot be read, and every error might be false.
+fn is_in_editor() -> bool {
+    let program = std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_str()?.to_owned()));
+    program.is_some_and(|name| ["rust-analyzer", "proc-macro-srv", "intellij-rust"].iter().any(|it| name.contains(it)))
+}
+
+/// An error that may stand among items and among the members of an impl.
+fn error(message: &str) -> TokenStream {
+    Error::new(Span::call_site(), message).into_compile_error()
+}
+
 pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let beside = |error: TokenStream| [without_marks(item.clone(), 2), error].into_iter().collect();
+    if is_in_editor() {
+        return beside(TokenStream::new());
+    }
     if too_deep(item.clone()) {
-        return beside(report::limit(Limit::Nesting, &quote!(amortised)).into_compile_error());
+        return beside(error(&report::limit(Limit::Nesting)));
     }
     let item = with_visible_brackets(item.clone()).unwrap_or_else(|| item.clone());
-    let work = Work {
-        task: Task::Whole,
-        identity: relay::identity(),
-        summaries: Vec::new(),
-        item: quote!(#[amortised(#arguments)] #item),
-    };
-    match syn::parse2(work.item.clone()).map(Unit::new) {
+    let work = Work::new(quote!(#[amortised(#arguments)] #item));
+    match syn::parse2(work.item.clone()).map(|item| unit::check(&item).map(|()| item)) {
         Err(_) => beside(witness::unless_rustc_objects("this syntax")),
         Ok(Err(error)) => beside(error.into_compile_error()),
-        Ok(Ok(mut unit)) => {
-            let contents = expand(&work, &mut unit);
-            Unit::wrap(unit.module, contents)
-        }
+        Ok(Ok(mut item)) => match (expand(&work, &mut item), item) {
+            (contents, Item::Mod(module)) => unit::wrap(module, contents),
+            (contents, _) => contents,
+        },
     }
 }
 
@@ -49,20 +48,8 @@ pub fn resume(input: TokenStream) -> TokenStream {
     if let Some(error) = relay::uncounted(input.clone()) {
         return error.into_compile_error();
     }
-    let resumed =
-        syn::parse2::<Work>(input).and_then(|work| Ok(expand(&work, &mut Unit::new(syn::parse2(work.item.clone())?)?)));
+    let resumed = syn::parse2::<Work>(input).and_then(|work| Ok(expand(&work, &mut syn::parse2(work.item.clone())?)));
     resumed.unwrap_or_else(Error::into_compile_error)
-}
-
-/// What the analysis leaves to be emitted, with no borrow of the item.
-#[derive(Default)]
-struct Output {
-    /// The attributes that functions get, by the addresses of their bodies.
-    attributes: BTreeMap<usize, Vec<Attribute>>,
-    beside: TokenStream,
-    plan: Option<Plan>,
-    /// The callee whose summary has been asked for.
-    waiting: Option<Box<syn::Path>>,
 }
 
 /// The items that a callee's path may need in order to resolve.
@@ -70,126 +57,55 @@ fn resolves_names(item: &Item) -> bool {
     matches!(item, Item::Use(_) | Item::ExternCrate(_) | Item::Macro(_) | Item::Mod(_))
 }
 
-/// A defect in the analysis must not take the item with it.
-fn expand(work: &Work, unit: &mut Unit) -> TokenStream {
-    let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, unit)));
-    let output = proved.unwrap_or_else(|_| Output {
-        beside: Error::new(Span::call_site(), DEFECT).into_compile_error(),
-        ..Output::default()
-    });
-    let Output { attributes, mut beside, plan, waiting } = output;
+/// What stands for the item, or for a module's contents. A defect in the analysis must not take the item with it.
+fn expand(work: &Work, item: &mut Item) -> TokenStream {
+    let mut parsed = Parsed::default();
+    let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, item, &parsed)));
+    let Ok(Output { changes, mut beside, plan, waiting, is_method, is_deferred }) = proved else {
+        if let Item::Fn(function) = item {
+            function.attrs.remove(0);
+        }
+        unit::unmark(item, &Default::default());
+        let items = contents(item);
+        return [quote!(#(#items)*), error(DEFECT)].into_iter().skip(usize::from(work.task != Task::Whole)).collect();
+    };
     if matches!(work.task, Task::Proof | Task::Docs(_)) || (work.task == Task::Body && waiting.is_some()) {
         return beside;
     }
-    let stray = unit.unmark(&attributes);
-    let is_audited = plan.as_ref().is_some_and(Plan::audits);
-    plan.into_iter().for_each(|plan| plan.apply(&mut unit.items));
-    match (&mut unit.items[..], &waiting) {
-        ([Item::Fn(function)], _) if work.task == Task::Body => {
-            return if is_audited {
-                function.block.to_token_stream()
-            } else {
-                audit::unaudited(&mut function.sig, &function.block)
-            };
-        }
-        ([Item::Fn(function)], Some(callee))
-            if INSTRUMENT && unit.module.is_none() && function.sig.constness.is_none() =>
-        {
-            function.attrs.push(instrument::allowances());
-            audit::take_patterns(&mut function.sig);
-            function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(work.ask(Task::Body, callee)), None)];
-        }
-        _ => {}
+    let stray = unit::unmark(item, &changes);
+    let is_audited = plan.as_ref().is_some_and(instrument::Plan::audits);
+    if let Some(plan) = plan {
+        plan.apply(item, &mut parsed);
     }
-    // An instrumented module depends on the analysis, so its functions wait with it.
-    let (first, waits) = (work.summaries.is_empty(), waiting.is_some() && defers(unit));
-    let items = unit.items.iter().filter(|item| if resolves_names(item) { first } else { !waits });
+    let first = work.summaries.is_empty();
     beside.extend(stray.into_iter().filter(|_| first).map(Error::into_compile_error));
+    if let Item::Fn(function) = item {
+        match &waiting {
+            _ if work.task == Task::Body && is_audited => return function.block.to_token_stream(),
+            _ if work.task == Task::Body => return audit::unaudited(&mut function.sig, &function.block),
+            Some(callee) if INSTRUMENT && function.sig.constness.is_none() => {
+                function.attrs.push(instrument::allowances());
+                audit::take_patterns(&mut function.sig);
+                function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(work.ask(Task::Body, callee)), None)];
+            }
+            _ => {}
+        }
+        // An impl has no room for other items.
+        if is_method {
+            let inner = std::mem::take(&mut beside);
+            function
+                .block
+                .stmts
+                .insert(0, parse_quote!(#[allow(clippy::items_after_statements)] const _: () = { #inner };));
+        }
+    }
+    let items = contents(item).iter().filter(|item| if resolves_names(item) { first } else { !is_deferred });
     quote!(#(#items)* #beside)
 }
 
-fn defers(unit: &Unit) -> bool {
-    INSTRUMENT && unit.module.is_some()
-}
-
-fn prove(work: &Work, unit: &Unit) -> Output {
-    let source = Source::new(&unit.items, unit.module.is_some());
-    let marked = || source.routines.iter().enumerate().filter(|(_, routine)| routine.mark().is_some());
-    let mut output = Output::default();
-    let Some(&solver) = Solver::ALL.first() else {
-        return Output { beside: Error::new(Span::call_site(), NO_SOLVER).into_compile_error(), ..output };
-    };
-    let (library, fallback) = (Library::new(&unit.items, &source.macros), Arguments::default());
-    let defaults = unit.defaults.as_ref().unwrap_or(&fallback);
-    let request = Request {
-        source: &source,
-        library: &library,
-        defaults,
-        summaries: &work.summaries,
-        solver,
-        identity: work.identity,
-    };
-    let analysis = match (analyse(&request), work.task) {
-        (Ok(analysis), _) => analysis,
-        (Err(callee), Task::Whole) if !defers(unit) => {
-            // The item comes out now, so that it is there even if the callee has no macro.
-            for (index, routine) in marked() {
-                let docs = work.ask(Task::Docs(index), &callee);
-                output
-                    .attributes
-                    .insert(address(routine.body), vec![parse_quote!(#[cfg_attr(doc, doc = "", doc = #docs)])]);
-            }
-            return Output { beside: work.ask(Task::Proof, &callee), waiting: Some(callee), ..output };
-        }
-        (Err(callee), task) => return Output { beside: work.ask(task, &callee), waiting: Some(callee), ..output },
-    };
-
-    for verdict in &analysis.verdicts {
-        let routine = &source.routines[verdict.goal.routine];
-        let docs = verdict
-            .bound
-            .as_ref()
-            .map(|bound| format!(" {}", report::documentation(&verdict.goal, bound, &routine.name)));
-        if work.task == Task::Docs(verdict.goal.routine) {
-            return Output { beside: docs.unwrap_or_default().into_token_stream(), ..output };
-        }
-        output.attributes.extend(
-            docs.map(|docs| (address(routine.body), vec![parse_quote!(#[doc = ""]), parse_quote!(#[doc = #docs])])),
-        );
+fn contents(item: &Item) -> &[Item] {
+    match item {
+        Item::Mod(syn::ItemMod { content: Some((_, items)), .. }) => items,
+        item => std::slice::from_ref(item),
     }
-    if work.task != Task::Body {
-        analysis
-            .verdicts
-            .iter()
-            .flat_map(|verdict| &verdict.explanation)
-            .for_each(|explanation| eprintln!("{explanation}"));
-        output.beside = beside(work, unit, &source, &analysis);
-    }
-    let plan = (INSTRUMENT && analysis.errors.is_empty()).then(|| Plan::new(&source, &analysis));
-    drop(analysis);
-    output.plan = plan.map(|plan| plan.with_macros(source.macros));
-    output
-}
-
-fn beside(work: &Work, unit: &Unit, source: &Source, analysis: &Analysis) -> TokenStream {
-    let mut beside: TokenStream =
-        unit.defaults.as_ref().err().into_iter().chain(&analysis.errors).map(Error::to_compile_error).collect();
-    if analysis.ill_typed {
-        beside.extend(witness::unless_rustc_objects("code that the analysis takes to be ill-typed"));
-    } else if analysis.errors.is_empty() {
-        beside.extend(witness::witnesses(source, analysis));
-    }
-    let functions =
-        unit.items.iter().filter_map(|item| if let Item::Fn(function) = item { Some(function) } else { None });
-    let functions: BTreeMap<_, _> = functions.map(|function| (address(&*function.block), function)).collect();
-    for verdict in &analysis.verdicts {
-        let function = functions.get(&address(source.routines[verdict.goal.routine].body));
-        if let (Some(function), Some(summary)) = (function, &verdict.summary) {
-            let conditions: Vec<_> =
-                function.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
-            let identity = work.identity.wrapping_add(verdict.goal.routine as u64);
-            beside.extend(relay::publish(&function.sig.ident, &function.vis, &conditions, identity, summary));
-        }
-    }
-    beside
 }

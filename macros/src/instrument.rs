@@ -2,84 +2,145 @@
 
 use crate::access::Accessors;
 use crate::audit::Audit;
-use amortised_analysis::lower::Callee;
-use amortised_analysis::source::macros::Macros;
-use amortised_analysis::source::{Source, Trusted, address, slots};
-use amortised_analysis::verdict::Analysis;
+use crate::prove::body;
+use amortised_analysis::flow::probes::{Probe, Target};
+use amortised_analysis::flow::{Program, definition};
+use amortised_analysis::source::macros::{Invocation, Invocations};
+use amortised_analysis::source::{Def, Home, Kind, Map, Parsed, address};
+use amortised_analysis::typing::slots;
+use amortised_analysis::verdict::{Analysis, Goal};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::visit_mut::{self, VisitMut};
 use syn::{Attribute, Block, Expr, Item, Signature, parse_quote};
 
+/// Who counts a call.
+#[derive(Clone, Copy, PartialEq)]
+enum Counter {
+    /// An instrumented function of this crate, to which the call is announced.
+    Callee,
+    /// The same, but known only by its summary, so that its arrival is checked.
+    Imported,
+    /// The callee has no probes: it is a `const fn`, or no attribute expands it.
+    Caller,
+}
+
 /// The probes of one item, by the addresses of the syntax that they go on.
 #[derive(Default)]
 pub struct Plan {
-    calls: BTreeMap<usize, Callee>,
-    names: BTreeMap<usize, (Callee, usize)>,
+    calls: BTreeMap<usize, Counter>,
+    names: BTreeMap<usize, (Counter, usize)>,
     rounds: BTreeSet<usize>,
     /// For a clone, the leaves of `__whole`. A call of `size` gives the number itself.
     walks: BTreeMap<usize, Option<TokenStream>>,
     helpers: BTreeSet<usize>,
     audits: BTreeMap<usize, Audit>,
-    macros: Macros,
+    macros: Invocations,
+}
+
+/// Whether some attribute puts probes in the function.
+fn has_probes<'a>(program: &Program<'_, 'a>, def: Def<'a>) -> bool {
+    let source = program.types.source;
+    let is_plain =
+        def.function().is_some_and(|it| it.signature.constness.is_none() && it.signature.asyncness.is_none());
+    let is_expanded =
+        || def.place().is_some() && source.marked_container(def).is_some() && program.is_counted(program.generic(def));
+    is_plain && (def.home() == Home::Own || (def.place().is_some() && source.is_marked(def)) || is_expanded())
+}
+
+/// What it would take to count all that a function's proof counts.
+fn unmarked<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, goal: &Goal<'a>) -> Vec<String> {
+    let source = program.types.source;
+    let leads_back = |def: Def<'a>| {
+        let caller = |def: &Def<'a>| {
+            def.ancestors().find_map(|def| analysis.functions.callers.get(&def)).map(|site| site.within)
+        };
+        let mut callers = std::iter::successors(Some(def), caller).take(analysis.functions.callers.len() + 1);
+        analysis.verdicts.len() > 1 || callers.any(|caller| caller.ancestors().any(|it| it == goal.def))
+    };
+    let defs = program
+        .bodies()
+        .into_iter()
+        .filter_map(|body| definition(body.instance).filter(|_| program.is_counted(body.instance)));
+    let is_bare = |def: &Def<'a>| def.home() == Home::Crate && !has_probes(program, *def) && leads_back(*def);
+    let names: BTreeSet<_> = defs.filter(is_bare).map(|def| format!("`{}`", def.name)).collect();
+    let missed = source.within(source.own()).into_iter().filter(|&def| program.probes.misses(def));
+    let missed = missed.map(|def| format!("a plain call for each cost in `{}`", def.name));
+    (!names.is_empty())
+        .then(|| format!("`#[amortised]` on {}, or on an `impl` or module around", Vec::from_iter(names).join(", ")))
+        .into_iter()
+        .chain(missed)
+        .collect()
 }
 
 impl Plan {
-    pub fn new(source: &Source, analysis: &Analysis) -> Self {
-        let (probes, program) = (&analysis.lowered.probes, &analysis.lowered.program);
-        let in_signatures =
-            analysis.verdicts.iter().flat_map(|verdict| &source.routines[verdict.goal.routine].mentions);
-        let mut mentions = in_signatures.chain(source.types.defs.iter().flat_map(|def| &def.mentions));
-        let accessors =
-            Accessors { types: &source.types, tree: mentions.find(|m| m.trusted == Trusted::Tree).map(|m| m.written) };
-        let leaves = |ty| {
-            let slots = slots::slots(&source.types, ty).trees.into_iter().filter(|slot| slot.is_copied(&source.types));
-            let trees = slots.map(|slot| accessors.tree(&quote!(__whole), &slot));
-            quote!(#(::amortised::__private::leaves(#trees))+*)
-        };
-        let mut plan = Self {
-            calls: probes.calls.clone(),
-            names: probes.names.clone(),
-            rounds: probes.rounds.clone(),
-            walks: probes.walks.iter().map(|(&call, ty)| (call, ty.as_ref().map(leaves))).collect(),
-            ..Self::default()
-        };
-        let is_opaque = |goal: &amortised_analysis::verdict::Goal| {
-            goal.arguments.assume && program.functions[goal.id].body.is_empty()
-        };
-        let any_opaque = analysis.verdicts.iter().any(|verdict| is_opaque(&verdict.goal));
-        let counted = (0..source.routines.len())
-            .filter(|routine| probes.routines.contains(routine) || (any_opaque && source.has_trees(*routine)));
-        plan.helpers = counted.map(|routine| address(source.routines[routine].body)).collect();
+    pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>) -> Self {
+        let (types, source, mut plan) = (program.types, program.types.source, Self::default());
         for verdict in &analysis.verdicts {
+            let goal = &verdict.goal;
+            let is_opaque = goal.arguments.assume && analysis.functions.program().functions[goal.id].body.is_empty();
             let audit = verdict
                 .bound
                 .as_ref()
-                .map(|bound| Audit::new(source, &accessors, &verdict.goal, bound, is_opaque(&verdict.goal)));
-            plan.audits.extend(audit.map(|audit| (address(source.routines[verdict.goal.routine].body), audit)));
+                .map(|bound| Audit::new(types, goal, bound, is_opaque, unmarked(program, analysis, goal)));
+            plan.audits.extend(audit.map(|audit| (body(goal.def), audit)));
         }
-        plan
-    }
-
-    /// Probes may lie in the arguments of macros, as the analysis parsed them.
-    pub fn with_macros(self, macros: Macros) -> Self {
-        Self { macros, ..self }
+        // Other items' functions may call any helper here.
+        for def in
+            source.within(source.own()).into_iter().filter(|&def| def.kind == Kind::Function && source.is_enabled(def))
+        {
+            if program.is_counted(program.generic(def)) {
+                _ = program.body(program.generic(def));
+                plan.helpers.insert(body(def));
+            }
+        }
+        let mut counter = |target| match target {
+            Target::Def(def) if has_probes(program, def) => {
+                plan.helpers.extend((def.home() == Home::Own).then(|| body(def)));
+                Counter::Callee
+            }
+            Target::Imported { is_const: false } => Counter::Imported,
+            _ => Counter::Caller,
+        };
+        let leaves = |ty| {
+            let slots = slots::slots(types, ty).trees.into_iter().filter(|slot| slot.is_copied(types));
+            let trees = slots.filter_map(|slot| Accessors(types).tree(&quote!(__whole), &slot).ok());
+            quote!(0 #(+ ::amortised::__private::leaves(#trees))*)
+        };
+        for (at, probe) in program.probes.placed() {
+            match probe {
+                Probe::Call(target) => _ = plan.calls.insert(at, counter(target)),
+                Probe::Name(target, arity) => _ = plan.names.insert(at, (counter(target), arity)),
+                Probe::Round => _ = plan.rounds.insert(at),
+                Probe::Walk(ty) => _ = plan.walks.insert(at, ty.map(leaves)),
+                Probe::Free => {}
+            }
+        }
+        Self { macros: source.invocations(), ..plan }
     }
 
     pub fn audits(&self) -> bool {
         !self.audits.is_empty()
     }
 
-    pub fn apply(mut self, items: &mut [Item]) {
-        items.iter_mut().for_each(|item| self.visit_item_mut(item));
+    /// Probes may lie in the arguments of macros, as the analysis parsed them.
+    pub fn apply(self, item: &mut Item, parsed: &mut Parsed) {
+        Prober { macros: parsed.invocations(&self.macros), plan: self }.visit_item_mut(item);
     }
+}
 
+struct Prober<'p> {
+    plan: Plan,
+    macros: Map<usize, &'p mut Invocation>,
+}
+
+impl Prober<'_> {
     fn function(&mut self, attributes: &mut Vec<Attribute>, signature: &mut Signature, body: &mut Block) {
         if signature.constness.is_some() || signature.asyncness.is_some() {
             return;
         }
-        let (audit, is_helper) = (self.audits.remove(&address(body)), self.helpers.contains(&address(body)));
+        let (audit, is_helper) = (self.plan.audits.remove(&address(body)), self.plan.helpers.contains(&address(body)));
         self.visit_block_mut(body);
         if audit.is_some() || is_helper {
             attributes.push(allowances());
@@ -128,9 +189,9 @@ fn is_place(expr: &Expr) -> bool {
     )
 }
 
-fn counted(mut call: Expr, callee: Callee) -> Expr {
+fn counted(mut call: Expr, callee: Counter) -> Expr {
     let (name, announced) = match &mut call {
-        _ if callee == Callee::Const => {
+        _ if callee == Counter::Caller => {
             return Expr::Verbatim(quote!(::amortised::__private::then(::amortised::__private::round(), #call)));
         }
         Expr::Call(call) => (call.func.to_token_stream().to_string(), call.args.iter_mut().rev().any(announce_after)),
@@ -144,14 +205,14 @@ fn counted(mut call: Expr, callee: Callee) -> Expr {
     } else {
         quote!(::amortised::__private::then(::amortised::__private::announce(), #call))
     };
-    Expr::Verbatim(if callee == Callee::Elsewhere {
+    Expr::Verbatim(if callee == Counter::Imported {
         quote!(::amortised::__private::arrived(#call, #name))
     } else {
         call
     })
 }
 
-impl VisitMut for Plan {
+impl VisitMut for Prober<'_> {
     fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
         self.function(&mut function.attrs, &mut function.sig, &mut function.block);
     }
@@ -160,33 +221,38 @@ impl VisitMut for Plan {
         self.function(&mut method.attrs, &mut method.sig, &mut method.block);
     }
 
+    fn visit_trait_item_fn_mut(&mut self, method: &mut syn::TraitItemFn) {
+        if let Some(body) = &mut method.default {
+            self.function(&mut method.attrs, &mut method.sig, body);
+        }
+    }
+
     fn visit_block_mut(&mut self, block: &mut Block) {
         visit_mut::visit_block_mut(self, block);
-        if self.rounds.remove(&address(block)) {
+        if self.plan.rounds.remove(&address(block)) {
             block.stmts.insert(0, parse_quote!(::amortised::__private::round();));
         }
     }
 
     fn visit_macro_mut(&mut self, mac: &mut syn::Macro) {
-        let Some(mut invocation) = self.macros.take(mac) else { return };
-        let probes = |plan: &Self| plan.calls.len() + plan.names.len() + plan.rounds.len() + plan.walks.len();
-        let before = probes(self);
+        let Some(invocation) = self.macros.remove(&address(mac)) else { return };
+        let probes = |plan: &Plan| plan.calls.len() + plan.names.len() + plan.rounds.len() + plan.walks.len();
+        let before = probes(&self.plan);
         invocation.expressions_mut().for_each(|expr| self.visit_expr_mut(expr));
-        if probes(self) != before {
-            mac.tokens = invocation.into_token_stream();
+        if probes(&self.plan) != before {
+            mac.tokens = invocation.to_token_stream();
         }
     }
 
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         visit_mut::visit_expr_mut(self, expr);
-        let name = if let Expr::Path(path) = &*expr { self.names.remove(&address(path)) } else { None };
-        if let Some((callee, count)) = name {
+        if let Some((callee, count)) = self.plan.names.remove(&address(expr)) {
             let arguments: Vec<_> = (0..count).map(|index| format_ident!("__{index}")).collect();
             let call = counted(parse_quote!(#expr(#(#arguments),*)), callee);
             *expr = parse_quote!(|#(#arguments),*| #call);
-        } else if let Some(callee) = self.calls.remove(&address(expr)) {
+        } else if let Some(callee) = self.plan.calls.remove(&address(expr)) {
             *expr = counted(std::mem::replace(expr, Expr::PLACEHOLDER), callee);
-        } else if let Some(leaves) = self.walks.remove(&address(expr)) {
+        } else if let Some(leaves) = self.plan.walks.remove(&address(expr)) {
             *expr = Expr::Verbatim(match leaves {
                 Some(leaves) => quote!(::amortised::__private::walking(#expr, |__whole| #leaves)),
                 None => quote!(::amortised::__private::walked(#expr)),

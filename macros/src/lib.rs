@@ -4,13 +4,15 @@ mod access;
 mod audit;
 mod expand;
 mod instrument;
+mod prove;
 mod relay;
 mod unit;
 mod witness;
 
 use proc_macro::TokenStream;
 
-/// Proves a bound on the cost of a function over trees, or of the marked functions in an inline module.
+/// Proves a bound on the cost of a function or a method over trees, or of the marked ones in an inline module or an
+/// `impl`.
 ///
 /// The claim is `pot(arguments) >= cost + result(what comes out)`, for all arguments.
 ///

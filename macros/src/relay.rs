@@ -1,10 +1,10 @@
-//! Calls between separately annotated functions.
+//! Calls of annotated functions whose source cannot be read, such as those of another crate.
 //!
 //! Beside each free function stands a hidden macro of the same name, so importing one imports the other. It holds
 //! the function's summary. A caller expands to `callee! { the rest of the work }`, and that macro hands both on to
-//! `resume!`. No state is kept between macro calls, and no file is read.
+//! `resume!`.
 
-use amortised_analysis::source::unsupported;
+use amortised_analysis::source::{Position, unsupported};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -56,13 +56,14 @@ pub enum Task {
 pub struct Work {
     pub task: Task,
     pub identity: u64,
+    pub position: Option<Position>,
     pub summaries: Vec<(String, String)>,
     /// With the attribute on it.
     pub item: TokenStream,
 }
 
 /// A number for the place of this macro call, which also tells apart two expansions of one outer macro.
-pub fn identity() -> u64 {
+fn identity() -> u64 {
     let (mut hasher, span) = (DefaultHasher::new(), proc_macro::Span::call_site());
     (std::env::var("CARGO_CRATE_NAME").ok(), span.file(), span.line(), span.column(), format!("{span:?}"))
         .hash(&mut hasher);
@@ -82,6 +83,13 @@ fn macro_name(function: &Ident) -> Ident {
 }
 
 impl Work {
+    /// The work of the attribute that is being expanded.
+    pub fn new(item: TokenStream) -> Self {
+        let span = proc_macro::Span::call_site();
+        let position = span.local_file().map(|file| Position { file, line: span.line(), column: span.column() });
+        Self { task: Task::Whole, identity: identity(), position, summaries: Vec::new(), item }
+    }
+
     /// Asks the callee's macro for its summary. Without the attribute there is none, and rustc says so at the call.
     pub fn ask(&self, task: Task, callee: &Path) -> TokenStream {
         let among_items = matches!(task, Task::Whole | Task::Proof);
@@ -93,12 +101,16 @@ impl Work {
             Task::Docs(routine) => routine + 3,
         };
         let summaries = self.summaries.iter().map(|(key, summary)| quote!(#summary #key));
+        let position = self.position.iter().filter_map(|Position { file, line, column }| {
+            let file = file.to_str()?;
+            Some(quote!(#file #line #column))
+        });
         let mut callee = callee.clone();
         callee.segments.last_mut().into_iter().for_each(|last| last.ident = macro_name(&last.ident));
         // Some other macro of that name might swallow the work, and with it the proof.
         let confirm = among_items
             .then(|| quote_spanned!(callee.span()=> const _: ::amortised::__private::Ours = #callee! { ours };));
-        quote_spanned!(callee.span()=> #confirm #callee! { #key #(#summaries)* #task #identity #item })
+        quote_spanned!(callee.span()=> #confirm #callee! { #key #(#summaries)* #task #identity #(#position)* #item })
     }
 }
 
@@ -114,7 +126,13 @@ impl Parse for Work {
             2 => Task::Body,
             docs => Task::Docs(docs - 3),
         };
-        Ok(Self { task, identity: input.parse::<LitInt>()?.base10_parse()?, summaries, item: input.parse()? })
+        let identity = input.parse::<LitInt>()?.base10_parse()?;
+        let number = || input.parse::<LitInt>()?.base10_parse();
+        let position = match input.parse::<Option<LitStr>>()? {
+            Some(file) => Some(Position { file: file.value().into(), line: number()?, column: number()? }),
+            None => None,
+        };
+        Ok(Self { task, identity, position, summaries, item: input.parse()? })
     }
 }
 
@@ -133,7 +151,7 @@ pub fn uncounted(input: TokenStream) -> Option<syn::Error> {
     let mut tokens = input.into_iter().skip(1);
     matches!(tokens.next()?, TokenTree::Ident(word) if word == "uncounted").then(|| {
         let problem = "a call of an annotated function with no tree in sight, so it would not be counted; give the \
-                       tree's variable a type, as in `let t: Tree<_> = …`, or put both functions in one annotated module";
+                       tree's variable a type, as in `let t: Tree<_> = …`";
         unsupported(&tokens.collect::<TokenStream>(), problem)
     })
 }

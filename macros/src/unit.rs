@@ -1,121 +1,118 @@
-//! The annotated item: one free function, or an inline module.
+//! The annotated item: a function or a method, an inline module, an impl, or a type.
 
-use amortised_analysis::source::survey::{Words, foreign_attribute};
 use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
-use syn::visit::Visit;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Expr, Item, ItemMod};
+use syn::{Attribute, Expr, Item, ItemMod, Meta};
 
-pub struct Unit {
-    /// The function, or the module's contents.
-    pub items: Vec<Item>,
-    /// The module, emptied.
-    pub module: Option<ItemMod>,
-    pub defaults: syn::Result<Arguments>,
+/// Checks that the attribute, which `item` carries, can stand there.
+pub fn check(item: &Item) -> syn::Result<()> {
+    match item {
+        Item::Mod(module) if module.content.is_none() => Err(unsupported(
+            &module.ident,
+            "a module in another file; put `#[amortised]` on the functions in that file",
+        )),
+        Item::Fn(_) | Item::Mod(_) | Item::Impl(_) | Item::Struct(_) | Item::Enum(_) => Ok(()),
+        _ => Err(syn::Error::new(
+            Span::call_site(),
+            "not supported: `#[amortised]` goes on a function with a body, an `impl`, a struct, an enum or an inline module",
+        )),
+    }
 }
 
-const METHOD: &str = "a method outside an annotated module; put the `impl` block and its types in an inline module, and \
-                      write `#[amortised]` on that module too";
+/// What is wrong with the arguments on an item that is no function.
+pub fn mistakes(marks: &[Meta]) -> impl Iterator<Item = syn::Error> {
+    marks.iter().filter_map(|mark| Arguments::parse_for_module(mark).err())
+}
 
-impl Unit {
-    /// `item` carries the attribute.
-    pub fn new(item: Item) -> syn::Result<Self> {
-        match item {
-            Item::Fn(function) => {
-                let mut words = Words::default();
-                words.visit_item_fn(&function);
-                if words.0.contains("Self") || function.sig.receiver().is_some() {
-                    return Err(unsupported(&function.sig.ident, METHOD));
-                }
-                Ok(Self { items: vec![Item::Fn(function)], module: None, defaults: Ok(Arguments::default()) })
-            }
-            Item::Mod(mut module) => {
-                let Some((_, items)) = &mut module.content else {
-                    return Err(unsupported(
-                        &module.ident,
-                        "a module in another file; put `#[amortised]` on an inline module inside that file",
-                    ));
-                };
-                let items = std::mem::take(items);
-                let marks: Vec<_> = module.attrs.extract_if(.., |attribute| is_attribute(attribute)).collect();
-                let is_plain = |attribute: &Attribute| {
-                    ["cfg", "path", "macro_use", "no_implicit_prelude"]
-                        .iter()
-                        .any(|name| attribute.path().is_ident(name))
-                };
-                if let Some(rewriter) = module
-                    .attrs
-                    .iter()
-                    .find(|a| !is_plain(a) && foreign_attribute(std::slice::from_ref(a), false).is_some())
-                {
-                    return Err(unsupported(
-                        rewriter,
-                        "an attribute that may rewrite the module after its proof; put it above `#[amortised]`",
-                    ));
-                }
-                let defaults = marks.iter().try_fold(Arguments::default(), |_, mark| Arguments::parse_for_module(mark));
-                Ok(Self { items, module: Some(module), defaults })
-            }
-            Item::Impl(block) => Err(unsupported(&block.impl_token, METHOD)),
-            _ => Err(syn::Error::new(
-                proc_macro2::Span::call_site(),
-                "not supported: `#[amortised]` goes on a function with a body, or on an inline module",
-            )),
+/// Puts generated contents where the item's own stood.
+pub fn wrap(mut module: ItemMod, contents: TokenStream) -> TokenStream {
+    module.content.iter_mut().for_each(|content| content.1 = vec![Item::Verbatim(contents.clone())]);
+    module.into_token_stream()
+}
+
+/// What becomes of a marked function's attributes.
+#[derive(Default)]
+pub struct Change {
+    /// The paths of its marks, which an import may have renamed.
+    pub marks: Vec<String>,
+    pub added: Vec<Attribute>,
+}
+
+/// Removes the marks of the functions whose bodies have these addresses. Any other function keeps its mark, and
+/// expands on its own. Returns an error for each mark that is on something that is not analysed.
+pub fn unmark(item: &mut Item, changes: &BTreeMap<usize, Change>) -> Vec<syn::Error> {
+    let mut unmarker = Unmarker { changes, stray: Vec::new() };
+    match item {
+        Item::Mod(module) => {
+            module.attrs.retain(|attribute| !is_attribute(attribute));
+            visit_mut::visit_item_mod_mut(&mut unmarker, module);
         }
+        item => unmarker.visit_item_mut(item),
     }
-
-    /// Puts generated contents where the item stood.
-    pub fn wrap(module: Option<ItemMod>, contents: TokenStream) -> TokenStream {
-        let Some(mut module) = module else { return contents };
-        module.content.iter_mut().for_each(|content| content.1.push(Item::Verbatim(contents.clone())));
-        module.into_token_stream()
-    }
-
-    /// Removes the marks, and adds attributes to the functions whose bodies have these addresses.
-    /// Returns an error for each mark that is on something that is not analysed.
-    pub fn unmark(&mut self, added: &BTreeMap<usize, Vec<Attribute>>) -> Vec<syn::Error> {
-        let mut unmarker = Unmarker { added, stray: Vec::new() };
-        self.items.iter_mut().for_each(|item| unmarker.visit_item_mut(item));
-        unmarker.stray
-    }
+    unmarker.stray
 }
 
 struct Unmarker<'a> {
-    added: &'a BTreeMap<usize, Vec<Attribute>>,
+    changes: &'a BTreeMap<usize, Change>,
     stray: Vec<syn::Error>,
 }
 
+/// The attribute without the marks in it, which may stand under `cfg_attr`.
+fn without(meta: &Meta, marks: &[String]) -> Option<Meta> {
+    let (Meta::List(list), true) = (meta, meta.path().is_ident("cfg_attr")) else {
+        return (!marks.contains(&meta.path().to_token_stream().to_string())).then(|| meta.clone());
+    };
+    let tokens = Vec::from_iter(list.tokens.clone());
+    let mut parts = tokens.split(|token| token.to_string() == ",").map(|part| quote!(#(#part)*));
+    let condition = parts.next();
+    let kept = Vec::from_iter(parts.filter_map(|part| without(&syn::parse2(part).ok()?, marks)));
+    (!kept.is_empty()).then(|| syn::MetaList { tokens: quote!(#condition #(, #kept)*), ..list.clone() }.into())
+}
+
 impl Unmarker<'_> {
-    fn function(&mut self, attributes: &mut Vec<Attribute>, body: &syn::Block) {
-        attributes.retain(|attribute| !is_attribute(attribute));
-        attributes.extend(self.added.get(&address(body)).into_iter().flatten().cloned());
+    fn function(&mut self, attributes: &mut Vec<Attribute>, body: &mut syn::Block) {
+        if let Some(Change { marks, added }) = self.changes.get(&address(body)) {
+            attributes.retain_mut(|attribute| without(&attribute.meta, marks).map(|it| attribute.meta = it).is_some());
+            attributes.extend(added.iter().cloned());
+        }
+        self.visit_block_mut(body);
     }
 }
 
 impl VisitMut for Unmarker<'_> {
-    fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
-        self.function(&mut function.attrs, &function.block);
-        visit_mut::visit_item_fn_mut(self, function);
+    fn visit_item_mut(&mut self, item: &mut Item) {
+        match item {
+            // An inner module expands on its own.
+            Item::Mod(_) => return,
+            Item::Fn(function) => return self.function(&mut function.attrs, &mut function.block),
+            Item::Impl(syn::ItemImpl { attrs, .. })
+            | Item::Struct(syn::ItemStruct { attrs, .. })
+            | Item::Enum(syn::ItemEnum { attrs, .. }) => attrs.retain(|attribute| !is_attribute(attribute)),
+            _ => {}
+        }
+        visit_mut::visit_item_mut(self, item);
     }
 
     fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
-        self.function(&mut method.attrs, &method.block);
-        visit_mut::visit_impl_item_fn_mut(self, method);
+        self.function(&mut method.attrs, &mut method.block);
+    }
+
+    fn visit_trait_item_fn_mut(&mut self, method: &mut syn::TraitItemFn) {
+        match &mut method.default {
+            Some(body) => self.function(&mut method.attrs, body),
+            None => self.visit_attributes_mut(&mut method.attrs),
+        }
     }
 
     fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-        let problem = "`#[amortised]` here; in a module it marks functions, and methods in `impl` blocks";
+        let problem = "`#[amortised]` here; it marks functions and methods that have a body";
         self.stray.extend(
             attributes.extract_if(.., |attribute| is_attribute(attribute)).map(|mark| unsupported(&mark, problem)),
         );
     }
-
-    // An inner module, and a function inside an expression, expand on their own.
-    fn visit_item_mod_mut(&mut self, _: &mut ItemMod) {}
-    fn visit_expr_mut(&mut self, _: &mut syn::Expr) {}
 }
 
 /// rustc forgets the invisible brackets around a `macro_rules!` fragment when it comes back from this macro, so

@@ -24,6 +24,10 @@ pub const CHAIN: usize = 32;
 pub const DEPTH: usize = 200;
 /// Expressions evaluated while lowering one function.
 pub const EVALUATIONS: usize = 100_000;
+/// Tokens that the crate's own macros expand to, in one analysis.
+pub const EXPANDED_TOKENS: usize = 200_000;
+/// Functions, with their generic arguments, that one analysis lowers.
+pub const INSTANCES: usize = 2_000;
 /// Parts of one value, and variables in scope.
 pub const VALUE_PARTS: usize = 500;
 /// Parts of one type, written out.

@@ -34,7 +34,7 @@ pub fn same<A: Same<B>, B>(_: &A, _: &B) {}
 
 #[diagnostic::on_unimplemented(
     message = "not supported: a method or trait of your own `Tree`, whose cost is unknown",
-    label = "write `match` or the constructors here, or define `Tree` inside an `#[amortised] mod`"
+    label = "write `match` or the constructors here, or define `Tree` in a file of this crate"
 )]
 pub trait OwnTree {}
 
@@ -93,15 +93,33 @@ macro_rules! lacking {
     };
 }
 
-lacking!(has_no_drop_outside_the_module, NoDrop, Drop);
-lacking!(has_no_clone_outside_the_module, NoClone, Clone);
-lacking!(has_no_deref_outside_the_module, NoDeref, core::ops::Deref);
+lacking!(has_no_unseen_drop, NoDrop, Drop);
+lacking!(has_no_unseen_clone, NoClone, Clone);
+lacking!(has_no_unseen_deref, NoDeref, core::ops::Deref);
 
 /// Stands in for the macro of a function that has none.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __unannotated {
     ($($ignored:tt)*) => {};
+}
+
+/// Whether a `module_path!()` is a crate's name followed by `rest`.
+pub const fn is_module(path: &str, rest: &str) -> bool {
+    let (mut path, mut rest) = (path.as_bytes(), rest.as_bytes());
+    while let [first, others @ ..] = path
+        && *first != b':'
+    {
+        path = others;
+    }
+    while let ([first, others @ ..], [expected, remaining @ ..]) = (path, rest) {
+        (path, rest) = match others {
+            _ if *first == *expected && !matches!((*first, others), (b'r', [b'#', ..])) => (others, remaining),
+            [b'#', plain @ ..] => (plain, rest),
+            _ => return false,
+        };
+    }
+    path.is_empty() && rest.is_empty()
 }
 
 pub fn any<T>() -> T {

@@ -1,24 +1,32 @@
 //! Runs the analysis on Rust source in this process, as the attribute would.
 
+use amortised_analysis::flow;
 use amortised_analysis::language::{FunctionId, Program};
-use amortised_analysis::lower::Library;
 use amortised_analysis::potential::Signature;
 use amortised_analysis::prove::Effort;
 use amortised_analysis::report;
 use amortised_analysis::solve::Solver;
-use amortised_analysis::source::{Arguments, Source, is_attribute};
-use amortised_analysis::verdict::{Request, analyse};
+use amortised_analysis::source::files::Files;
+use amortised_analysis::source::{Parsed, Position, Site, Source, Storage, Syntax, is_attribute};
+use amortised_analysis::typing::{Arenas, Types};
+use amortised_analysis::verdict::{Inferred, Request, analyse};
 use quote::ToTokens;
 use std::time::{Duration, Instant};
-use syn::Item;
+use syn::spanned::Spanned;
+use syn::{Attribute, ImplItem, Item};
+
+const ROOT: &str = "lib.rs";
 
 /// The outcome for one annotated free function or module.
+#[derive(Default)]
 pub struct Unit {
     pub name: String,
     pub program: Program,
     pub functions: Vec<Function>,
     pub errors: Vec<String>,
     pub time: Duration,
+    /// What each stage prints, if that was asked for.
+    pub stages: Vec<(&'static str, String)>,
 }
 
 /// The outcome for one marked function.
@@ -35,31 +43,74 @@ pub struct Function {
     summary: Option<String>,
 }
 
-/// Every annotated top-level item of a file. A call of another item finds it by the last segment of its path.
+/// Every annotated item of a crate.
 pub struct File {
     pub units: Vec<Unit>,
 }
 
-impl File {
-    /// Panics if the text is not Rust.
-    pub fn analyse(text: &str, solver: Solver) -> Self {
-        let marked = |item: &Item| match item {
-            Item::Fn(syn::ItemFn { attrs, .. }) | Item::Mod(syn::ItemMod { attrs, .. }) => {
-                attrs.iter().any(is_attribute)
-            }
-            _ => false,
+/// How much the analysis sees, and whether it keeps what its stages print.
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// Each item stands alone, as in a doctest, and finds a callee's summary by the last segment of its path.
+    pub unseen: bool,
+    pub stages: bool,
+}
+
+/// Each item that rustc would expand, and where its attribute is.
+fn annotated(items: Vec<Item>, file: &str, found: &mut Vec<(Item, Position)>) {
+    let position = |attributes: &[Attribute]| {
+        let start = attributes.iter().find(|attribute| is_attribute(attribute))?.span().start();
+        Some(Position { file: file.into(), line: start.line, column: start.column + 1 })
+    };
+    for item in items {
+        let own = match &item {
+            Item::Fn(syn::ItemFn { attrs, .. })
+            | Item::Mod(syn::ItemMod { attrs, .. })
+            | Item::Impl(syn::ItemImpl { attrs, .. }) => position(attrs),
+            _ => None,
         };
-        let mut waiting: Vec<_> =
-            syn::parse_file(text).expect("Rust source").items.into_iter().filter(marked).collect();
+        match (own, item) {
+            (Some(position), item) => found.push((item, position)),
+            (_, Item::Mod(module)) => annotated(module.content.map(|it| it.1).unwrap_or_default(), file, found),
+            (_, Item::Impl(owner)) => {
+                let method = |member| {
+                    if let ImplItem::Fn(method) = member { syn::parse2(method.into_token_stream()).ok() } else { None }
+                };
+                annotated(owner.items.into_iter().filter_map(method).collect(), file, found);
+            }
+            _ => {}
+        }
+    }
+}
+
+impl File {
+    /// A crate of one file, which may use `Tree`, its variants and the macros without importing them. Panics if the
+    /// text is not Rust.
+    pub fn analyse(text: &str, solver: Solver) -> Self {
+        Self::of_crate(&[(ROOT, text)], solver, Options { unseen: !text.contains("use "), ..Options::default() })
+    }
+
+    /// A crate of these paths and texts, the first of which is its root.
+    pub fn of_crate(texts: &[(&str, &str)], solver: Solver, options: Options) -> Self {
+        let mut waiting = Vec::new();
+        for (path, text) in texts {
+            annotated(syn::parse_file(text).expect("Rust source").items, path, &mut waiting);
+        }
+        let (files, inferred) = (Files::of_texts(if options.unseen { &[] } else { texts }), Inferred::default());
         let mut file = Self { units: Vec::new() };
         loop {
             let before = waiting.len();
-            waiting.retain(|item| file.unit(item, solver, false).map(|unit| file.units.push(unit)).is_none());
+            waiting.retain(|item| {
+                file.unit(item, (&files, &inferred), (solver, options), false)
+                    .map(|unit| file.units.push(unit))
+                    .is_none()
+            });
             if waiting.len() == before {
                 break;
             }
         }
-        let stuck: Vec<_> = waiting.iter().filter_map(|item| file.unit(item, solver, true)).collect();
+        let stuck: Vec<_> =
+            waiting.iter().filter_map(|item| file.unit(item, (&files, &inferred), (solver, options), true)).collect();
         file.units.extend(stuck);
         file
     }
@@ -79,58 +130,69 @@ impl File {
     }
 
     /// Gives nothing if a callee has no summary yet, unless this is the `last` try.
-    fn unit(&self, item: &Item, solver: Solver, last: bool) -> Option<Unit> {
-        let start = Instant::now();
-        let (name, items, defaults) = match item {
-            Item::Mod(module) => {
-                let defaults =
-                    Arguments::parse_for_module(module.attrs.iter().find(|attribute| is_attribute(attribute))?);
-                (module.ident.to_string(), &module.content.as_ref()?.1[..], defaults.unwrap_or_default())
-            }
-            Item::Fn(function) => (function.sig.ident.to_string(), std::slice::from_ref(item), Arguments::default()),
-            _ => return None,
-        };
-        let mut unit =
-            Unit { name, program: Program::default(), functions: Vec::new(), errors: Vec::new(), time: Duration::ZERO };
-        let source = Source::new(items, matches!(item, Item::Mod(_)));
-        let (library, identity) = (Library::new(items, &source.macros), (self.units.len() as u64 + 1) << 32);
-        let mut summaries = Vec::new();
+    fn unit(
+        &self,
+        (item, position): &(Item, Position),
+        (files, inferred): (&Files, &Inferred),
+        (solver, options): (Solver, Options),
+        last: bool,
+    ) -> Option<Unit> {
+        let (start, mut summaries) = (Instant::now(), Vec::new());
         loop {
-            let request = Request {
-                source: &source,
-                library: &library,
-                defaults: &defaults,
-                summaries: &summaries,
-                solver,
-                identity,
-            };
-            let callee = match analyse(&request) {
-                Err(callee) => callee,
-                Ok(analysis) => {
-                    unit.errors.extend(analysis.errors.iter().map(ToString::to_string));
-                    unit.errors.extend(analysis.ill_typed.then(|| "not supported: ill-typed code".to_owned()));
-                    unit.functions.extend(analysis.verdicts.into_iter().map(|verdict| {
-                        let (name, bound) =
-                            (source.routines[verdict.goal.routine].name.clone(), verdict.bound.as_ref());
-                        Function {
-                            id: verdict.goal.id,
-                            signature: bound.map(|bound| bound.signature.clone()),
-                            bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),
-                            documentation: bound.map(|bound| report::documentation(&verdict.goal, bound, &name)),
-                            explanation: verdict.explanation,
-                            effort: verdict.effort,
-                            summary: verdict.summary,
-                            name,
+            let known = summaries.clone();
+            let (parsed, storage, arenas) = (Parsed::default(), Storage::default(), Arenas::default());
+            let source = Source::new(&parsed, &storage, files, Syntax::Item(item), Some(position));
+            let types = Types::new(&source, &arenas, &known);
+            let program = flow::Program::new(&types);
+            let identity = (self.units.len() as u64 + 1) << 32;
+            let analysis =
+                analyse(&Request { program: &program, solver, identity, inferred, explain: report::explanation });
+            let mut unit = Unit { name: source.own().name.clone(), time: start.elapsed(), ..Unit::default() };
+            let analysis = match analysis {
+                Ok(analysis) => analysis,
+                Err(callee) => {
+                    let name = callee.segments.last()?.ident.to_string();
+                    match self.find(&name).and_then(|(_, function)| function.summary.clone()) {
+                        Some(summary) => summaries.push((callee.to_token_stream().to_string(), summary)),
+                        None => {
+                            return last.then(|| Unit { errors: vec![format!("cannot find macro `{name}`")], ..unit });
                         }
-                    }));
-                    return Some(Unit { program: analysis.lowered.program, time: start.elapsed(), ..unit });
+                    }
+                    continue;
                 }
             };
-            let name = callee.segments.last()?.ident.to_string();
-            match self.find(&name).and_then(|(_, function)| function.summary.clone()) {
-                Some(summary) => summaries.push((callee.to_token_stream().to_string(), summary)),
-                None => return last.then(|| Unit { errors: vec![format!("cannot find macro `{name}`")], ..unit }),
+            let errors = report::errors(&analysis, Site::of(source.own()));
+            unit.errors.extend(errors.certain.iter().map(ToString::to_string));
+            unit.errors.extend(errors.deferred.map(|what| format!("not supported: {what}")));
+            if options.stages {
+                let bodies = program.bodies();
+                let mut defs: Vec<_> = bodies
+                    .iter()
+                    .filter_map(|body| flow::definition(body.instance))
+                    .filter(|def| !def.is_library())
+                    .collect();
+                defs.dedup();
+                let typed = defs.iter().filter_map(|&def| Some(types.body(def).ok()?.print(&types))).collect();
+                let flows =
+                    bodies.iter().filter(|body| flow::definition(body.instance).is_some_and(|def| !def.is_library()));
+                let (flows, core) =
+                    (flows.map(ToString::to_string).collect(), analysis.functions.program().to_string());
+                unit.stages = vec![("source", source.to_string()), ("typing", typed), ("flow", flows), ("lower", core)];
             }
+            unit.functions.extend(analysis.verdicts.into_iter().map(|verdict| {
+                let (name, bound) = (verdict.goal.def.name.clone(), verdict.bound.as_ref());
+                Function {
+                    id: verdict.goal.id,
+                    signature: bound.map(|bound| bound.signature.clone()),
+                    bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),
+                    documentation: bound.map(|bound| report::documentation(&verdict.goal, bound, &name)),
+                    explanation: verdict.explanation,
+                    effort: verdict.effort,
+                    summary: verdict.summary,
+                    name,
+                }
+            }));
+            return Some(Unit { program: analysis.functions.program().clone(), ..unit });
         }
     }
 }

@@ -1,36 +1,57 @@
-//! Crossing into or out of a core function: pouring a value through its mould into trees and keys, and
-//! casting a value from fresh variables on the other side.
+//! Crossing into or out of a core function: flattening a value by its shape into trees and keys, and making a value
+//! of new variables on the other side.
 
-use super::mould::Mould;
-use super::value::{Cell, Place, State, Value};
-use super::{At, Interruption, Lowerer, Step};
-use crate::language::{self, Expr, Form, FunctionId, Key, KeyParameter, Var};
+use super::shape::Shape;
+use super::store::{Store, is_view};
+use super::trees::{build, unfold};
+use super::value::{Location, Value};
+use super::{Interruption, Lowering};
+use crate::language::{Expr, Form, FunctionId, Key, KeyParameter, Step, Var};
 use crate::limits::{self, Limit};
-use crate::source::types::{Kind, OWN, TREE, Ty};
-use std::rc::Rc;
+use crate::typing::Ty;
 
-/// The place behind a `&mut` that crosses, and the mould in which its final value comes back.
-/// A `&mut` in an absent variant has no place.
-pub type Loan<'a> = (Option<Place>, Mould<'a>);
+/// A `&mut` that crosses, and the shape in which its target comes back. One in an absent variant has no target.
+#[derive(Clone)]
+pub struct Loan<'a> {
+    pub target: Option<Location<'a>>,
+    shape: Shape<'a>,
+    /// It is inside a variant, so its tree may come back as a leaf.
+    is_optional: bool,
+}
 
+/// What is handed over.
 #[derive(Default)]
-pub struct Poured<'a> {
+pub struct Flattened<'a> {
     pub trees: Vec<Var>,
     pub keys: Vec<Key>,
     pub loans: Vec<Loan<'a>>,
+    is_optional: bool,
 }
 
+/// The variables that receive it.
 #[derive(Clone, Default)]
-pub struct Cast<'a> {
+pub struct Received<'a> {
     pub trees: Vec<(Var, Form)>,
     pub keys: Vec<KeyParameter>,
     pub loans: Vec<Loan<'a>>,
-    /// Inside a variant that may be absent, and behind a `&`.
-    optional: bool,
-    shared: bool,
+    is_optional: bool,
 }
 
-impl<'a> Cast<'a> {
+const NESTED: &str = "a `&mut` to a tree behind another `&mut`, which a function that is not inlined points elsewhere or keeps in an enum; pass the inner one";
+
+fn loan<'a>(
+    store: &Store<'_, 'a>,
+    target: Option<Location<'a>>,
+    (ty, inner): (Ty<'a>, &Shape<'a>),
+    before: Option<&Value<'a>>,
+    is_optional: bool,
+) -> Lowering<'a, Loan<'a>> {
+    inner
+        .afterwards(store.program, ty, before)
+        .map_or_else(|| store.refuse(NESTED), |shape| Ok(Loan { target, shape, is_optional }))
+}
+
+impl<'a> Received<'a> {
     pub fn tree_vars(&self) -> Vec<Var> {
         self.trees.iter().map(|tree| tree.0).collect()
     }
@@ -42,321 +63,199 @@ impl<'a> Cast<'a> {
     pub fn forms(&self) -> Vec<Form> {
         self.trees.iter().map(|tree| tree.1).collect()
     }
-}
 
-/// A result's type as its caller sees it: a `&mut` that comes out can only be read, or points to a key.
-pub fn outgoing(types: &crate::source::types::Types, ty: &Ty) -> Ty {
-    match ty {
-        Ty::Mut(inner) if types.holds_trees(inner) => Ty::Shared(Rc::new(outgoing(types, inner))),
-        Ty::Mut(_) => Ty::KEY,
-        Ty::Named(def, arguments) => {
-            Ty::named(*def, arguments.iter().map(|argument| outgoing(types, argument)).collect())
-        }
-        _ => ty.clone(),
+    pub fn key(&mut self, store: &mut Store<'_, 'a>, name: &str, variants: usize) -> Key {
+        self.keys.push(KeyParameter { var: store.out.var(name), variants });
+        Key::Var(self.keys[self.keys.len() - 1].var)
     }
-}
 
-impl<'a> Lowerer<'a> {
-    pub(super) fn cast(
+    pub fn value(&mut self, store: &mut Store<'_, 'a>, shape: &Shape<'a>, name: &str) -> Lowering<'a, Value<'a>> {
+        let types = store.program.types;
+        Ok(match shape {
+            &Shape::Key(ty) => {
+                Value::Key(self.key(store, name, if types.is_flag(ty) { types.all_fields(ty).len() } else { 0 }))
+            }
+            &Shape::Tree(_, form) => {
+                self.trees.push((store.out.var(name), Form { nonempty: form.nonempty && !self.is_optional, ..form }));
+                Value::Tree(self.trees[self.trees.len() - 1].0)
+            }
+            &Shape::Data(ty, _, variant, ref fields) => {
+                Value::Data(ty, variant, self.fields(store, (ty, variant), fields, name)?)
+            }
+            Shape::Choice(ty, variants) => {
+                let (tag, outer) =
+                    (self.key(store, name, variants.len()), std::mem::replace(&mut self.is_optional, true));
+                let variants = variants.iter().enumerate().map(|(variant, it)| {
+                    it.as_ref().map(|it| self.fields(store, (*ty, variant), it, name)).transpose()
+                });
+                let variants = variants.collect::<Lowering<_>>()?;
+                self.is_optional = outer;
+                Value::Choice(*ty, tag, variants)
+            }
+            &Shape::Loan(ty, ref inner) => {
+                let (position, target) = (self.loans.len(), Location::whole(store.out.new_cell(), ty));
+                let value = self.value(store, inner, name)?;
+                self.loans
+                    .insert(position, loan(store, Some(target.clone()), (ty, inner), Some(&value), self.is_optional)?);
+                store.state.define(target.cell, ty, value);
+                Value::loan(target)
+            }
+            Shape::Fixed(value) => value.clone(),
+        })
+    }
+
+    fn fields(
         &mut self,
-        state: &mut State<'a>,
-        mould: &Mould<'a>,
+        store: &mut Store<'_, 'a>,
+        (ty, variant): (Ty<'a>, usize),
+        shapes: &[Shape<'a>],
         name: &str,
-        cast: &mut Cast<'a>,
-    ) -> Value<'a> {
-        let types = self.types;
-        let key = |this: &mut Self, cast: &mut Cast, variants| {
-            let var = this.var();
-            this.work.names[var] = name.to_owned();
-            cast.keys.push(KeyParameter { var, variants });
-            Key::Var(var)
-        };
-        let all = |this: &mut Self,
-                   state: &mut State<'a>,
-                   cast: &mut Cast<'a>,
-                   def,
-                   variant,
-                   fields: &[Mould<'a>]|
-         -> Vec<_> {
-            let named = |field| {
-                if fields.len() == 1 && def < OWN {
-                    name.to_owned()
-                } else {
-                    format!("{name}.{}", types.field_name(def, variant, field))
-                }
-            };
-            fields.iter().enumerate().map(|(field, mould)| this.cast(state, mould, &named(field), cast)).collect()
-        };
-        match mould {
-            &Mould::Key(kind) => {
-                let variants = if let Kind::Enum(def) = kind { types.defs[def].variants.len() } else { 0 };
-                Value::Key(key(self, cast, variants), kind)
-            }
-            Mould::Tree(ty) => {
-                let (var, form) = (self.var(), types.form(ty).unwrap_or_default());
-                self.work.names[var] = name.to_owned();
-                let stores = form.stores && (!cast.shared || types.shares(form.family));
-                cast.trees.push((var, Form { nonempty: form.nonempty && !cast.optional, stores, ..form }));
-                Self::tree_value(var, ty)
-            }
-            Mould::Data(def, variant, fields) => {
-                Value::Data(*def, *variant, all(self, state, cast, *def, *variant, fields))
-            }
-            Mould::Choice(def, variants) => {
-                let tag = key(self, cast, variants.len());
-                let outer = std::mem::replace(&mut cast.optional, true);
-                let variants = variants
-                    .iter()
-                    .enumerate()
-                    .map(|(v, fields)| Some(all(self, state, cast, *def, v, fields.as_ref()?)))
-                    .collect();
-                cast.optional = outer;
-                Value::Choice(*def, tag, variants)
-            }
-            Mould::Shared(inner) => {
-                let outer = std::mem::replace(&mut cast.shared, true);
-                let value = self.cast(state, inner, name, cast);
-                cast.shared = outer;
-                value.shared()
-            }
-            Mould::Mut(inner, ty) => {
-                let target = self.cast(state, inner, name, cast);
-                let cell =
-                    Cell { of_trees: ty.as_ref().is_some_and(|ty| types.holds_trees(ty)), ..self.new_cell(target) };
-                let place = Place::whole(cell.id);
-                state.borrowed.push(cell);
-                cast.loans.push((Some(place.clone()), self.loan_mould(inner, ty.as_ref(), cast.optional)));
-                Value::Mut(place)
-            }
-            Mould::Fixed(value) => value.clone(),
-        }
+    ) -> Lowering<'a, Vec<Value<'a>>> {
+        let (types, is_bare) = (store.program.types, shapes.len() == 1 && ty.def().is_none_or(|def| def.is_library()));
+        let named =
+            |field| if is_bare { name.to_owned() } else { format!("{name}.{}", types.field_name(ty, variant, field)) };
+        shapes.iter().enumerate().map(|(field, shape)| self.value(store, shape, &named(field))).collect()
     }
 
-    /// A loan that may be absent comes back inside a variant, so that its tree may be a leaf.
-    fn loan_mould(&self, inner: &Mould<'a>, ty: Option<&Ty>, optional: bool) -> Mould<'a> {
-        let mould = match inner {
-            // The inner `&mut` is a loan of its own, and this one must still hold it at the end.
-            _ if ty.is_some_and(|ty| ty.any(&|part| matches!(part, Ty::Mut(_)))) => Mould::Fixed(Value::Sealed(
-                Rc::new("a `&mut` to a value that holds another `&mut`; pass the inner one".into()),
-            )),
-            _ => inner.afterwards(self.types, ty),
-        };
-        if optional { Mould::Choice(crate::source::types::TUPLE, vec![Some(vec![mould])]) } else { mould }
-    }
-
-    /// Without a value, this pours the padding for an absent variant.
-    pub(super) fn pour(
+    /// The final values of a call's loans, which follow its other results.
+    pub fn finals(
         &mut self,
-        state: &mut State<'a>,
-        value: Option<&Value<'a>>,
-        mould: &Mould<'a>,
-        out: &mut Poured<'a>,
-        at: At<'a>,
-    ) -> Step<()> {
-        self.pour_in(state, value, mould, out, false, at)
-    }
-
-    fn pour_in(
-        &mut self,
-        state: &mut State<'a>,
-        value: Option<&Value<'a>>,
-        mould: &Mould<'a>,
-        out: &mut Poured<'a>,
-        optional: bool,
-        at: At<'a>,
-    ) -> Step<()> {
-        match (mould, value) {
-            (Mould::Key(_), None) => out.keys.push(Key::Tag(0)),
-            (Mould::Key(_), Some(value)) => out.keys.push(self.key_of(state, value, at)?),
-            (Mould::Tree(_), None) => out.trees.push(self.leaf(state, at)),
-            (Mould::Tree(ty), Some(Value::Default)) => {
-                let default = self.default_of(ty, at)?;
-                out.trees.push(self.build(state, &default, at)?);
-            }
-            (Mould::Tree(_), Some(value)) => out.trees.push(self.build(state, value, at)?),
-            (Mould::Shared(inner), _) => {
-                let behind = value.map(|value| self.referent(state, value, at)).transpose()?;
-                self.pour_in(state, behind.as_ref(), inner, out, optional, at)?;
-            }
-            (Mould::Mut(inner, ty), _) => {
-                let (place, target) = match value {
-                    Some(Value::Mut(place)) => {
-                        self.peel(state, place.clone(), at).map(|(place, target, _)| (Some(place), Some(target)))?
-                    }
-                    Some(key @ Value::Key(..)) => {
-                        self.escape(state, key, at)?;
-                        self.emit(state, language::Step::Forget, at);
-                        (None, Some(self.unknown(Kind::Plain)))
-                    }
-                    Some(other) => return self.unusable(other, at),
-                    None => (None, None),
-                };
-                self.pour_in(state, target.as_ref(), inner, out, optional, at)?;
-                out.loans.push((place, self.loan_mould(inner, ty.as_ref(), optional)));
-            }
-            (Mould::Fixed(Value::Sealed(reason)), Some(value))
-                if !matches!(self.referent(state, value, at)?, Value::Sealed(_)) =>
-            {
-                if self.holds_trees(state, value) || !value.targets().is_empty() {
-                    return self.refuse(at, reason);
-                }
-                self.escape(state, value, at)?;
-            }
-            (Mould::Fixed(fixed), Some(value))
-                if value != fixed && !matches!(fixed, Value::Moved | Value::Sealed(_)) =>
-            {
-                return self.unusable(value, at);
-            }
-            (Mould::Fixed(_), _) => {}
-            (&Mould::Data(def, ..), Some(value @ (Value::Tree(..) | Value::Choice(..))))
-                if self.types.defs[def].is_enum =>
-            {
-                let known = self.mould_of(state, value, false, at)?;
-                let (Mould::Data(_, variant, _), true) =
-                    (mould, matches!((&known, mould), (Mould::Data(_, a, _), Mould::Data(_, b, _)) if a == b))
-                else {
-                    return self.refuse(at, "a cursor to a place whose type is not clear; start it at a tree, or give the place a value first");
-                };
-                let unfolded = self.unfold(state, value, *variant, at)?;
-                self.pour_in(state, Some(&unfolded), mould, out, optional, at)?;
-            }
-            (Mould::Data(def, variant, moulds), _) => {
-                let fields =
-                    value.map(|value| self.fields_of(state, value, *def, *variant, moulds.len(), at)).transpose()?;
-                for (index, mould) in moulds.iter().enumerate() {
-                    self.pour_in(state, fields.as_ref().map(|fields| &fields[index]), mould, out, optional, at)?;
-                }
-            }
-            (Mould::Choice(def, variants), _) => {
-                let (tag, only) = match value {
-                    None => (Key::Tag(0), Some(usize::MAX)),
-                    Some(Value::Data(_, variant, _)) => (Key::Tag(*variant), Some(*variant)),
-                    Some(Value::Choice(_, tag, _)) => (tag.clone(), None),
-                    Some(Value::Key(..) | Value::Default) => (Key::Var(self.var()), None),
-                    Some(other) => return self.unusable(other, at),
-                };
-                out.keys.push(tag);
-                for (variant, moulds) in variants.iter().enumerate() {
-                    let possible = !matches!(value, Some(Value::Choice(_, _, given)) if given.get(variant).is_none_or(Option::is_none));
-                    let present = value.filter(|_| possible && only.is_none_or(|only| only == variant));
-                    if let Some(moulds) = moulds {
-                        let fields = present
-                            .map(|value| self.fields_of(state, value, *def, variant, moulds.len(), at))
-                            .transpose()?;
-                        let present = fields.map(|fields| Value::Data(*def, variant, fields));
-                        self.pour_in(
-                            state,
-                            present.as_ref(),
-                            &Mould::Data(*def, variant, moulds.clone()),
-                            out,
-                            true,
-                            at,
-                        )?;
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn fields_of(
-        &mut self,
-        state: &mut State<'a>,
-        value: &Value<'a>,
-        def: usize,
-        variant: usize,
-        count: usize,
-        at: At<'a>,
-    ) -> Step<Vec<Value<'a>>> {
-        match value {
-            Value::Data(found, which, fields) if (*found, *which, fields.len()) == (def, variant, count) => {
-                Ok(fields.clone())
-            }
-            Value::Tree(..) | Value::Choice(..) if value.def() == Some(def) => {
-                let unfolded = self.unfold(state, value, variant, at)?;
-                self.fields_of(state, &unfolded, def, variant, count, at)
-            }
-            Value::Key(key, _) if self.types.defs[def].holds_trees => self.not_a_tree(key, at),
-            Value::Key(key, _) => {
-                let doubt = if let Key::Var(var) = key { self.work.doubtful.get(var).copied() } else { None };
-                let fields: Vec<_> = (0..count).map(|_| self.var()).collect();
-                self.work.doubtful.extend(fields.iter().filter_map(|&field| Some((field, doubt?))));
-                Ok(fields.into_iter().map(|field| Value::Key(Key::Var(field), Kind::Plain)).collect())
-            }
-            Value::Default if def >= OWN || def == TREE => {
-                let default = self.default_of(&Ty::named(def, Vec::new()), at)?;
-                self.fields_of(state, &default, def, variant, count, at)
-            }
-            Value::Default => Ok(vec![Value::Default; count]),
-            _ => self.unusable(value, at),
-        }
-    }
-
-    /// Pours the final values of a function's loans, which follow its other results.
-    pub(super) fn repay(
-        &mut self,
-        state: &mut State<'a>,
+        store: &mut Store<'_, 'a>,
         loans: &[Loan<'a>],
-        out: &mut Poured<'a>,
-        at: At<'a>,
-    ) -> Step<()> {
-        for (place, mould) in loans {
-            let value = place.as_ref().map(|place| self.read(state, place, at)).transpose()?;
-            let optional = matches!(mould, Mould::Choice(crate::source::types::TUPLE, _));
-            let value = value
-                .map(|value| if optional { Value::Data(crate::source::types::TUPLE, 0, vec![value]) } else { value });
-            self.pour(state, value.as_ref(), mould, out, at)?;
-        }
-        Ok(())
-    }
-
-    /// Casts the final values of a call's loans, and puts them in their places.
-    pub(super) fn collect(
-        &mut self,
-        state: &mut State<'a>,
-        loans: &[Loan<'a>],
-        cast: &mut Cast<'a>,
-        at: At<'a>,
-    ) -> Step<Vec<(Place, Value<'a>)>> {
-        let mut finals = Vec::new();
-        for (index, (place, mould)) in loans.iter().enumerate() {
-            let overlapping = |other: &Loan| place.as_ref().zip(other.0.as_ref()).is_some_and(|(a, b)| a.overlaps(b));
-            if loans[..index].iter().any(overlapping) {
-                return self
-                    .refuse(at, "two cursors, one of which points into the other's tree; keep only the inner one");
+    ) -> Lowering<'a, Vec<(Location<'a>, Value<'a>)>> {
+        let mut finals: Vec<(Location, _)> = Vec::new();
+        for loan in loans {
+            if loan.target.as_ref().is_some_and(|target| finals.iter().any(|other| other.0.overlaps(target))) {
+                return store.refuse("two cursors, one of which points into the other's tree; keep only the inner one");
             }
-            let value = match self.cast(state, mould, "result", cast) {
-                Value::Choice(crate::source::types::TUPLE, _, mut only) => only.remove(0).unwrap_or_default().remove(0),
-                value => value,
-            };
-            finals.extend(place.clone().map(|place| (place, value)));
+            self.is_optional = loan.is_optional;
+            let value = self.value(store, &loan.shape, "result")?;
+            finals.extend(loan.target.clone().map(|target| (target, value)));
         }
+        self.is_optional = false;
         Ok(finals)
     }
+}
 
-    /// Emits a call whose results are `cast`, and then puts the final values of its loans in their places.
-    pub(super) fn emit_call(
-        &mut self,
-        state: &mut State<'a>,
-        function: FunctionId,
-        given: Poured<'a>,
-        cast: &Cast<'a>,
-        finals: Vec<(Place, Value<'a>)>,
-        at: At<'a>,
-    ) -> Step<()> {
-        if given.trees.len() > limits::TREES {
-            return Err(Interruption::Limit(Limit::Trees));
+impl<'a> Flattened<'a> {
+    /// Without a value, this adds the padding for an absent variant.
+    pub fn add(&mut self, store: &mut Store<'_, 'a>, value: Option<&Value<'a>>, shape: &Shape<'a>) -> Lowering<'a, ()> {
+        match (shape, value) {
+            (Shape::Key(_), None) => self.keys.push(Key::Tag(0)),
+            (&Shape::Key(ty), Some(value)) => {
+                let key = store.key(value)?;
+                // The other side could not know that a view may change.
+                self.keys.push(if is_view(&key) && ty.def().is_some() {
+                    store.out.copy(store.state, key)
+                } else {
+                    key
+                });
+            }
+            (Shape::Tree(..), None) => self.trees.push(store.out.leaf(store.state)),
+            (&Shape::Tree(ty, _), Some(value)) => self.trees.push(build(store, value, ty)?),
+            (&Shape::Data(ty, _, variant, ref shapes), _) => self.add_fields(store, value, (ty, variant), shapes)?,
+            (&Shape::Choice(ty, ref variants), _) => self.add_choice(store, value, ty, variants)?,
+            (&Shape::Loan(ty, ref inner), _) => {
+                let (target, before) = match value {
+                    Some(Value::Loan(target)) => (Some(Location::clone(target)), Some(store.load(target)?)),
+                    Some(Value::Key(_)) => (None, Some(store.out.unknown())),
+                    Some(other) => return store.unusable(other, ty),
+                    None => (None, None),
+                };
+                self.loans.push(loan(store, target, (ty, inner), before.as_ref(), self.is_optional)?);
+                self.add(store, before.as_ref(), inner)?;
+            }
+            (Shape::Fixed(fixed), Some(value)) if value != fixed && *fixed != Value::Moved => {
+                return if value.has_loans() {
+                    store.refuse(NESTED)
+                } else {
+                    store.unusable(value, store.program.types.unit())
+                };
+            }
+            (Shape::Fixed(_), _) => {}
         }
-        let (to_trees, to_keys) = (cast.tree_vars(), cast.key_vars());
-        self.emit(
-            state,
-            language::Step::Call { function, trees: given.trees, keys: given.keys, to_trees, to_keys },
-            at,
-        );
-        finals.into_iter().try_for_each(|(place, value)| self.store(state, &place, value, at))
+        Ok(())
     }
 
-    pub(super) fn emit_return(&mut self, state: &State<'a>, out: Poured<'a>) {
-        self.finish(state, Expr::Return { trees: out.trees, keys: out.keys, site: state.branch });
+    fn add_fields(
+        &mut self,
+        store: &mut Store<'_, 'a>,
+        value: Option<&Value<'a>>,
+        (ty, variant): (Ty<'a>, usize),
+        shapes: &[Shape<'a>],
+    ) -> Lowering<'a, ()> {
+        let fields = value.map(|value| unfold(store, value, ty, variant)).transpose()?;
+        if fields.as_ref().is_some_and(|fields| fields.len() != shapes.len()) {
+            return store.unusable(&Value::Moved, ty);
+        }
+        shapes
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, shape)| self.add(store, fields.as_ref().map(|fields| &fields[index]), shape))
+    }
+
+    fn add_choice(
+        &mut self,
+        store: &mut Store<'_, 'a>,
+        value: Option<&Value<'a>>,
+        ty: Ty<'a>,
+        variants: &[Option<Vec<Shape<'a>>>],
+    ) -> Lowering<'a, ()> {
+        self.keys.push(match value {
+            None => Key::Tag(0),
+            Some(Value::Data(_, variant, _)) => Key::Tag(*variant),
+            Some(Value::Choice(_, tag, _)) => tag.clone(),
+            Some(Value::Key(key)) if is_view(key) => store.out.copy(store.state, key.field(0)),
+            Some(Value::Key(key)) => key.field(0),
+            Some(other) => return store.unusable(other, ty),
+        });
+        let outer = std::mem::replace(&mut self.is_optional, true);
+        for (variant, shapes) in variants.iter().enumerate() {
+            let present = value.filter(|value| match value {
+                Value::Data(_, own, _) => *own == variant,
+                Value::Choice(_, _, own) => own.get(variant).is_some_and(Option::is_some),
+                _ => true,
+            });
+            shapes.iter().try_for_each(|shapes| self.add_fields(store, present, (ty, variant), shapes))?;
+        }
+        self.is_optional = outer;
+        Ok(())
+    }
+
+    /// Adds the final values of a function's loans, which follow its other results.
+    pub fn add_finals(&mut self, store: &mut Store<'_, 'a>, loans: &[Loan<'a>]) -> Lowering<'a, ()> {
+        let types = store.program.types;
+        for target in loans.iter().filter_map(|loan| loan.target.as_ref()) {
+            store.release_in(target.cell, &|inner| !types.holds_trees(inner.ty))?;
+        }
+        for loan in loans {
+            let value = loan.target.as_ref().map(|target| store.load(target)).transpose()?;
+            self.add(store, value.as_ref(), &loan.shape)?;
+        }
+        Ok(())
+    }
+
+    /// Emits a call whose other results are `received`, and puts the final values of its loans in their places.
+    pub fn call(
+        self,
+        store: &mut Store<'_, 'a>,
+        function: FunctionId,
+        received: &Received<'a>,
+        finals: Vec<(Location<'a>, Value<'a>)>,
+    ) -> Lowering<'a, ()> {
+        if self.trees.len() > limits::TREES {
+            return Err(Interruption::Refused(store.site.limit(Limit::Trees)));
+        }
+        let (to_trees, to_keys) = (received.tree_vars(), received.key_vars());
+        store.out.emit(
+            store.state,
+            Step::Call { function, trees: self.trees, keys: self.keys, to_trees, to_keys },
+            Some(store.site),
+        );
+        finals.into_iter().try_for_each(|(target, value)| store.put(&target, value))
+    }
+
+    pub fn give_back(self, store: &mut Store<'_, 'a>) {
+        store.out.finish(store.state, Expr::Return { trees: self.trees, keys: self.keys, site: store.state.branch });
     }
 }

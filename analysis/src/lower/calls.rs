@@ -1,283 +1,136 @@
-//! Calls. A helper without recursion is inlined, its call still counted. Other functions become core functions.
+//! Calls. A helper without recursion or loops is inlined, its call still counted. Others become core functions.
 
-use super::boundary::{Cast, Poured, outgoing};
-use super::expressions::unwrapped;
-use super::mould::Mould;
-use super::value::{Same, State, Value};
-use super::{At, Callee, Context, Interruption, Lowerer, Outs, Step};
-use crate::language::{self, FunctionId};
-use crate::source::names::Meaning;
-use crate::source::survey::has_foreign_bound;
-use crate::source::types::{Kind, ORDERING, Ty};
-use crate::source::{Arguments, address};
-use std::collections::BTreeSet;
-use syn::visit::Visit;
-use syn::{Expr, Pat};
+use super::boundary::{Flattened, Received};
+use super::evaluate::Evaluator;
+use super::shape::{Loans, Shape};
+use super::value::{State, Value};
+use super::{Interruption, Lowering};
+use crate::flow::body::Instance;
+use crate::flow::definition;
+use crate::language::{FunctionId, Step};
+use crate::source::{Arguments, Kind};
+use crate::typing::{Head, Signature};
 
-pub const AMBIGUOUS: &str =
-    "a name with several definitions, so the callee depends on types or on `#[cfg]`; give each its own name";
+/// The arguments of a call on one way, and the ways out of it with their results.
+type Calls<'a> = Vec<(Vec<Value<'a>>, State<'a>)>;
+type Returns<'a> = Lowering<'a, Vec<(State<'a>, Value<'a>)>>;
 
-pub const BEHIND_TRAIT: &str =
-    "a tree behind a trait bound, `impl` or `dyn`, where a method could be any; write the tree's own type";
-
-/// Where an instrumented build learns that a call is counted.
-#[derive(Clone, Copy)]
-pub enum Probe {
-    Call(usize),
-    Name(usize),
-}
-
-#[derive(Clone, Copy)]
-pub struct CallSite<'a> {
-    pub at: At<'a>,
-    pub probe: Probe,
-}
-
-impl<'a> CallSite<'a> {
-    pub fn of(expr: &'a Expr) -> Self {
-        Self { at: expr, probe: Probe::Call(address(expr)) }
-    }
-}
-
-impl<'a> Context<'a> {
-    pub(super) fn new(routine: Option<usize>, result: Ty) -> Self {
-        let (captured, targets, ahead) = Default::default();
-        Self { routine, is_closure: false, captured, result, origin: None, targets, ahead }
-    }
-}
-
-/// A parameter's pattern, or none for `self`, and its type.
-pub type Parameter<'a> = (Option<&'a Pat>, Ty);
-
-impl<'a> Lowerer<'a> {
-    pub(super) fn call(&mut self, state: State<'a>, expr: &'a Expr, call: &'a syn::ExprCall) -> Step<Outs<'a>> {
-        let callees = match unwrapped(&call.func) {
-            Expr::Path(path) if self.local(&state, path).is_none() => {
-                vec![(state, Value::Name(Same(path), self.context().routine))]
-            }
-            callee => {
-                let places = self.place(state, callee)?;
-                self.map(places, |this, state, place| Ok(this.peel(state, place, callee)?.1))?
-            }
-        };
-        self.each(callees, |this, state, callee| {
-            let site = match (&callee, this.context().origin) {
-                (Value::Name(Same(path), Some(_)), Some(at)) => CallSite { at, probe: Probe::Name(address(*path)) },
-                _ => CallSite::of(expr),
-            };
-            let arguments = this.eval_all(state, &call.args)?;
-            this.each(arguments, |this, state, arguments| this.apply(state, &callee, arguments, site))
-        })
-    }
-
-    fn apply(
-        &mut self,
-        mut state: State<'a>,
-        callee: &Value<'a>,
-        arguments: Vec<Value<'a>>,
-        site: CallSite<'a>,
-    ) -> Step<Outs<'a>> {
-        let value = match (callee, &arguments[..]) {
-            (Value::Closure(Same(closure), captures), _) => {
-                return self.apply_closure(state, closure, captures, arguments);
-            }
-            (Value::Name(Same(path), within), _) => match self.meaning(*within, path.qself.as_ref(), &path.path, false)
-            {
-                Meaning::Variant { def, variant, .. } => {
-                    self.construct(&mut state, def, variant, arguments, site.at)?
-                }
-                Meaning::Routine(routine) => return self.invoke(state, routine, arguments, site),
-                Meaning::Associated(ty, member) => return self.associated(state, &ty, &member, arguments, site),
-                Meaning::Foreign(segments) => return self.foreign(state, (path, *within), &segments, arguments, site),
-                Meaning::Ambiguous => return self.refuse(path, AMBIGUOUS),
-            },
-            (Value::Key(comparator, Kind::Comparator), [_] | [_, _])
-                if arguments.iter().all(|argument| argument.targets().is_empty()) =>
-            {
-                let left = if arguments.len() == 1 { callee } else { &arguments[0] };
-                let answer = self.compare(
-                    &mut state,
-                    Some(comparator.clone()),
-                    left,
-                    &arguments[arguments.len() - 1],
-                    true,
-                    site.at,
-                )?;
-                Value::Key(answer, Kind::Enum(ORDERING))
-            }
-            _ => self.opaque(&mut state, arguments.iter().chain([callee]), site.at)?,
-        };
-        Ok(vec![(state, value)])
-    }
-
-    pub(super) fn note_call(&mut self, site: CallSite<'a>, arguments: usize, callee: Callee) {
-        match site.probe {
-            Probe::Call(call) => drop(self.probes.calls.insert(call, callee)),
-            Probe::Name(path) => drop(self.probes.names.insert(path, (callee, arguments))),
+/// Evaluates a body in place, at no cost of its own.
+pub fn inline<'a>(evaluator: &mut Evaluator<'_, 'a>, calls: Calls<'a>, instance: Instance<'a>) -> Returns<'a> {
+    let (site, origin) = (evaluator.functions.out.visible(evaluator.site), evaluator.functions.out.origin);
+    definition(instance).into_iter().for_each(|def| evaluator.functions.note_call(def, site));
+    let body = evaluator.program.body(instance).map_err(Interruption::Refused)?;
+    evaluator.functions.out.origin = Some(site);
+    evaluator.frames.push(body.clone());
+    let mut states = Vec::new();
+    for (arguments, mut state) in calls {
+        if arguments.len() != body.parameters.len() {
+            return Err(Interruption::Refused(site.ill_typed("a call with the wrong number of arguments")));
         }
-    }
-
-    /// Whether calls of the function cost. One that neither gets nor gives a tree is work on keys, unless it
-    /// is marked, ticks, or may call a function that is or does.
-    pub(super) fn is_analysed(&mut self, routine: usize) -> bool {
-        let source = self.source;
-        let (mut pending, mut seen) = (vec![routine], BTreeSet::from([routine]));
-        while let Some(routine) = pending.pop() {
-            let survey = self.survey(routine);
-            if source.has_trees(routine) || source.routines[routine].mark().is_some() || survey.has_cost {
-                return true;
-            }
-            // Without a tree at hand, the way to one leads through a path and not through a method.
-            let callees = survey.paths.iter().flat_map(|path| match source.resolve(Some(routine), path, false) {
-                Meaning::Routine(callee) => vec![callee],
-                Meaning::Foreign(segments) => source.roundabout(&segments),
-                _ => Vec::new(),
-            });
-            let methods = survey
-                .methods
-                .iter()
-                .flat_map(|method| source.named(method))
-                .filter(|&method| !source.has_trees(method));
-            pending.extend(callees.chain(methods).filter(|&callee| seen.insert(callee)));
-        }
-        false
-    }
-
-    pub(super) fn invoke(
-        &mut self,
-        mut state: State<'a>,
-        routine: usize,
-        arguments: Vec<Value<'a>>,
-        site: CallSite<'a>,
-    ) -> Step<Outs<'a>> {
-        if !arguments.iter().any(|argument| self.holds_trees(&state, argument)) && !self.is_analysed(routine) {
-            return self.key_helper(state, routine, arguments, site.at);
-        }
-        let (callee, survey) = (&self.source.routines[routine], self.survey(routine));
-        if callee
-            .attributes
+        body.parameters
             .iter()
-            .chain(callee.owner.iter().flat_map(|owner| &owner.attrs))
-            .any(|a| a.path().is_ident("cfg"))
-        {
-            return self.refuse(
-                site.at,
-                "a call of a function under `#[cfg]`, which another might replace; remove the condition",
+            .zip(arguments)
+            .for_each(|(&local, value)| state.define(evaluator.cell(local), body.locals[local].ty, value));
+        states.push(state);
+    }
+    let (ends, result) = (evaluator.run(states, &body.statements)?, evaluator.cell(body.result));
+    evaluator.frames.pop();
+    evaluator.functions.out.origin = origin;
+    let take_result = |mut state: State<'a>| {
+        let value = state.consume(result);
+        (state, value)
+    };
+    Ok(ends.into_iter().map(take_result).collect())
+}
+
+pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, instance: Instance<'a>) -> Returns<'a> {
+    let (program, types, site) =
+        (evaluator.program, evaluator.program.types, evaluator.functions.out.visible(evaluator.site));
+    let refuse = |problem: &str| Err(Interruption::Refused(site.unsupported(problem)));
+    let Head::Function(def) = instance.head else {
+        let (function, signature) = evaluator.functions.import(types, instance, site).map_err(Interruption::Refused)?;
+        if types.lends_tree(signature.output) {
+            return refuse(
+                "a `&mut` into a tree from a function that is known by its summary alone; let that function make the change",
             );
         }
-        self.note_call(
-            site,
-            arguments.len(),
-            if callee.signature.constness.is_some() { Callee::Const } else { Callee::Own },
+        return call_core(evaluator, calls, function, &signature);
+    };
+    evaluator.functions.note_call(def, site);
+    let mark = types.source.marks(def).first().map(|mark| Arguments::parse(mark).unwrap_or_default());
+    let (shared, signature) =
+        (program.erased(instance, false), types.callable(instance).unwrap_or_else(|| types.signature(def)));
+    let is_generic = shared == program.generic(def);
+    let lends_tree = types.lends_tree(signature.output);
+    let has_nested_loans =
+        || signature.inputs.iter().any(|&input| Shape::of_type(program, input, Loans::Tracked).has_nested_loans());
+    let is_stated = mark
+        .as_ref()
+        .is_some_and(|mark| mark.pot.is_some() && !mark.has_hole() && is_generic && (!lends_tree || mark.assume));
+    let is_simple = || mark.is_none() && program.body(instance).is_ok_and(|body| !body.facts.has_loop);
+    let is_inlined = !is_stated
+        && (lends_tree || is_simple() || program.erased(instance, true) != program.generic(def) || has_nested_loans());
+    if is_inlined && !evaluator.functions.recursive.contains(&instance) {
+        if evaluator.frames.iter().any(|frame| frame.instance == instance) {
+            evaluator.functions.recursive.push(instance);
+            return Err(Interruption::Restart);
+        }
+        calls.iter_mut().for_each(|(_, state)| evaluator.functions.out.emit(state, Step::Count, Some(site)));
+        return inline(evaluator, calls, instance);
+    }
+    if lends_tree {
+        return refuse(
+            "a `&mut` into a tree from a function that is assumed, or that goes on after its recursive call; let that function make the change, or write it as a loop",
         );
-        self.probes.routines.insert(routine);
-        let stated = callee
-            .mark()
-            .is_some_and(|mark| Arguments::parse(mark).is_ok_and(|given| given.pot.is_some() && !given.has_hole()));
-        let lends_tree = self.lends_tree(&callee.result);
-        let generic = |(argument, ty): (&Value<'a>, &Ty)| match argument {
-            Value::Closure(..) | Value::Name(..) => *ty != Ty::Key(Kind::Comparator),
-            _ => self.hides_tree(&state, argument, ty),
-        };
+    }
+    let function = evaluator.functions.of(shared);
+    call_core(evaluator, calls, function, &types.callable(shared).unwrap_or(signature))
+}
 
-        let bounded = || {
-            has_foreign_bound(|bounds| {
-                bounds.visit_signature(callee.signature);
-                callee.owner.into_iter().for_each(|owner| bounds.visit_generics(&owner.generics));
-            })
-        };
-        let hides_result = !self.types.holds_trees(&callee.result)
-            && has_foreign_bound(|bounds| bounds.visit_return_type(&callee.signature.output));
-        if arguments.iter().zip(&callee.parameters).any(|(argument, ty)| self.hides_tree(&state, argument, ty))
-            && bounded()
-        {
-            return self.refuse(site.at, BEHIND_TRAIT);
+pub fn through_pointer<'a>(
+    evaluator: &mut Evaluator<'_, 'a>,
+    (mut arguments, mut state): (Vec<Value<'a>>, State<'a>),
+) -> Returns<'a> {
+    let (program, types) = (evaluator.program, evaluator.program.types);
+    let (Value::Function(pointee), site) = (arguments.remove(0), evaluator.site) else {
+        return evaluator.store(&mut state).refuse(crate::typing::outside::ESCAPES);
+    };
+    let instance = match pointee.head {
+        Head::Closure(..) => {
+            arguments.insert(0, Value::Data(pointee, 0, Vec::new()));
+            pointee
         }
-        let must_inline = lends_tree || arguments.iter().zip(&callee.parameters).any(generic);
-        let inline = !stated && !hides_result && (must_inline || (callee.mark().is_none() && !survey.has_loop));
-        if inline && !self.learned.recursive.contains(&routine) {
-            if self.work.contexts.iter().any(|context| !context.is_closure && context.routine == Some(routine)) {
-                self.learned.recursive.insert(routine);
-                return Err(Interruption::Restart);
+        Head::Function(def) => match types.resolve(def, pointee.args()) {
+            Ok((def, args)) if def.kind == Kind::Function && def.function().is_some_and(|it| it.body.is_some()) => {
+                types.ty(Head::Function(def), args)
             }
-            survey.refusal.clone().map_or(Ok(()), |refusal| Err(Interruption::Refused(refusal)))?;
-            self.charge(&mut state, language::Step::Count, site.at);
-            return self.inline(state, routine, arguments, site.at);
-        }
-        if lends_tree {
-            return self.refuse(site.at, "a `&mut` into a tree from a function that is recursive or states a bound; let that function make the change, or write it as a loop");
-        }
-        let function = self.function_of(routine);
-        self.call_core(state, function, &callee.parameters, &callee.result, arguments, site.at)
-    }
-
-    pub(super) fn hides_tree(&self, state: &State<'a>, value: &Value<'a>, ty: &Ty) -> bool {
-        !self.types.holds_trees(ty) && self.holds_trees(state, value)
-    }
-
-    /// Whether a result of this type lets the caller change a tree that the callee has handed back.
-    pub(super) fn lends_tree(&self, ty: &Ty) -> bool {
-        ty.any(&|part| match part {
-            Ty::Mut(inner) => self.types.holds_trees(inner),
-            &Ty::Named(def, _) if self.types.defs[def].role.is_none() && def >= crate::source::types::OWN => {
-                self.types.defs[def]
-                    .variants
-                    .iter()
-                    .flat_map(|variant| &variant.fields)
-                    .any(|field| self.lends_tree(&field.1))
+            _ => {
+                return Err(Interruption::Refused(site.unsupported("a pointer to this function; call it by its name")));
             }
-            _ => false,
-        })
-    }
+        },
+        _ => pointee,
+    };
+    let call = if program.is_counted(instance) { counted } else { inline };
+    call(evaluator, vec![(arguments, state)], instance)
+}
 
-    /// A function on keys is free. If it computes a flag or a direction, seeing how is worth the work.
-    pub(super) fn key_helper(
-        &mut self,
-        mut state: State<'a>,
-        routine: usize,
-        arguments: Vec<Value<'a>>,
-        at: At<'a>,
-    ) -> Step<Outs<'a>> {
-        let (callee, survey) = (&self.source.routines[routine], self.survey(routine));
-        let is_active = self.work.contexts.iter().any(|context| context.routine == Some(routine));
-        if callee.result.any(&|part| matches!(part, Ty::Key(Kind::Enum(_))))
-            && survey.is_plain
-            && survey.refusal.is_none()
-            && !is_active
-            && !self.is_analysed(routine)
-        {
-            return self.inline(state, routine, arguments, at);
-        }
-        let value = self.opaque(&mut state, &arguments, at)?;
-        if matches!(&callee.signature.output, syn::ReturnType::Type(_, ty) if matches!(**ty, syn::Type::Never(_))) {
-            return Ok(self.abort(&state, at));
-        }
-        let value = self.coerce(&mut state, value, &callee.result, at)?;
-        Ok(vec![(state, value)])
+fn call_core<'a>(
+    evaluator: &mut Evaluator<'_, 'a>,
+    calls: Calls<'a>,
+    function: FunctionId,
+    signature: &Signature<'a>,
+) -> Returns<'a> {
+    let (program, mut returns) = (evaluator.program, Vec::new());
+    let shapes: Vec<_> = signature.inputs.iter().map(|&input| Shape::of_type(program, input, Loans::Tracked)).collect();
+    let result = Shape::of_type(program, signature.output, Loans::Frozen);
+    for (arguments, mut state) in calls {
+        let (store, mut given, mut received) =
+            (&mut evaluator.store(&mut state), Flattened::default(), Received::default());
+        arguments.iter().zip(&shapes).try_for_each(|(argument, shape)| given.add(store, Some(argument), shape))?;
+        let value = received.value(store, &result, "result")?;
+        let finals = received.finals(store, &given.loans)?;
+        given.call(store, function, &received, finals)?;
+        returns.push((state, value));
     }
-
-    pub(super) fn call_core(
-        &mut self,
-        mut state: State<'a>,
-        function: FunctionId,
-        parameters: &[Ty],
-        result: &Ty,
-        arguments: Vec<Value<'a>>,
-        at: At<'a>,
-    ) -> Step<Outs<'a>> {
-        if parameters.len() != arguments.len() {
-            return Err(Interruption::IllTyped);
-        }
-        self.work.touches += 1;
-        let (mut given, mut cast) = (Poured::default(), Cast::default());
-        for (argument, ty) in arguments.into_iter().zip(parameters) {
-            let argument = self.coerce(&mut state, argument, ty, at)?;
-            self.pour(&mut state, Some(&argument), &Mould::of_type(self.types, ty), &mut given, at)?;
-        }
-        let value =
-            self.cast(&mut state, &Mould::of_type(self.types, &outgoing(self.types, result)), "result", &mut cast);
-        let finals = self.collect(&mut state, &given.loans, &mut cast, at)?;
-        self.emit_call(&mut state, function, given, &cast, finals, at)?;
-        Ok(vec![(state, value)])
-    }
+    Ok(returns)
 }

@@ -1,373 +1,302 @@
-//! Loops. A loop is a recursive function over the whole store, with a signature to be inferred.
+//! Loops. A loop is a recursive function over the live cells, with a signature to be inferred.
 //!
-//! A *cursor* is a variable whose `&mut` points elsewhere after a round. What it points to is a `&mut` parameter
-//! of that function, and leaves a [`Value::Lent`] behind. The function goes on past the loop while the cursor
-//! lives: see [`super::closing`].
+//! A *cursor* is a cell whose loan to a tree points elsewhere after a round. Its target is a `&mut` parameter of that
+//! function, and leaves a [`Value::Lent`] behind. The function goes on past the loop while the cursor lives: see
+//! [`super::ways`].
 
-use super::blocks::Ahead;
-use super::boundary::{Cast, Loan, Poured};
-use super::conditions::last_in;
-use super::exits::{Jump, Target};
-use super::mould::Mould;
-use super::value::{Cell, CellId, Place, State, Value};
-use super::{Interruption, Lowerer, Outs, Step};
-use crate::language::{self, ExprId, Form, FunctionId, Var};
+use super::Lowering;
+use super::boundary::{Flattened, Received};
+use super::evaluate::{Evaluator, States};
+use super::shape::Shape;
+use super::store::Store;
+use super::value::{Cell, CellId, Location, State, Value};
+use super::ways::{Caller, Open};
+use crate::flow::body::Loop;
+use crate::language::{Expr, Form, FunctionId, Step, Var};
 use crate::limits::{self, Limit};
-use crate::source::survey::Words;
-use crate::source::types::Kind;
-use crate::source::{address, name};
 use std::rc::Rc;
-use syn::{Block, Expr};
 
-/// The most passes over a body to find its moulds.
+/// The most passes over a body to find its shapes.
 const PASSES: usize = 24;
 
-/// A loop's function, for as long as states may be inside it.
-pub struct Loop<'a> {
-    /// True while its rounds are being evaluated.
-    pub running: bool,
-    /// What the cursors point to, inside the function.
-    pub loans: Vec<Loan<'a>>,
-    /// The trees that it returns besides those.
-    pub slots: usize,
-    /// Each parameter that no round changes, with the caller's tree for it.
-    pub constants: Vec<(Var, Var)>,
-    pub caller: Option<Caller<'a>>,
-}
-
-/// The caller of a loop's function, just after the call.
-pub struct Caller<'a> {
-    pub state: State<'a>,
-    /// The cells into which the cursors' final values have come back.
-    pub lent: Vec<CellId>,
-    pub trees: Vec<Var>,
-    /// Which way out was taken, and the keys that go with it.
-    pub way: Var,
-    pub keys: Var,
-    pub ways: usize,
+/// What is known so far of the states at a loop's head.
+struct Head<'a> {
+    function: FunctionId,
+    /// The state before the first round.
+    entry: State<'a>,
+    cursors: Vec<CellId>,
+    /// The cells that hold what the cursors point to before the first round.
+    lent: Vec<CellId>,
+    /// The cells whose loans to keys change from round to round, and so are not followed.
+    released: Vec<CellId>,
+    /// Every other cell, with a shape that covers its values.
+    shapes: Vec<(Cell<'a>, Shape<'a>)>,
 }
 
 /// One evaluation of a loop's body from its head.
 struct Pass<'a> {
-    parameters: Cast<'a>,
-    repeats: Vec<State<'a>>,
-    breaks: Outs<'a>,
-    counts: Vec<(FunctionId, ExprId)>,
+    start: State<'a>,
+    parameters: Received<'a>,
+    repeats: States<'a>,
+    breaks: States<'a>,
 }
 
-fn parts(expr: &Expr) -> Option<(Option<&syn::Label>, &Block)> {
-    match expr {
-        Expr::Loop(syn::ExprLoop { label, body, .. })
-        | Expr::While(syn::ExprWhile { label, body, .. })
-        | Expr::ForLoop(syn::ExprForLoop { label, body, .. }) => Some((label.as_ref(), body)),
-        _ => None,
-    }
-}
-
-/// The cells that a loop's moulds describe, in their order: all but those that hold what its cursors point to.
-fn outer_cells<'s, 'a>(state: &'s State<'a>, lent: &'s [CellId]) -> impl Iterator<Item = &'s Cell<'a>> {
-    state.all_cells().filter(|cell| !lent.contains(&cell.id))
-}
-
-impl<'a> Lowerer<'a> {
-    pub(super) fn looping(&mut self, state: State<'a>, expr: &'a Expr) -> Step<Outs<'a>> {
-        let (label, body) = parts(expr).ok_or(Interruption::IllTyped)?;
-        let (mark, branch, id) = (state.cells.len(), state.branch, self.serial());
-        let starts = match expr {
-            Expr::ForLoop(each) if !self.probes.rounds.contains(&address(body)) => {
-                let iterators = self.eval(state, &each.expr)?;
-                self.map(iterators, |this, state, iterator| match this.holds_trees(state, &iterator) {
-                    true => {
-                        this.refuse_sealed(state, &[iterator], &each.expr)?;
-                        this.refuse(&each.expr, "a `for` loop over a tree; write a recursive function or a `while let`")
-                    }
-                    false => this.opaque(state, [&iterator], &each.expr),
-                })?
+pub fn evaluate<'a>(
+    evaluator: &mut Evaluator<'_, 'a>,
+    entry: State<'a>,
+    repeat: &Loop<'a>,
+) -> Lowering<'a, States<'a>> {
+    let (function, exits) = (evaluator.functions.out.new_function(), evaluator.exits.len());
+    let (cursors, lent, released, shapes) = Default::default();
+    let mut head = Head { function, entry, cursors, lent, released, shapes };
+    evaluator.site = repeat.site;
+    head.start_over(evaluator)?;
+    for _ in 0..PASSES {
+        evaluator.exits.truncate(exits);
+        let mut pass = head.pass(evaluator, repeat)?;
+        evaluator.site = repeat.site;
+        if head.widen(evaluator, &mut pass.repeats)? {
+            continue;
+        }
+        if !repeat.is_counted && exits == evaluator.exits.len() {
+            if pass.breaks.is_empty() {
+                return evaluator.store(&mut head.entry).refuse("a loop that never ends; give it a `break`");
             }
-            _ => vec![(state, Value::UNIT)],
-        };
-        self.context_mut().targets.push(Target {
-            id,
-            label: label.map(|label| name(&label.name.ident)),
-            is_loop: true,
-        });
-        let outs = self.each(starts, |this, state, _| {
-            this.context_mut().ahead.push(Ahead::Rounds(expr, state.cells.len()));
-            let outs = match expr {
-                Expr::ForLoop(each) if this.probes.rounds.contains(&address(body)) => this.unroll(state, each, id),
-                _ => this.recursion(state, expr, body, id),
-            };
-            this.context_mut().ahead.pop();
-            outs
-        })?;
-        self.context_mut().targets.pop();
-        Ok(self.conclude(outs, mark, branch))
-    }
-
-    fn recursion(&mut self, mut entry: State<'a>, expr: &'a Expr, body: &'a Block, id: usize) -> Step<Outs<'a>> {
-        self.bury(&mut entry, |cell| !cell.value.targets().is_empty());
-        let (function, exits) = (self.new_function(), self.work.exits.len());
-        let before = (self.work.touches, self.work.payload_writes);
-        let mut cursors: Vec<CellId> = Vec::new();
-        let mut moulds = self.moulds(&mut entry, &cursors, &[], expr)?;
-        let mut lent = Vec::new();
-        for _ in 0..PASSES {
-            self.work.exits.truncate(exits);
-            let mut pass = self.pass(&entry, &lent, &moulds, function, (expr, body), id)?;
-            let cells: Vec<CellId> = outer_cells(&entry, &lent).map(|cell| cell.id).collect();
-            let (mut wider, mut moved) = (moulds.clone(), Vec::new());
-            for state in &mut pass.repeats {
-                for (mould, &cell) in wider.iter_mut().zip(&cells) {
-                    let value = self.read(state, &Place::whole(cell), expr)?;
-                    let found = self.mould_of(state, &value, cursors.contains(&cell), expr)?;
-                    let is_cursor = !cursors.contains(&cell)
-                        && *mould != Mould::Fixed(Value::Moved)
-                        && found != Mould::Fixed(Value::Moved);
-                    if is_cursor && entry.cell(cell).is_some_and(|before| before.value.targets() != value.targets()) {
-                        moved.push(cell);
-                    } else if let Some(joined) = mould.join(&found, self.types) {
-                        *mould = joined;
-                    } else if moved.is_empty() {
-                        return self.refuse(body, "a loop that leaves a variable in states too different to follow; declare it inside the loop");
-                    }
-                }
-            }
-            if !moved.is_empty() {
-                for cell in moved {
-                    if !cursors.contains(&cell) {
-                        cursors.push(cell);
-                        self.lend(&mut entry, cell, &mut lent, expr)?;
-                    }
-                }
-                moulds = self.moulds(&mut entry, &cursors, &lent, expr)?;
-            } else if wider != moulds {
-                moulds = wider;
-            } else {
-                let counted =
-                    self.settle_count(body, &pass, before.0 != self.work.touches, matches!(expr, Expr::ForLoop(_)))?;
-                let only_keys = !counted
-                    && cursors.is_empty()
-                    && before.1 == self.work.payload_writes
-                    && exits == self.work.exits.len();
-                if !counted && pass.breaks.is_empty() && exits == self.work.exits.len() {
-                    return self.refuse(expr, "a loop that never ends; give it a `break`");
-                }
-                if only_keys
-                    && pass
-                        .breaks
-                        .iter()
-                        .all(|(state, value)| *value == Value::UNIT && self.initialises_nothing(&entry, state))
-                {
-                    let cells: Vec<_> =
-                        Words::of(expr).0.iter().filter_map(|word| self.variable(&entry, word)).collect();
-                    self.blur(&mut entry, cells, expr)?;
-                    self.emit(&mut entry, language::Step::Forget, expr);
-                    return Ok(vec![(entry, Value::UNIT)]);
-                }
-                return self.tie(entry, lent, &moulds, function, pass, expr);
+            if let Some(after) = head.skip(evaluator, &pass) {
+                return Ok(vec![after]);
             }
         }
-        Err(Interruption::Limit(Limit::Lowering))
+        return head.tie(evaluator, pass);
+    }
+    Err(evaluator.limit(Limit::Lowering))
+}
+
+/// The value after a loop that changes only keys: what it was `before`, with a new key for each part that changes.
+fn after_rounds<'a>(
+    store: &mut Store<'_, 'a>,
+    before: &Value<'a>,
+    at_head: &Value<'a>,
+    ends: &[&Value<'a>],
+) -> Option<Value<'a>> {
+    if ends.iter().all(|end| *end == at_head) {
+        return Some(before.clone());
+    }
+    if let (Value::Data(ty, variant, before), Value::Data(_, _, at_head)) = (before, at_head) {
+        let rows = ends.iter().map(|end| {
+            if let Value::Data(_, own, fields) = end { Some(fields).filter(|_| own == variant) } else { None }
+        });
+        if let Some(rows) = rows.collect::<Option<Vec<_>>>() {
+            let field = |index: usize| {
+                after_rounds(
+                    store,
+                    &before[index],
+                    &at_head[index],
+                    &rows.iter().map(|row| &row[index]).collect::<Vec<_>>(),
+                )
+            };
+            return Some(Value::Data(*ty, *variant, (0..before.len()).map(field).collect::<Option<_>>()?));
+        }
+    }
+    let is_key = |value: &&Value<'a>| {
+        **value == Value::Moved || (value.is_plain() && !value.any(&mut |part| matches!(part, Value::Data(ty, ..) | Value::Choice(ty, ..) if store.program.carries_trees(*ty))))
+    };
+    ends.iter().chain([&at_head]).all(is_key).then(|| store.out.unknown())
+}
+
+impl<'a> Head<'a> {
+    fn start_over(&mut self, evaluator: &mut Evaluator<'_, 'a>) -> Lowering<'a, ()> {
+        self.entry.sweep();
+        let cells: Vec<_> = self.entry.cells.iter().filter(|cell| !self.lent.contains(&cell.id)).cloned().collect();
+        let store = &mut evaluator.store(&mut self.entry);
+        let shape = |cell: Cell<'a>| {
+            Shape::of_value(store, &cell.value, cell.ty, self.cursors.contains(&cell.id)).map(|shape| (cell, shape))
+        };
+        self.shapes = cells.into_iter().map(shape).collect::<Lowering<_>>()?;
+        Ok(())
     }
 
-    /// Whether a way out of a loop has no variable newly filled, and none emptied, that a blur would miss.
-    fn initialises_nothing(&self, entry: &State<'a>, exit: &State<'a>) -> bool {
-        entry.all_cells().all(|cell| {
-            exit.cell(cell.id).is_some_and(|after| {
-                (*after.value == Value::Moved) == (*cell.value == Value::Moved)
-                    && after.value.targets() == cell.value.targets()
-            })
-        })
+    /// Evaluates one round, from cells that are as general as the shapes.
+    fn pass(&self, evaluator: &mut Evaluator<'_, 'a>, repeat: &Loop<'a>) -> Lowering<'a, Pass<'a>> {
+        let (mut start, mut parameters) = (self.entry.clone(), Received::default());
+        start.cells.retain(|cell| !self.lent.contains(&cell.id));
+        evaluator.functions.out.begin(&mut start, self.function);
+        for (cell, shape) in &self.shapes {
+            let holder =
+                self.entry.cells.iter().find(|other| {
+                    cell.id.depth == 0 && other.value.loans().first().is_some_and(|it| it.cell == cell.id)
+                });
+            let id = holder.unwrap_or(cell).id;
+            let name = evaluator
+                .frames
+                .get(id.depth.wrapping_sub(1))
+                .and_then(|frame| frame.locals.get(id.local))
+                .map(|local| local.name.clone());
+            let value = parameters.value(
+                &mut evaluator.store(&mut start),
+                shape,
+                name.as_deref().filter(|name| !name.is_empty()).unwrap_or("tree"),
+            )?;
+            start.cell_mut(cell.id).into_iter().for_each(|cell| cell.value = Rc::new(value.clone()));
+        }
+        evaluator.functions.out.draft(self.function).header.trees = parameters.trees.clone();
+        start.loops.push(self.function);
+        evaluator.loops.open(
+            self.function,
+            Open { loans: parameters.loans.clone(), slots: limits::TREES * start.loops.len(), caller: None },
+        );
+        let repeats = evaluator.run(vec![start.clone()], &repeat.body)?;
+        Ok(Pass { start, parameters, repeats, breaks: evaluator.catch(repeat.label) })
     }
 
-    fn moulds(
-        &mut self,
-        entry: &mut State<'a>,
-        cursors: &[CellId],
-        lent: &[CellId],
-        at: &'a Expr,
-    ) -> Step<Vec<Mould<'a>>> {
-        let cells: Vec<_> = outer_cells(entry, lent).cloned().collect();
-        cells.iter().map(|cell| self.mould_of(entry, &cell.value, cursors.contains(&cell.id), at)).collect()
+    /// Makes the head cover the states that repeat. Says whether it had to change.
+    fn widen(&mut self, evaluator: &mut Evaluator<'_, 'a>, repeats: &mut [State<'a>]) -> Lowering<'a, bool> {
+        let types = evaluator.program.types;
+        let is_key = |target: &Location<'a>| !types.holds_trees(target.ty);
+        let (mut moved, mut has_changed) = (Vec::new(), false);
+        for state in repeats.iter_mut() {
+            self.released.iter().try_for_each(|&cell| evaluator.store(state).release_in(cell, &is_key))?;
+            for (cell, _) in self
+                .shapes
+                .iter()
+                .filter(|(cell, shape)| *shape != Shape::Fixed(Value::Moved) && !self.cursors.contains(&cell.id))
+            {
+                let (before, now) = (cell.value.loans(), state.value(cell.id));
+                if *now != Value::Moved && before != now.loans() {
+                    moved.push((cell.id, before.iter().chain(&now.loans()).any(|target| is_key(target))));
+                }
+            }
+        }
+        // Releasing a loan to a key may be all that it takes, so that comes first.
+        let has_keys = moved.iter().any(|moved| moved.1 && !self.released.contains(&moved.0));
+        for &(cell, is_key_loan) in &moved {
+            if has_keys && is_key_loan && !self.released.contains(&cell) {
+                self.released.push(cell);
+                evaluator.store(&mut self.entry).release_in(cell, &is_key)?;
+            } else if !has_keys && !self.cursors.contains(&cell) {
+                self.lend(evaluator, cell)?;
+            }
+        }
+        if !moved.is_empty() {
+            return self.start_over(evaluator).map(|()| true);
+        }
+        for state in repeats {
+            let store = &mut evaluator.store(state);
+            for (cell, shape) in &mut self.shapes {
+                let found =
+                    Shape::of_value(store, &store.state.value(cell.id), cell.ty, self.cursors.contains(&cell.id))?;
+                let Some(joined) = shape.join(&found, store.program) else {
+                    return store.refuse(
+                        "a loop that leaves a variable in states too different to follow; declare it inside the loop",
+                    );
+                };
+                has_changed |= joined != *shape;
+                *shape = joined;
+            }
+        }
+        Ok(has_changed)
     }
 
     /// Moves what a cursor points to into a cell of its own, and leaves a token in its place.
-    fn lend(&mut self, entry: &mut State<'a>, cursor: CellId, lent: &mut Vec<CellId>, at: &'a Expr) -> Step<()> {
-        let mut value = self.read(entry, &Place::whole(cursor), at)?;
+    fn lend(&mut self, evaluator: &mut Evaluator<'_, 'a>, cursor: CellId) -> Lowering<'a, ()> {
+        let (mut value, store) = (Value::clone(&self.entry.value(cursor)), &mut evaluator.store(&mut self.entry));
+        self.cursors.push(cursor);
         value.rewrite(&mut |part| {
-            let Value::Mut(place) = part else { return Ok(None) };
-            let (place, target, _) = self.peel(entry, place.clone(), at)?;
-            let cell = self.new_cell(target);
-            let id = cell.id;
-            self.store(entry, &place, Value::Lent(id), at)?;
-            entry.borrowed.push(cell);
-            lent.push(id);
-            Ok(Some(Value::Mut(Place::whole(id))))
+            let Value::Loan(target) = part else { return Ok(None) };
+            let (cell, value) = (store.out.new_cell(), store.load(target)?);
+            store.put(target, Value::Lent(cell))?;
+            store.state.define(cell, target.ty, value);
+            self.lent.push(cell);
+            Ok(Some(Value::loan(Location::whole(cell, target.ty))))
         })?;
-        self.store(entry, &Place::whole(cursor), value, at)
+        store.state.cell_mut(cursor).into_iter().for_each(|cell| cell.value = Rc::new(value.clone()));
+        Ok(())
     }
 
-    /// Evaluates one round, from a store that is as general as the moulds.
-    fn pass(
-        &mut self,
-        entry: &State<'a>,
-        lent: &[CellId],
-        moulds: &[Mould<'a>],
-        function: FunctionId,
-        (expr, body): (&'a Expr, &'a Block),
-        id: usize,
-    ) -> Step<Pass<'a>> {
-        let (mut head, mut parameters) = (entry.clone(), Cast::default());
-        head.borrowed.retain(|cell| !lent.contains(&cell.id));
-        self.begin(&mut head, function);
-        for (cell, mould) in outer_cells(entry, lent).zip(moulds) {
-            let owner = entry
-                .cells
-                .iter()
-                .find(|other| other.value.targets().first().is_some_and(|target| target.cell == cell.id));
-            let name = cell.name.as_deref().or(owner.and_then(|owner| owner.name.as_deref())).unwrap_or("tree");
-            let value = Rc::new(self.cast(&mut head, mould, name, &mut parameters));
-            head.all_cells_mut()
-                .rev()
-                .filter(|other| other.id == cell.id)
-                .take(1)
-                .for_each(|cell| cell.value = value.clone());
+    /// A loop that costs nothing and changes only keys needs no function.
+    fn skip(&self, evaluator: &mut Evaluator<'_, 'a>, pass: &Pass<'a>) -> Option<State<'a>> {
+        let ends: Vec<_> = pass.breaks.iter().chain(&pass.repeats).collect();
+        let (mut after, ids) =
+            (self.entry.clone(), |state: &State| state.cells.iter().map(|cell| cell.id).collect::<Vec<_>>());
+        if !self.cursors.is_empty()
+            || ends.iter().any(|end| end.function != self.function)
+            || pass.breaks.iter().any(|end| ids(end) != ids(ends[0]))
+        {
+            return None;
         }
-        self.draft(function).header.trees = parameters.trees.clone();
-        head.loops.push(function);
-        let slots = limits::TREES * head.loops.len();
-        self.work.loops.insert(
-            function,
-            Loop { running: true, loans: parameters.loans.clone(), slots, constants: Vec::new(), caller: None },
-        );
-
-        let mark = head.cells.len();
-        let (rounds, ends) = match expr {
-            Expr::While(repeat) => self.condition(head, &repeat.cond)?,
-            Expr::ForLoop(each) => {
-                let (end, element) = (self.either_way(&mut head, &each.expr), self.unknown(Kind::Plain));
-                self.emit(&mut head, language::Step::Forget, expr);
-                (self.destructure(head, &each.pat, element)?, vec![end])
-            }
-            _ => (vec![head], Vec::new()),
-        };
-        let (mut repeats, mut counts) = (Vec::new(), Vec::new());
-        for mut state in rounds {
-            counts.push((state.function, state.hole));
-            self.emit(&mut state, language::Step::Count, expr);
-            self.enter_branch(&mut state, last_in(body));
-            repeats.extend(self.block(state, body)?);
+        let (store, mut cells) = (&mut evaluator.store(&mut after), ends[0].cells.clone());
+        for cell in &mut cells {
+            let values: Vec<_> = ends.iter().filter_map(|end| Some(&*end.cell(cell.id)?.value)).collect();
+            cell.value = Rc::new(after_rounds(store, &self.entry.value(cell.id), &pass.start.value(cell.id), &values)?);
         }
-        repeats.extend(self.catch(Jump::Continue(id)));
-        let mut breaks: Outs =
-            ends.into_iter().map(|state| (state, Value::UNIT)).chain(self.catch(Jump::Break(id))).collect();
-        repeats.iter_mut().chain(&mut breaks).for_each(|(state, value)| state.leave(mark, true, value));
-        let repeats = self.close_loops(repeats, expr)?.into_iter().map(|(state, _)| state).collect();
-        Ok(Pass { parameters, repeats, breaks, counts })
+        store.state.cells = cells;
+        store.out.emit(store.state, Step::Forget, None);
+        Some(after)
     }
 
-    /// Decides whether the loop's rounds cost. Every evaluation of one loop must agree, since one probe counts for all.
-    fn settle_count(&mut self, body: &'a Block, pass: &Pass<'a>, touched: bool, is_for: bool) -> Step<bool> {
-        let key = address(body);
-        if touched && self.probes.rounds.insert(key) && (self.learned.free.remove(&key) || is_for) {
-            return Err(Interruption::Restart);
+    /// Calls the loop's function. Gives the arguments, the cursors' targets, and the results that follow theirs.
+    fn call(
+        &self,
+        store: &mut Store<'_, 'a>,
+        slots: usize,
+    ) -> Lowering<'a, (Vec<Var>, Vec<Location<'a>>, Received<'a>)> {
+        let (mut given, mut received) = (Flattened::default(), Received::default());
+        for (cell, shape) in &self.shapes {
+            given.add(store, Some(&store.state.value(cell.id)), shape)?;
         }
-        if self.probes.rounds.contains(&key) {
-            self.work.touches += 1;
-            return Ok(true);
-        }
-        self.learned.free.insert(key);
-        for &(function, at) in &pass.counts {
-            if let Some(language::Expr::Let { step, .. }) = &mut self.draft(function).body[at] {
-                *step = language::Step::Forget;
-            }
-        }
-        Ok(false)
-    }
-
-    /// Calls the loop's function with the store. Returns the arguments, and the results after the cursors'.
-    fn call_loop(
-        &mut self,
-        state: &mut State<'a>,
-        function: FunctionId,
-        cells: &[CellId],
-        moulds: &[Mould<'a>],
-        at: &'a Expr,
-    ) -> Step<(Vec<Var>, Vec<Option<Place>>, Cast<'a>)> {
-        let (mut given, mut cast) = (Poured::default(), Cast::default());
-        for (&cell, mould) in cells.iter().zip(moulds) {
-            let value = self.read(state, &Place::whole(cell), at)?;
-            self.pour(state, Some(&value), mould, &mut given, at)?;
-        }
-        let finals = self.collect(state, &given.loans, &mut cast, at)?;
-        let slots: Vec<_> = (0..self.work.loops[&function].slots).map(|_| (self.var(), Form::default())).collect();
-        slots.iter().for_each(|slot| self.work.names[slot.0] = "result".to_owned());
-        cast.trees.extend(slots);
-        for _ in 0..2 {
-            self.cast(state, &Mould::Key(Kind::Plain), "", &mut cast);
-        }
-        let (arguments, places) = (given.trees.clone(), given.loans.iter().map(|loan| loan.0.clone()).collect());
-        self.emit_call(state, function, given, &cast, finals, at)?;
-        Ok((arguments, places, cast))
+        let finals = received.finals(store, &given.loans)?;
+        received.trees.extend((0..slots).map(|_| (store.out.var("result"), Form::default())));
+        received.key(store, "", 0);
+        received.key(store, "", 0);
+        let (arguments, targets) = (given.trees.clone(), finals.iter().map(|last| last.0.clone()).collect());
+        given.call(store, self.function, &received, finals)?;
+        Ok((arguments, targets, received))
     }
 
     /// Emits the first call and the recursive ones.
-    fn tie(
-        &mut self,
-        mut entry: State<'a>,
-        lent: Vec<CellId>,
-        moulds: &[Mould<'a>],
-        function: FunctionId,
-        pass: Pass<'a>,
-        at: &'a Expr,
-    ) -> Step<Outs<'a>> {
-        let cells: Vec<_> = outer_cells(&entry, &lent).map(|cell| cell.id).collect();
-        let (loans, slots) = (pass.parameters.loans.clone(), self.work.loops[&function].slots);
-        let extras = |cast: &Cast<'a>| {
-            (cast.tree_vars().split_off(cast.trees.len() - slots), cast.key_vars().split_off(cast.keys.len() - 2))
+    fn tie(mut self, evaluator: &mut Evaluator<'_, 'a>, pass: Pass<'a>) -> Lowering<'a, States<'a>> {
+        let (function, slots, mut entry) =
+            (self.function, limits::TREES * pass.start.loops.len(), std::mem::take(&mut self.entry));
+        let extras = |all: &Received<'a>| {
+            (all.tree_vars().split_off(all.trees.len() - slots), all.key_vars().split_off(all.keys.len() - 2))
         };
-        let (arguments, _, results) = self.call_loop(&mut entry, function, &cells, moulds, at)?;
+        let (arguments, _, results) = self.call(&mut evaluator.store(&mut entry), slots)?;
         let mut constants: Vec<_> = pass.parameters.tree_vars().into_iter().zip(arguments).map(Some).collect();
-        let site = self.site(at);
-        let header = &mut self.draft(function).header;
+        let site = evaluator.functions.out.site(evaluator.site);
+        let header = &mut evaluator.functions.out.draft(function).header;
         (header.name, header.site, header.is_loop) = ("loop".to_owned(), site, true);
         (header.keys, header.results) = (pass.parameters.keys.clone(), results.forms());
 
         for mut state in pass.repeats {
-            let (arguments, places, cast) = self.call_loop(&mut state, function, &cells, moulds, at)?;
-            let inner: Vec<_> = state
-                .loops
-                .iter()
-                .skip_while(|&&other| other != function)
-                .flat_map(|other| &self.work.loops[other].loans)
-                .collect();
-            if !places
-                .iter()
-                .flatten()
-                .all(|place| inner.iter().any(|loan| loan.0.as_ref().is_some_and(|own| own.cell == place.cell)))
-            {
-                return self.refuse(
-                    at,
+            let (arguments, targets, received) = self.call(&mut evaluator.store(&mut state), slots)?;
+            let inner = evaluator.loops.targets_since(&state, function);
+            if !targets.iter().all(|target| inner.contains(&target.cell)) {
+                return evaluator.store(&mut state).refuse(
                     "a cursor that moves anywhere but down from where it was; start a new loop for the other tree",
                 );
             }
-            for (constant, argument) in constants.iter_mut().zip(arguments) {
-                *constant = constant.filter(|constant| constant.0 == argument);
-            }
-            let (trees, keys) = extras(&cast);
-            let (mut state, trees, keys) = self.leave_inner_loops(state, function, trees, keys, at)?;
-            let mut out = Poured::default();
-            self.repay(&mut state, &loans, &mut out, at)?;
-            out.trees.extend(trees);
-            out.keys.extend(keys);
-            self.emit_return(&state, out);
+            constants
+                .iter_mut()
+                .zip(arguments)
+                .for_each(|(constant, argument)| *constant = constant.filter(|it| it.0 == argument));
+            let mut store = Store {
+                program: evaluator.program,
+                out: &mut evaluator.functions.out,
+                state: &mut state,
+                site: evaluator.site,
+            };
+            let (trees, keys) = evaluator.loops.leave_inner(&mut store, function, extras(&received))?;
+            let mut returned = Flattened::default();
+            returned.add_finals(&mut store, &pass.parameters.loans)?;
+            returned.trees.extend(trees);
+            returned.keys.extend(keys);
+            returned.give_back(&mut store);
         }
 
         let (trees, keys) = extras(&results);
-        self.finish(&entry, language::Expr::Absurd);
-        let caller = Caller { state: entry, lent, trees, way: keys[0], keys: keys[1], ways: 0 };
+        evaluator.functions.out.finish(&entry, Expr::Absurd);
         let constants = constants.into_iter().flatten().collect();
-        self.work.loops.insert(function, Loop { running: false, loans, slots, constants, caller: Some(caller) });
-        self.close_unless_lent(pass.breaks, at)
+        let caller = Caller { state: entry, lent: self.lent, constants, trees, way: keys[0], keys: keys[1], ways: 0 };
+        evaluator.loops.open(function, Open { loans: pass.parameters.loans, slots, caller: Some(caller) });
+        evaluator.close_loops(pass.breaks)
     }
 }

@@ -1,231 +1,212 @@
-//! Lowering: from Rust to the core language.
+//! The fourth stage: from flow form to the core language.
 //!
-//! Bodies are evaluated over a store of places, in Rust's order. Ownership makes them pure: a place holds a
-//! symbolic value, a `&mut` is the path to a place, looking inside an unknown tree emits a `match`, and a `&mut`
-//! parameter is an extra result. Evaluating an expression in one state gives a state and a value for each way
-//! through it. Whatever is not understood, and could touch a tree, is refused.
+//! Bodies are evaluated over symbolic cells. Ownership makes them pure: a `&mut` is a loan, which is the path to a
+//! cell; looking inside an unknown tree emits a `match`; and a `&mut` parameter is an extra result. A loan crosses a
+//! join, a loop or a call as a loan, or its target is made unknown, or it is refused.
 
-mod blocks;
 mod boundary;
-mod builtins;
+mod branches;
 mod calls;
 mod clones;
-mod closing;
-mod closures;
-mod coercion;
-mod conditions;
-mod draft;
-mod exits;
-mod expressions;
-mod foreign;
-mod inlining;
-mod keys;
-mod library;
+mod emit;
+mod evaluate;
+mod join;
 mod loops;
-mod macros;
-mod merge;
-mod methods;
-mod mould;
-mod patterns;
-mod ranges;
+mod shape;
 mod store;
 pub mod summary;
 mod trees;
-mod unit;
 mod value;
+mod ways;
 
-pub use boundary::outgoing;
-pub use library::Library;
-pub use unit::{Lowered, Marked, Refusal, lower};
-
-use crate::language::{FunctionId, Program, Site, Var};
-use crate::limits::Limit;
-use crate::source::survey::Survey;
-use crate::source::types::{DefId, Ty, Types};
-use crate::source::{Source, unsupported};
-use draft::Draft;
-use quote::ToTokens;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::rc::Rc;
+use crate::flow::body::Instance;
+use crate::flow::{Program, definition};
+use crate::language::encode::Encode;
+use crate::language::{self, Function, FunctionId};
+use crate::limits::{self, Limit};
+use crate::source::{Def, Map, Refusal, Site};
+use crate::typing::{Head, Signature, Types};
+use boundary::{Flattened, Received};
+use evaluate::Evaluator;
+use shape::{Loans, Shape};
 use value::{CellId, State, Value};
 
-/// Syntax to underline.
-pub type At<'a> = &'a dyn ToTokens;
-
-/// The states that an evaluation ends in normally, each with its outcome.
-type Outs<'a, T = Value<'a>> = Vec<(State<'a>, T)>;
-type Step<T> = Result<T, Interruption>;
-
-enum Interruption {
-    Refused(syn::Error),
-    Limit(Limit),
-    /// The code cannot be well typed, and rustc will say why.
-    IllTyped,
-    /// Something was learned that changes code already lowered.
+enum Interruption<'a> {
+    Refused(Refusal<'a>),
+    /// A function that was being inlined turned out to be recursive.
     Restart,
-    /// The summary of this separately annotated function is needed.
-    Needs(Box<syn::Path>),
 }
 
-/// A name whose meaning was assumed, for rustc to confirm.
-#[derive(Clone)]
-pub enum Claim<'a> {
-    Variant(&'a syn::Path, DefId, usize),
-    /// The path names this function, in whose path `__w` is `amortised`'s witness module.
-    Function(&'a syn::Path, &'static str),
-    /// The path names this function of `amortised::Tree`.
-    TreeFunction(&'a syn::Path, &'static str),
-    Macro(&'a syn::Path),
-    /// The function that was taken for work on keys has no bound of its own.
-    Unannotated(&'a syn::Path),
-    /// A capitalised name in a pattern is a constant, and binds nothing.
-    Constant(&'a syn::Ident),
-    /// No impl outside the module gives this definition this trait.
-    Lacks(DefId, &'static str),
-    /// No method from outside the module comes before this one of its own.
-    Method(usize),
-    /// The tree is `amortised::Tree`, and this is its own method or trait.
-    OwnTree(At<'a>, &'static str),
-    /// This is `Option`'s own method, which takes `&mut self` or `&self`.
-    OptionMethod(&'a syn::Ident, bool),
+type Lowering<'a, T> = Result<T, Interruption<'a>>;
+
+/// An instance that has a core function of its own.
+pub struct Lowered<'a> {
+    pub instance: Instance<'a>,
+    pub id: FunctionId,
+    /// Why the core function has no body.
+    pub refusal: Option<Refusal<'a>>,
+    /// Where it calls `seed`.
+    pub seed: Option<Site<'a>>,
 }
 
-/// The places where an instrumented build must count, by their addresses.
+/// The core program of some functions, and of all that they reach.
 #[derive(Default)]
-pub struct Probes {
-    /// Calls that the proof counts.
-    pub calls: BTreeMap<usize, Callee>,
-    /// Function names that are passed to a method of `Option`, with their numbers of arguments.
-    pub names: BTreeMap<usize, (Callee, usize)>,
-    /// The bodies of counted loops.
-    pub rounds: BTreeSet<usize>,
-    /// Clones with the type cloned, and calls of `size`.
-    pub walks: BTreeMap<usize, Option<Ty>>,
-    /// The functions that are counted when called.
-    pub routines: BTreeSet<usize>,
+pub struct Functions<'a> {
+    out: emit::Emitter<'a>,
+    /// In the order in which they were met.
+    pub lowered: Vec<Lowered<'a>>,
+    /// The first call of each function, which leads an error in it back to the annotated item.
+    pub callers: Map<Def<'a>, Site<'a>>,
+    recursive: Vec<Instance<'a>>,
+    imported: summary::Imported,
+    /// Of the function that is being lowered.
+    seed: Option<Site<'a>>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Callee {
-    Own,
-    Elsewhere,
-    /// A `const fn` cannot count its own calls.
-    Const,
-}
-
-/// What one pass over a function found out for the next.
-#[derive(Default)]
-struct Learned {
-    recursive: BTreeSet<usize>,
-    /// Calls that get no tree, but whose result is used as one.
-    tree_makers: BTreeSet<usize>,
-    /// Loops and clones that were taken to be free.
-    free: BTreeSet<usize>,
-}
-
-/// The body of a function or closure that is being evaluated.
-struct Context<'a> {
-    /// The function whose source this is. The library of `Option`'s methods has none.
-    routine: Option<usize>,
-    is_closure: bool,
-    captured: Vec<(Rc<str>, CellId)>,
-    result: Ty,
-    /// The user's call that errors in the library are put on.
-    origin: Option<At<'a>>,
-    targets: Vec<exits::Target>,
-    ahead: Vec<blocks::Ahead<'a>>,
-}
-
-struct Lowerer<'a> {
-    source: &'a Source<'a>,
-    types: &'a Types<'a>,
-    library: &'a Library,
-    program: Program,
-    ids: BTreeMap<usize, FunctionId>,
-    imports: summary::Imported<'a>,
-    surveys: HashMap<usize, Rc<Survey<'a>>>,
-    sites: Vec<At<'a>>,
-    claims: BTreeMap<usize, Vec<Claim<'a>>>,
-    probes: Probes,
-    learned: Learned,
-    /// The functions that get a core function, in the order in which they were met.
-    pending: Vec<usize>,
-    work: Work<'a>,
-}
-
-/// The state of one pass over one function, its loops and inlined helpers included.
-#[derive(Default)]
-struct Work<'a> {
-    drafts: BTreeMap<FunctionId, Draft>,
-    contexts: Vec<Context<'a>>,
-    exits: Vec<exits::Exit<'a>>,
-    loops: BTreeMap<FunctionId, loops::Loop<'a>>,
-    names: Vec<String>,
-    /// The results of calls that may turn out to make trees.
-    doubtful: BTreeMap<Var, usize>,
-    /// Counts the times that a tree was tested or changed or a cost arose, and the writes to keys in trees.
-    touches: usize,
-    payload_writes: usize,
-    evaluations: usize,
-    depth: usize,
-    serial: usize,
-}
-
-impl<'a> Lowerer<'a> {
-    fn context(&self) -> &Context<'a> {
-        &self.work.contexts[self.work.contexts.len() - 1]
+impl<'a> Functions<'a> {
+    pub fn lower(program: &Program<'_, 'a>, roots: &[Def<'a>]) -> Self {
+        let mut functions = Self::default();
+        roots.iter().for_each(|&root| _ = functions.of(program.generic(root)));
+        for next in 0.. {
+            let Some(&Lowered { instance, id, .. }) = functions.lowered.get(next) else { break };
+            let (def, mut steps) = (definition(instance).unwrap_or(program.types.source.own()), 0);
+            let refusal = loop {
+                functions.out.reset();
+                let (frames, exits, loops) = Default::default();
+                let mut evaluator = Evaluator {
+                    program,
+                    functions: &mut functions,
+                    frames,
+                    exits,
+                    loops,
+                    site: Site::of(def),
+                    steps,
+                    nesting: 0,
+                };
+                match if next < limits::INSTANCES {
+                    function(&mut evaluator, instance, id)
+                } else {
+                    Err(evaluator.limit(Limit::Nesting))
+                } {
+                    Ok(()) => break None,
+                    Err(Interruption::Restart) => steps = evaluator.steps,
+                    Err(Interruption::Refused(refusal)) => break Some(refusal),
+                }
+            };
+            functions.out.program.functions[id].name = def.name.clone();
+            (functions.lowered[next].refusal, functions.lowered[next].seed) = (refusal, functions.seed.take());
+        }
+        functions
     }
 
-    fn context_mut(&mut self) -> &mut Context<'a> {
-        let innermost = self.work.contexts.len() - 1;
-        &mut self.work.contexts[innermost]
+    pub fn program(&self) -> &language::Program {
+        &self.out.program
     }
 
-    fn refuse<T>(&self, at: At, problem: impl std::fmt::Display) -> Step<T> {
-        let origin = self.work.contexts.last().and_then(|context| context.origin);
-        Err(Interruption::Refused(unsupported(origin.unwrap_or(at), problem)))
+    pub fn program_mut(&mut self) -> &mut language::Program {
+        &mut self.out.program
     }
 
-    fn site(&mut self, at: At<'a>) -> Site {
-        self.sites.push(self.work.contexts.last().and_then(|context| context.origin).unwrap_or(at));
-        Some(self.sites.len() - 1)
+    pub fn sites(&self) -> &[Site<'a>] {
+        &self.out.sites
     }
 
-    fn claim(&mut self, claim: Claim<'a>) {
-        self.claim_in(self.context().routine, claim);
+    /// Where a function, or one that it reaches, calls `seed`.
+    pub fn seed(&self, root: FunctionId) -> Option<Site<'a>> {
+        let reaches = |id| id == root || self.program().reached(root).contains(&id);
+        self.lowered.iter().find_map(|lowered| lowered.seed.filter(|_| reaches(lowered.id)))
     }
 
-    fn claim_in(&mut self, routine: Option<usize>, claim: Claim<'a>) {
-        if let Some(routine) = routine {
-            self.claims.entry(routine).or_default().push(claim);
+    /// The core function of an instance, which is lowered in its turn.
+    fn of(&mut self, instance: Instance<'a>) -> FunctionId {
+        self.lowered.iter().find(|known| known.instance == instance).map(|known| known.id).unwrap_or_else(|| {
+            let id = self.out.new_function();
+            self.lowered.push(Lowered { instance, id, refusal: None, seed: None });
+            id
+        })
+    }
+
+    fn note_call(&mut self, callee: Def<'a>, site: Site<'a>) {
+        if site.within != callee {
+            self.callers.entry(callee).or_insert(site);
         }
     }
 
-    fn survey(&mut self, routine: usize) -> Rc<Survey<'a>> {
-        self.surveys.entry(routine).or_insert_with(|| Rc::new(self.source.survey(routine))).clone()
-    }
-
-    /// Goes on from each of `outs`.
-    fn each<T, U>(
+    fn import(
         &mut self,
-        outs: Outs<'a, T>,
-        mut next: impl FnMut(&mut Self, State<'a>, T) -> Step<Outs<'a, U>>,
-    ) -> Step<Outs<'a, U>> {
-        let mut all = Vec::new();
-        for (state, outcome) in outs {
-            all.append(&mut next(self, state, outcome)?);
+        types: &Types<'a>,
+        instance: Instance<'a>,
+        site: Site<'a>,
+    ) -> Result<(FunctionId, Signature<'a>), Refusal<'a>> {
+        let interface = if let Head::Imported(function) = instance.head { types.interface(function) } else { None };
+        let imported = interface.and_then(|mut it| {
+            Some((self.imported.add(&mut self.out.program, Encode::read(&mut it.rest)?)?, it.signature))
+        });
+        imported.ok_or_else(|| {
+            site.unsupported(
+                "a function whose summary could not be read; use one version of `amortised` for both crates",
+            )
+        })
+    }
+}
+
+fn function<'a>(evaluator: &mut Evaluator<'_, 'a>, instance: Instance<'a>, id: FunctionId) -> Lowering<'a, ()> {
+    let (program, types, site) = (evaluator.program, evaluator.program.types, evaluator.site);
+    let (body, signature) =
+        (program.body(instance), types.callable(instance).unwrap_or_else(|| types.signature(site.within)));
+    let (mut state, mut parameters, mut results) = (State::default(), Received::default(), Received::default());
+    evaluator.functions.out.begin(&mut state, id);
+    let (store, mut arguments) = (&mut evaluator.store(&mut state), Vec::new());
+    for (index, &input) in signature.inputs.iter().enumerate() {
+        let name = body
+            .as_ref()
+            .ok()
+            .map(|body| body.locals[body.parameters[index]].name.clone())
+            .filter(|name| !name.is_empty());
+        arguments.push(parameters.value(
+            store,
+            &Shape::of_type(program, input, Loans::Tracked),
+            &name.unwrap_or(format!("arg{index}")),
+        )?);
+    }
+    let result = Shape::of_type(program, signature.output, Loans::Frozen);
+    results.value(store, &result, "")?;
+    results.finals(store, &parameters.loans)?;
+    let (trees, keys, names) = (parameters.trees, parameters.keys, store.out.names.clone());
+    let header =
+        Function { site: store.out.site(site), trees, keys, results: results.forms(), names, ..Function::default() };
+    store.out.program.functions[id] = header.clone();
+    if header.trees.len().max(header.results.len()) > limits::TREES {
+        return Err(evaluator.limit(Limit::Trees));
+    }
+    store.out.draft(id).header = header;
+
+    let body = body.map_err(Interruption::Refused)?;
+    let returned = CellId { depth: 1, local: body.result };
+    let mut ends = Vec::new();
+    for (mut state, mut value) in calls::inline(evaluator, vec![(arguments, state)], instance)? {
+        // The caller's changes through a returned `&mut` are no part of this function.
+        let store = &mut evaluator.store(&mut state);
+        store.release(&mut value, &|target| !types.holds_trees(target.ty))?;
+        let value = store.freeze(value, 0)?;
+        state.define(returned, signature.output, value);
+        state.sweep();
+        ends.push(state);
+    }
+    for mut state in evaluator.close_loops(ends)? {
+        let (value, store, mut flattened): (Value, _, _) =
+            (state.consume(returned), &mut evaluator.store(&mut state), Flattened::default());
+        if store.state.function != id {
+            return store.refuse(store::LENT);
         }
-        Ok(all)
+        flattened.add(store, Some(&value), &result)?;
+        flattened.add_finals(store, &parameters.loans)?;
+        flattened.give_back(store);
     }
-
-    /// Goes on from each of `outs`, without branching.
-    fn map<T, U>(
-        &mut self,
-        outs: Outs<'a, T>,
-        mut next: impl FnMut(&mut Self, &mut State<'a>, T) -> Step<U>,
-    ) -> Step<Outs<'a, U>> {
-        outs.into_iter()
-            .map(|(mut state, outcome)| next(self, &mut state, outcome).map(|outcome| (state, outcome)))
-            .collect()
-    }
+    let incomplete = || {
+        Interruption::Refused(site.unsupported(
+            "a loop's cursor that is in use in the middle of an expression; bind the loop's value with `let` first",
+        ))
+    };
+    evaluator.functions.out.install(id).ok_or_else(incomplete)
 }

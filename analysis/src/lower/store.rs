@@ -1,347 +1,266 @@
-//! Reading and writing places.
+//! Reading and writing the places of one state.
 
-use super::value::{Cell, CellId, Place, Projection, State, Value};
-use super::{At, Lowerer, Step};
-use crate::language::{self, Key};
+use super::emit::Emitter;
+use super::trees::unfold;
+use super::value::{CellId, Field, Location, State, Value};
+use super::{Interruption, Lowering};
+use crate::flow::body::{Place, Projection};
+use crate::flow::{Program, hashed, is_hashed};
+use crate::language::{Key, Step};
 use crate::limits::{self, Limit};
-use crate::source::address;
-use crate::source::types::{Kind, Ty};
+use crate::source::Site;
+use crate::typing::{Head, Ty, Types};
 use std::rc::Rc;
 
-const LOST: &str = "a use of a value that the analysis has lost track of; bind it with `let` first";
 pub const LENT: &str = "a use of a tree while a loop's cursor may still point into it; end the cursor's scope first";
 
-/// The number of a field, a `*` or a view of a key. It is the same in every item, and no record's index.
-pub fn hashed(name: &str) -> usize {
-    let hash = name.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-    hash as usize | 1 << 31
+/// One state, with what it takes to change it.
+pub struct Store<'s, 'a> {
+    pub program: &'s Program<'s, 'a>,
+    pub out: &'s mut Emitter<'a>,
+    pub state: &'s mut State<'a>,
+    pub site: Site<'a>,
 }
 
-pub fn part(name: &str) -> Projection {
-    Projection::Part(Some(hashed(name)))
+/// A location, or a part of the key in it: by the numbers of some fields and names, or by an unknown index.
+struct Resolved<'a> {
+    location: Location<'a>,
+    inside: Vec<Option<usize>>,
 }
 
-impl<'a> Lowerer<'a> {
-    pub(super) fn declare<T>(
-        &mut self,
-        state: &mut State<'a>,
-        syntax: &T,
-        name: Rc<str>,
-        mutable: bool,
-        value: Value<'a>,
-    ) {
-        let id = CellId(address(syntax), self.work.contexts.len());
-        state.cells.push(Cell { id, name: Some(name), mutable, of_trees: false, value: Rc::new(value) });
+/// Whether a key is reached through a view, so that it could change with no write in sight.
+pub fn is_view(key: &Key) -> bool {
+    matches!(key, Key::Field(inner, index) if is_hashed(*index) || is_view(inner))
+}
+
+impl<'a> Store<'_, 'a> {
+    pub fn refuse<T>(&self, problem: impl std::fmt::Display) -> Lowering<'a, T> {
+        Err(Interruption::Refused(self.out.visible(self.site).unsupported(problem)))
     }
 
-    pub(super) fn new_cell(&mut self, value: Value<'a>) -> Cell<'a> {
-        Cell { id: CellId(self.serial(), 0), name: None, mutable: true, of_trees: false, value: Rc::new(value) }
+    /// The refusal for a value that cannot be looked into at this type.
+    pub fn unusable<T>(&self, value: &Value<'a>, ty: Ty<'a>) -> Lowering<'a, T> {
+        match (value, self.program.types.sealed(ty)) {
+            (_, Some(reason)) => self.refuse(reason),
+            (Value::Lent(_), _) => self.refuse(LENT),
+            (Value::Key(_), _) => self.refuse("a tree that was kept where only keys are followed, such as a node's payload; give it a field outside the node"),
+            _ => Err(Interruption::Refused(self.out.visible(self.site).ill_typed("a use of a value that has been moved"))),
+        }
     }
 
-    pub(super) fn temporary(&mut self, state: &mut State<'a>, value: Value<'a>) -> Place {
-        state.cells.push(self.new_cell(value));
-        Place::whole(state.cells[state.cells.len() - 1].id)
+    fn resolve(&mut self, depth: usize, place: &Place<'a>) -> Lowering<'a, Resolved<'a>> {
+        let (mut location, mut inside) = (Location::whole(CellId { depth, local: place.local }, place.ty), Vec::new());
+        for &projection in &place.path {
+            match projection {
+                Projection::Field(of, variant, index) if inside.is_empty() => {
+                    location.path.push(Field { of, variant, index })
+                }
+                Projection::Field(of, variant, index) => inside.push(Some(self.key_index(of, variant, index))),
+                Projection::Deref(_) if !inside.is_empty() => {}
+                Projection::Deref(ty) => match self.load(&location)? {
+                    Value::Loan(target) => location = Rc::unwrap_or_clone(target),
+                    Value::Key(_) => {
+                        location.ty = self.program.types.reference(true, ty);
+                        inside.push(Some(hashed("*")));
+                    }
+                    // Behind a `&`, a `&mut` is a copy of its target too.
+                    _ => {}
+                },
+                Projection::Part(ty, name) => {
+                    location.ty = if inside.is_empty() { ty } else { location.ty };
+                    inside.push(name);
+                }
+            }
+        }
+        location.ty = if inside.is_empty() { place.ty } else { location.ty };
+        Ok(Resolved { location, inside })
     }
 
-    pub(super) fn variable(&self, state: &State<'a>, name: &str) -> Option<CellId> {
-        let own = state
-            .cells
-            .iter()
-            .rev()
-            .find(|cell| cell.id.1 == self.work.contexts.len() && cell.name.as_deref() == Some(name));
-        own.map(|cell| cell.id)
-            .or_else(|| self.context().captured.iter().find(|captured| &*captured.0 == name).map(|c| c.1))
+    pub fn load(&mut self, location: &Location<'a>) -> Lowering<'a, Value<'a>> {
+        let root = self.state.value(location.cell);
+        self.project(&root, &location.path)
+    }
+
+    fn project(&mut self, value: &Value<'a>, path: &[Field<'a>]) -> Lowering<'a, Value<'a>> {
+        match (value, path.split_first()) {
+            (_, None) => Ok(value.clone()),
+            (Value::Data(_, variant, fields), Some((field, rest)))
+                if *variant == field.variant && field.index < fields.len() =>
+            {
+                self.project(&fields[field.index], rest)
+            }
+            (_, Some((field, rest))) => match unfold(self, value, field.of, field.variant)?.get(field.index) {
+                Some(inner) => self.project(inner, rest),
+                None => self.unusable(&Value::Moved, field.of),
+            },
+        }
+    }
+
+    pub fn put(&mut self, location: &Location<'a>, value: Value<'a>) -> Lowering<'a, ()> {
+        let mut root = if location.path.is_empty() { Rc::new(Value::Moved) } else { self.state.value(location.cell) };
+        let mut target = Rc::make_mut(&mut root);
+        for field in &location.path {
+            if !matches!(target, Value::Data(_, variant, _) if *variant == field.variant) {
+                *target = Value::Data(field.of, field.variant, unfold(self, target, field.of, field.variant)?);
+            }
+            target = match target {
+                Value::Data(_, _, fields) if field.index < fields.len() => &mut fields[field.index],
+                _ => return self.unusable(&Value::Moved, field.of),
+            };
+        }
+        *target = value;
+        match self.state.cell_mut(location.cell) {
+            Some(cell) => cell.value = root,
+            None => self.state.define(location.cell, location.ty, Rc::unwrap_or_clone(root)),
+        }
+        Ok(())
+    }
+
+    fn fetch(&mut self, place: &Resolved<'a>) -> Lowering<'a, Value<'a>> {
+        let value = self.load(&place.location)?;
+        if self.state.cells.len() > limits::VALUE_PARTS || value.is_oversized() {
+            return Err(Interruption::Refused(self.out.visible(self.site).limit(Limit::Values)));
+        }
+        match value {
+            Value::Moved | Value::Lent(_) => self.unusable(&value, self.program.types.unit()),
+            _ if place.inside.is_empty() => Ok(value),
+            _ if value.has_loans() || place.inside.contains(&None) => Ok(self.out.unknown()),
+            _ => Ok(Value::Key(place.inside.iter().flatten().fold(self.key(&value)?, |key, &index| key.field(index)))),
+        }
     }
 
     /// The value in a place, which stays there.
-    pub(super) fn read(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Value<'a>> {
-        let Some(root) = state.cell(place.cell).map(|cell| cell.value.clone()) else { return self.refuse(at, LOST) };
-        let value = self.project(state, &root, &place.path, at)?;
-        if state.cells.len() > limits::VALUE_PARTS || value.is_oversized() {
-            Err(super::Interruption::Limit(Limit::Values))
-        } else {
-            Ok(value)
+    pub fn read(&mut self, depth: usize, place: &Place<'a>) -> Lowering<'a, Value<'a>> {
+        let place = self.resolve(depth, place)?;
+        self.fetch(&place)
+    }
+
+    /// Uses a place by value. A moved key stays where it is, since nothing reads it again.
+    pub fn take(&mut self, depth: usize, place: &Place<'a>, moves: bool) -> Lowering<'a, Value<'a>> {
+        let resolved = self.resolve(depth, place)?;
+        match self.fetch(&resolved)? {
+            Value::Key(key) if is_view(&key) && place.ty.head != Head::Ref(false) => {
+                Ok(Value::Key(self.out.copy(self.state, key)))
+            }
+            value => {
+                if moves
+                    && resolved.inside.is_empty()
+                    && (!value.is_plain() || self.program.types.holds_trees(place.ty))
+                {
+                    self.put(&resolved.location, Value::Moved)?;
+                }
+                Ok(value)
+            }
         }
     }
 
-    fn project(
-        &mut self,
-        state: &mut State<'a>,
-        value: &Value<'a>,
-        path: &[Projection],
-        at: At<'a>,
-    ) -> Step<Value<'a>> {
-        let Some((&projection, rest)) = path.split_first() else { return Ok(value.clone()) };
-        match (value, projection) {
-            (Value::Data(_, variant, fields), Projection::Field(wanted, field))
-                if *variant == wanted && field < fields.len() =>
-            {
-                self.project(state, &fields[field], rest, at)
-            }
-            (Value::Shared(inner), Projection::Behind) => self.project(state, inner, rest, at),
-            (Value::Tree(..) | Value::Choice(..), Projection::Field(variant, _)) => {
-                let unfolded = self.unfold(state, value, variant, at)?;
-                self.project(state, &unfolded, path, at)
-            }
-            (Value::Key(key, _), Projection::Part(Some(name))) => {
-                self.project(state, &Value::Key(key.field(name), Kind::View), rest, at)
-            }
-            (Value::Key(..), _) => Ok(self.unknown(Kind::View)),
-            _ => self.unusable(value, at),
-        }
-    }
-
-    /// The error for a value that cannot be looked into.
-    pub(super) fn unusable<T>(&self, value: &Value<'a>, at: At) -> Step<T> {
-        match value {
-            Value::Sealed(reason) => self.refuse(at, reason),
-            Value::Lent(_) => self.refuse(at, LENT),
-            // Only around loops does lowering empty a variable that Rust has not moved.
-            Value::Moved if self.work.loops.is_empty() => Err(super::Interruption::IllTyped),
-            Value::Name(..) => Err(super::Interruption::IllTyped),
-            _ => self.refuse(at, LOST),
-        }
-    }
-
-    /// Uses a place by value: copies it, or moves its trees out.
-    pub(super) fn take(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Value<'a>> {
-        let value = self.read(state, place, at)?;
-        if let Value::Key(from, Kind::View) = value {
-            // The key that it is a part of may change later, and this copy with it must not.
-            let to = self.var();
-            self.emit(state, language::Step::Copy { to, from }, at);
-            return Ok(Value::Key(Key::Var(to), Kind::Plain));
-        }
-        if self.owns_trees(&value) && !place.path.contains(&Projection::Behind) {
-            self.store(state, place, Value::Moved, at)?;
-        }
+    /// The value as a `&` sees it, with the targets of its loans in their place.
+    pub fn freeze(&mut self, mut value: Value<'a>, depth: usize) -> Lowering<'a, Value<'a>> {
+        value.rewrite(&mut |part| match part {
+            Value::Loan(_) if depth > limits::BRACKETS => self.unusable(&Value::Moved, self.program.types.unit()),
+            Value::Loan(target) => self.load(target).and_then(|target| self.freeze(target, depth + 1)).map(Some),
+            _ => Ok(None),
+        })?;
         Ok(value)
     }
 
-    fn owns_trees(&self, value: &Value<'a>) -> bool {
-        match value {
-            Value::Tree(_, ty) => !ty.any(&|part| matches!(part, Ty::Shared(_))),
-            Value::Data(def, _, fields) => {
-                self.types.defs[*def].role.is_some() || fields.iter().any(|field| self.owns_trees(field))
-            }
-            Value::Choice(_, _, variants) => variants.iter().flatten().flatten().any(|field| self.owns_trees(field)),
-            value => matches!(value, Value::Lent(_)),
+    /// A `&mut` into a key is not followed. The key is unknown from now on, and cannot be read while the borrow lasts.
+    pub fn borrow(&mut self, depth: usize, place: &Place<'a>) -> Lowering<'a, Value<'a>> {
+        let Resolved { location, inside } = self.resolve(depth, place)?;
+        if inside.is_empty() {
+            return Ok(Value::loan(location));
         }
+        self.havoc(&location).map(|()| self.out.unknown())
     }
 
-    /// An assignment by the user's code.
-    pub(super) fn write(&mut self, state: &mut State<'a>, place: &Place, value: Value<'a>, at: At<'a>) -> Step<()> {
-        if self.is_in_key(state, place, at)? {
-            self.escape(state, &value, at)?;
-            return self.havoc(state, place, at);
+    pub fn write(&mut self, depth: usize, place: &Place<'a>, mut value: Value<'a>) -> Lowering<'a, ()> {
+        let Resolved { location, inside } = self.resolve(depth, place)?;
+        if !inside.is_empty() {
+            self.key(&value)?;
+            self.out.emit(self.state, Step::Forget, None);
+            return self.havoc(&location);
         }
-        self.retire_closures(state, place.cell);
-        let old = self.read(state, place, at)?;
-        let value = match (&old, value) {
-            (Value::Mut(before), Value::Mut(after)) if !matches!(self.read(state, before, at), Ok(Value::Mut(_))) => {
-                Value::Mut(self.peel_mut(state, &after, at)?)
-            }
-            (Value::Sealed(reason), _) => return self.refuse(at, reason),
-            (_, Value::Shared(inner)) if matches!(*inner, Value::Sealed(_)) => return self.unusable(&inner, at),
-            (Value::Tree(_, ty), Value::Default) => self.default_of(ty, at)?,
-            // Types agree in Rust, so these levels differ only by a coercion that dereferenced once more.
-            (Value::Mut(target), value @ (Value::Data(..) | Value::Tree(..) | Value::Choice(..))) => {
-                return self.write(state, target, value, at);
-            }
-            (Value::Mut(_), value @ Value::Key(..)) => {
-                self.escape(state, &old, at)?;
-                value
-            }
-            (_, value) => value,
-        };
-        if self.holds_trees(state, &old) || self.holds_trees(state, &value) {
-            self.work.touches += 1;
+        if value.has_loans() && location.path.iter().any(|field| self.hides_loans(field.of)) {
+            self.release(&mut value, &|_| true)?;
         }
-        self.store(state, place, value, at)
+        self.put(&location, value)
     }
 
-    /// A closure may own what it took from a variable that is now assigned again, so it can no longer be followed.
-    fn retire_closures(&self, state: &mut State<'a>, assigned: CellId) {
-        let captures = |cells: &[(Rc<str>, CellId)]| cells.iter().any(|captured| captured.1 == assigned);
-        if !self.work.contexts.iter().any(|context| captures(&context.captured)) {
-            for cell in &mut state.cells {
-                if cell.value.any(&mut |part| matches!(part, Value::Closure(_, own) if captures(&own.cells))) {
-                    cell.value = Rc::new(Value::Sealed(Rc::new(
-                        "a closure that is used after a variable in it was assigned; define it where it is used".into(),
-                    )));
-                }
-            }
-        }
+    /// Whether a `&mut` in a value of this type cannot be followed: in a node, or where a destructor may use it.
+    pub fn hides_loans(&self, ty: Ty<'a>) -> bool {
+        self.program.types.role(ty).is_some()
+            || (ty.def().is_some_and(|def| !def.is_library()) && self.program.types.has(ty, "Drop"))
     }
 
-    /// Whether the place is a part of a key, about which only the whole is known.
-    pub(super) fn is_in_key(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<bool> {
-        Ok(self.enclosing_key(state, place, at)?.is_some())
+    /// Unknown code may have changed the key in this location, in any way.
+    pub fn havoc(&mut self, location: &Location<'a>) -> Lowering<'a, ()> {
+        let (types, mut old) = (self.program.types, self.load(location)?);
+        if types.holds_trees(location.ty) {
+            return self.refuse(types.sealed(location.ty).unwrap_or(
+                "a `&mut` to a tree where it cannot be followed: in a node, a key, or a type with a `Drop`",
+            ));
+        }
+        let unknown = self.out.unknown();
+        self.put(location, unknown)?;
+        self.release(&mut old, &|_| true)
     }
 
-    fn enclosing_key(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<Option<Place>> {
-        for length in 0..place.path.len() {
-            let outer = Place { cell: place.cell, path: place.path[..length].to_vec() };
-            if matches!(self.read(state, &outer, at)?, Value::Key(..)) {
-                return Ok(Some(outer));
-            }
-        }
-        Ok(None)
+    /// Stops following the value's loans that pass the test, by making their targets unknown.
+    pub fn release(&mut self, value: &mut Value<'a>, test: &dyn Fn(&Location<'a>) -> bool) -> Lowering<'a, ()> {
+        value.rewrite(&mut |part| match part {
+            Value::Loan(target) if test(target) => self.havoc(target).map(|()| Some(self.out.unknown())),
+            _ => Ok(None),
+        })
     }
 
-    /// Unknown code may have changed the key in this place, in any way.
-    pub(super) fn havoc(&mut self, state: &mut State<'a>, place: &Place, at: At<'a>) -> Step<()> {
-        let place = &self.enclosing_key(state, place, at)?.unwrap_or_else(|| place.clone());
-        let old = self.read(state, place, at)?;
-        let kind = match old {
-            Value::Key(_, kind) => kind,
-            _ => {
-                self.escape(state, &old, at)?;
-                old.def().filter(|&def| self.types.is_fieldless(def)).map_or(Kind::Plain, Kind::Enum)
-            }
-        };
-        if !matches!(kind, Kind::Integer | Kind::Enum(_)) {
-            self.emit(state, language::Step::Forget, at);
-        }
-        if !place.path.contains(&Projection::Behind) {
-            let unknown = self.unknown(kind);
-            self.store(state, place, unknown, at)?;
+    pub fn release_in(&mut self, cell: CellId, test: &dyn Fn(&Location<'a>) -> bool) -> Lowering<'a, ()> {
+        let mut value = Value::clone(&self.state.value(cell));
+        if value.has_loans() {
+            self.release(&mut value, test)?;
+            self.state.cell_mut(cell).into_iter().for_each(|cell| cell.value = Rc::new(value.clone()));
         }
         Ok(())
     }
 
-    pub(super) fn store(&mut self, state: &mut State<'a>, place: &Place, value: Value<'a>, at: At<'a>) -> Step<()> {
-        let Some(mut root) = state.cell(place.cell).map(|cell| cell.value.clone()) else {
-            return self.refuse(at, LOST);
-        };
-        let mut target = if place.path.is_empty() { &mut Value::Moved } else { Rc::make_mut(&mut root) };
-        for &projection in &place.path {
-            let Projection::Field(variant, field) = projection else { return self.refuse(at, LOST) };
-            if matches!(target, Value::Tree(..) | Value::Choice(..)) {
-                *target = self.unfold(state, target, variant, at)?;
-            }
-            if matches!(target, Value::Sealed(_) | Value::Lent(_)) {
-                return self.unusable(target, at);
-            }
-            target = match target {
-                Value::Data(def, found, fields) if *found == variant && field < fields.len() => {
-                    self.work.payload_writes += usize::from(self.types.defs[*def].role.is_some());
-                    &mut fields[field]
-                }
-                _ => return self.refuse(at, LOST),
+    /// Where a field is in the record of a key. An enum's starts with its tag, and has the fields of every variant.
+    pub fn key_index(&self, ty: Ty<'a>, variant: usize, field: usize) -> usize {
+        usize::from(Types::is_enum(ty))
+            + self.program.all_fields(ty).iter().take(variant).map(Vec::len).sum::<usize>()
+            + field
+    }
+
+    /// A value as one key. Its loans are released, and a tree in it is lost, so that any later use is refused.
+    pub fn key(&mut self, value: &Value<'a>) -> Lowering<'a, Key> {
+        let (ty, tag, variants): (_, _, Vec<_>) =
+            match value {
+                Value::Key(key) => return Ok(key.clone()),
+                Value::Data(ty, variant, _) if self.program.types.is_flag(*ty) => return Ok(Key::Tag(*variant)),
+                Value::Data(ty, variant, fields) => (
+                    *ty,
+                    if *variant < 64 { Key::Tag(*variant) } else { Key::Var(self.out.var("")) },
+                    vec![(*variant, fields)],
+                ),
+                Value::Choice(ty, tag, variants) => (
+                    *ty,
+                    tag.clone(),
+                    variants.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?))).collect(),
+                ),
+                Value::Loan(target) => return self.havoc(target).map(|()| Key::Var(self.out.var(""))),
+                Value::Tree(_) => return Ok(Key::Var(self.out.var(""))),
+                Value::Function(_) => return self.refuse(
+                    "a pointer to a function over trees, where it cannot be followed; call the function by its name",
+                ),
+                Value::Moved | Value::Lent(_) => return self.unusable(value, self.program.types.unit()),
             };
-        }
-        if place.path.is_empty() {
-            root = Rc::new(value);
-        } else {
-            *target = value;
-        }
-        if let Some(cell) = state.all_cells_mut().rev().find(|cell| cell.id == place.cell) {
-            cell.value = root;
-        }
-        Ok(())
-    }
-
-    pub(super) fn borrow(
-        &mut self,
-        state: &mut State<'a>,
-        place: &Place,
-        mutably: bool,
-        at: At<'a>,
-    ) -> Step<Value<'a>> {
-        if !mutably {
-            return Ok(self.read(state, place, at)?.shared());
-        }
-        if self.is_in_key(state, place, at)? {
-            self.havoc(state, place, at)?;
-            return Ok(self.unknown(Kind::Plain));
-        }
-        Ok(Value::Mut(place.clone()))
-    }
-
-    /// Follows references, as a field access, a method call or a pattern does. Also says whether any was
-    /// followed, and if so whether all were `&mut`.
-    pub(super) fn peel(
-        &mut self,
-        state: &mut State<'a>,
-        mut place: Place,
-        at: At<'a>,
-    ) -> Step<(Place, Value<'a>, Option<bool>)> {
-        let mut mutable = None;
-        for _ in 0..crate::limits::BRACKETS {
-            match self.read(state, &place, at)? {
-                Value::Shared(_) => (place, mutable) = (place.then(Projection::Behind), Some(false)),
-                Value::Mut(target) => (place, mutable) = (target, mutable.or(Some(true))),
-                value => return Ok((place, value, mutable)),
+        let mut record = Vec::from_iter(Types::is_enum(ty).then_some(tag));
+        for (variant, fields) in variants {
+            record.resize(self.key_index(ty, variant, 0), Key::Tag(0));
+            for field in fields {
+                record.push(self.key(field)?);
             }
         }
-        self.refuse(at, LOST)
-    }
-
-    /// The value behind any references.
-    pub(super) fn referent(&mut self, state: &mut State<'a>, value: &Value<'a>, at: At<'a>) -> Step<Value<'a>> {
-        match value {
-            Value::Shared(inner) => self.referent(state, inner, at),
-            Value::Mut(place) => Ok(self.peel(state, place.clone(), at)?.1),
-            value => Ok(value.clone()),
-        }
-    }
-
-    /// Whether a tree can be reached from the value.
-    pub(super) fn holds_trees(&self, state: &State<'a>, value: &Value<'a>) -> bool {
-        self.reaches_trees(state, value, 0)
-    }
-
-    fn reaches_trees(&self, state: &State<'a>, value: &Value<'a>, depth: usize) -> bool {
-        value.any(&mut |part| match part {
-            Value::Tree(..) | Value::Sealed(_) | Value::Lent(_) => true,
-            Value::Data(def, ..) | Value::Choice(def, ..) => self.types.defs[*def].holds_trees,
-            Value::Mut(place) => match state.cell(place.cell) {
-                Some(cell) if cell.of_trees && place.path.is_empty() => true,
-                Some(cell) if depth < crate::limits::BRACKETS => {
-                    self.leads_to_trees(state, &cell.value, &place.path, depth + 1)
-                }
-                _ => true,
-            },
-            _ => false,
-        })
-    }
-
-    /// Whether the part at `path` holds trees. Inside a definition its declared type tells, even of an empty link.
-    fn leads_to_trees(&self, state: &State<'a>, value: &Value<'a>, path: &[Projection], depth: usize) -> bool {
-        if let (Value::Shared(inner), [Projection::Behind, rest @ ..]) = (value, path) {
-            return self.leads_to_trees(state, inner, rest, depth);
-        }
-        let Some((&Projection::Field(variant, field), rest)) = path.split_first() else {
-            return self.reaches_trees(state, value, depth);
-        };
-        let ty = match value {
-            Value::Data(def, ..) | Value::Choice(def, ..) if self.types.defs[*def].holds_trees => {
-                Ty::named(*def, Vec::new())
-            }
-            Value::Tree(_, ty) => ty.clone(),
-            Value::Data(_, _, fields) if field < fields.len() => {
-                return self.leads_to_trees(state, &fields[field], rest, depth);
-            }
-            Value::Choice(_, _, variants) => {
-                let inner = variants.get(variant).and_then(|fields| fields.as_ref()?.get(field));
-                return inner.is_none_or(|inner| self.leads_to_trees(state, inner, rest, depth));
-            }
-            _ => return !matches!(value, Value::Key(..)),
-        };
-        self.types.holds_trees(&self.type_at(ty, path))
-    }
-
-    /// The declared type at the end of a path.
-    pub(super) fn type_at(&self, ty: Ty, path: &[Projection]) -> Ty {
-        path.iter().fold(ty, |ty, projection| match (&ty, projection) {
-            (Ty::Named(def, arguments), &Projection::Field(variant, field))
-                if variant < self.types.defs[*def].variants.len() =>
-            {
-                self.types.fields(*def, arguments, variant).get(field).cloned().unwrap_or(ty)
-            }
-            (Ty::Shared(inner), Projection::Behind) => Ty::clone(inner),
-            _ => ty,
-        })
+        // Equal fields in two types make two keys, since each type has its own order.
+        record.push(Key::Record(vec![Key::Number(ty.def().map_or(-1, |def| def.id as i64))]));
+        Ok(Key::Record(record))
     }
 }

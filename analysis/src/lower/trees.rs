@@ -1,229 +1,127 @@
-//! Between the user's types and the core's trees: unfolding a tree into Rust data, and building one from it.
+//! Between the user's types and the core's trees: unfolding a value into its fields, and building a tree from them.
 
-use super::value::{Parts, State, Value};
-use super::{At, Interruption, Lowerer, Step};
-use crate::language::{self, Expr, Key, Var};
-use crate::source::types::{DefId, Kind, OPTION, OWN, TREE, TUPLE, Ty};
+use super::Lowering;
+use super::store::Store;
+use super::value::Value;
+use crate::language::{Key, Step, Var};
+use crate::typing::Ty;
 
-impl<'a> Lowerer<'a> {
-    /// The tree in `var`, as a value of a type that is one tree.
-    pub(super) fn tree_value(var: Var, ty: &Ty) -> Value<'a> {
-        match ty {
-            Ty::Shared(inner) => Self::tree_value(var, inner).shared(),
-            _ => Value::Tree(var, ty.clone()),
+/// A node's parts while it is taken apart or put together. Its payload is a record of all its other fields.
+struct Node {
+    children: Vec<Var>,
+    payload: Key,
+    /// The number of fields so far, children included.
+    count: usize,
+}
+
+/// The fields of a value that is known to be this variant.
+pub fn unfold<'a>(
+    store: &mut Store<'_, 'a>,
+    value: &Value<'a>,
+    ty: Ty<'a>,
+    variant: usize,
+) -> Lowering<'a, Vec<Value<'a>>> {
+    let (types, fields) = (store.program.types, store.program.fields(ty, variant));
+    let tree = match value {
+        Value::Data(_, own, fields) if *own == variant => return Ok(fields.clone()),
+        Value::Choice(_, _, variants) if variants.get(variant).is_some_and(Option::is_some) => {
+            return Ok(variants[variant].clone().unwrap_or_default());
         }
-    }
-
-    /// The states in which the tree is a leaf, and a node.
-    fn match_tree(&mut self, mut state: State<'a>, tree: Var, at: At<'a>) -> [Option<State<'a>>; 2] {
-        match state.shape(tree) {
-            Some(None) => return [Some(state), None],
-            Some(Some(_)) => return [None, Some(state)],
-            None => {}
+        Value::Key(key) if !types.holds_trees(ty) => {
+            return Ok((0..fields.len())
+                .map(|index| Value::Key(key.field(store.key_index(ty, variant, index))))
+                .collect());
         }
-        let (left, key, right, site) = (self.var(), self.var(), self.var(), self.site(at));
-        let mut full = self.fork(&mut state, |leaf, node| Expr::Match { tree, leaf, left, key, right, node, site });
-        state.shapes.push((tree, None));
-        full.shapes.push((tree, Some((left, key, right))));
-        [Some(state), Some(full)]
-    }
-
-    /// The parts of a tree that Rust's types make a node, or none of one that they make a leaf.
-    fn assume_shape(&mut self, state: &mut State<'a>, tree: Var, node: bool, at: At<'a>) -> Option<Parts> {
-        if let Some(known) = state.shape(tree) {
-            return known;
-        }
-        for side in self.match_tree(state.clone(), tree, at).into_iter().flatten() {
-            if side.shape(tree).flatten().is_some() == node { *state = side } else { self.finish(&side, Expr::Absurd) }
-        }
-        state.shape(tree).flatten()
-    }
-
-    /// A tree or a choice as the variant that it is known to be.
-    pub(super) fn unfold(
-        &mut self,
-        state: &mut State<'a>,
-        value: &Value<'a>,
-        variant: usize,
-        at: At<'a>,
-    ) -> Step<Value<'a>> {
-        let (tree, def, arguments) = match value {
-            Value::Tree(tree, Ty::Named(def, arguments)) if variant < self.types.defs[*def].variants.len() => {
-                (*tree, *def, arguments)
+        &Value::Tree(tree) if types.form(ty).is_some() => tree,
+        _ => return store.unusable(value, ty),
+    };
+    match types.role(ty) {
+        _ if variant != types.empty_and_full(ty).1 => Ok(fields.iter().map(|_| store.out.unknown()).collect()),
+        Some(role) if Some(role.node) == ty.def() => {
+            let Some((left, key, right)) = store.out.assume(store.state, tree, true, store.site) else {
+                return store.unusable(&Value::Moved, ty);
+            };
+            if role.children.len() == 1 {
+                store.out.assume(store.state, right, false, store.site);
             }
-            Value::Choice(def, _, variants) if variants.get(variant).is_some_and(Option::is_some) => {
-                return Ok(Value::Data(*def, variant, variants[variant].clone().unwrap_or_default()));
-            }
-            _ => return self.unusable(value, at),
-        };
-        let role = self.types.defs[def].role.as_ref();
-        let fields = self.types.fields(def, arguments, variant);
-        let (mut children, mut payload) = (Vec::new(), None);
-        match role {
-            _ if variant != self.types.empty_and_full(def).1 => {}
-            Some(role) if role.family == def => {
-                let Some((left, key, right)) = self.assume_shape(state, tree, true, at) else {
-                    return self.unusable(value, at);
-                };
-                if role.children.len() == 1 {
-                    self.assume_shape(state, right, false, at);
+            for ((child, side), path) in [(left, "left"), (right, "right")].into_iter().zip(&role.children) {
+                if store.out.names[child].is_empty() {
+                    let named = Some(types.field_name(ty, variant, path[0]))
+                        .filter(|name| path.len() == 1 && name.parse::<usize>().is_err());
+                    store.out.names[child] = format!("{}.{}", store.out.names[tree], named.as_deref().unwrap_or(side));
                 }
-                (children, payload) = (role.children.iter().copied().zip([left, right]).collect(), Some(Key::Var(key)));
             }
-            _ => children.push((role.map_or(0, |role| role.children[0]), tree)),
+            let paths: Vec<_> = role.children.iter().map(Vec::as_slice).collect();
+            Ok(spread(
+                store,
+                fields,
+                &paths,
+                &mut Node { children: vec![right, left], payload: Key::Var(key), count: 0 },
+            ))
         }
-        let mut values = Vec::new();
-        for (field, ty) in fields.iter().enumerate() {
-            values.push(match (children.iter().position(|child| child.0 == field), ty, &payload) {
-                (Some(side), ..) => {
-                    let child = children[side].1;
-                    if self.work.names[child].is_empty() && child != tree {
-                        let named = Some(self.types.field_name(def, variant, field))
-                            .filter(|name| name.parse::<usize>().is_err());
-                        self.work.names[child] = format!(
-                            "{}.{}",
-                            self.work.names[tree],
-                            named.as_deref().unwrap_or(["left", "right"][side])
-                        );
-                    }
-                    Self::tree_value(child, ty)
-                }
-                (None, Ty::Sealed(reason), _) => Value::Sealed(reason.clone()),
-                (None, &Ty::Key(kind), Some(payload)) => Value::Key(payload.field(field), kind),
-                (None, &Ty::Key(kind), None) => self.unknown(kind),
-                (None, ..) => self.unknown(Kind::Plain),
-            });
+        role => {
+            let link = role.map_or(0, |role| role.children[0][0]);
+            Ok((0..fields.len())
+                .map(|index| if index == link { Value::Tree(tree) } else { store.out.unknown() })
+                .collect())
         }
-        Ok(Value::Data(def, variant, values))
     }
+}
 
-    /// The states in which a value of the enum or struct `def` is this variant, and is not.
-    pub(super) fn test_variant(
-        &mut self,
-        mut state: State<'a>,
-        value: &Value<'a>,
-        def: DefId,
-        variant: usize,
-        at: At<'a>,
-    ) -> Step<[Option<State<'a>>; 2]> {
-        let decided = |state, is| if is { [Some(state), None] } else { [None, Some(state)] };
-        let count = self.types.defs[def].variants.len();
-        if self.types.defs[def].is_enum && self.holds_trees(&state, value) {
-            self.work.touches += 1;
-        }
-        Ok(match value {
-            Value::Key(key, _) if self.types.defs[def].holds_trees => return self.not_a_tree(key, at),
-            Value::Key(..) | Value::Default if count == 1 => decided(state, true),
-            Value::Key(key, kind) if *kind == Kind::Enum(def) => {
-                self.test_tag(state, key, 1 << variant, u64::MAX >> (64 - count) & !(1 << variant), at)
-            }
-            Value::Key(..) | Value::Default => {
-                let other = self.either_way(&mut state, at);
-                [Some(state), Some(other)]
-            }
-            _ if value.def() != Some(def) => return self.unusable(value, at),
-            Value::Data(_, found, _) => decided(state, *found == variant),
-            Value::Choice(_, tag, variants) => {
-                let possible =
-                    (0..count).filter(|&other| variants[other].is_some()).fold(0, |tags, other| tags | 1 << other);
-                self.test_tag(state, tag, possible & 1 << variant, possible & !(1 << variant), at)
-            }
-            Value::Tree(tree, _) => match self.types.empty_and_full(def) {
-                (None, _) => decided(state, true),
-                (_, full) => {
-                    let [leaf, node] = self.match_tree(state, *tree, at);
-                    if variant == full { [node, leaf] } else { [leaf, node] }
-                }
-            },
-            _ => return self.unusable(value, at),
-        })
-    }
+fn below<'p>(paths: &[&'p [usize]], index: usize) -> Vec<&'p [usize]> {
+    paths.iter().filter_map(|path| path.strip_prefix(&[index])).collect()
+}
 
-    /// A key is used as a tree. If a call gave it, that call must have been to an annotated function.
-    pub(super) fn not_a_tree<T>(&mut self, mut key: &Key, at: At) -> Step<T> {
-        while let Key::Field(whole, _) = key {
-            key = whole;
+fn spread<'a>(store: &Store<'_, 'a>, fields: &[Ty<'a>], paths: &[&[usize]], node: &mut Node) -> Vec<Value<'a>> {
+    let value = |(index, ty): (usize, &Ty<'a>)| {
+        node.count += 1;
+        match &below(paths, index)[..] {
+            [] => Value::Key(node.payload.field(node.count - 1)),
+            [[]] => node.children.pop().map_or(Value::Moved, Value::Tree),
+            inner => Value::Data(ty.peeled(), 0, spread(store, store.program.fields(ty.peeled(), 0), inner, node)),
         }
-        if let Key::Var(var) = key
-            && let Some(&call) = self.work.doubtful.get(var)
-            && self.learned.tree_makers.insert(call)
-        {
-            return Err(Interruption::Restart);
-        }
-        self.refuse(at, "a tree from code or a type that is not analysed; pass it as a parameter whose type is `Tree` or is defined in the annotated module")
-    }
+    };
+    fields.iter().enumerate().map(value).collect()
+}
 
-    /// The core tree for a value whose type is one tree.
-    pub(super) fn build(&mut self, state: &mut State<'a>, value: &Value<'a>, at: At<'a>) -> Step<Var> {
-        self.nested(|this| this.build_top(state, value, at))
+/// The core tree for a value whose type is one tree.
+pub fn build<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, ty: Ty<'a>) -> Lowering<'a, Var> {
+    let types = store.program.types;
+    let (ty, variant, fields) = match value {
+        Value::Tree(tree) => return Ok(*tree),
+        Value::Data(ty, variant, fields) if types.role(*ty).is_some() || ty.is("Option") => (*ty, *variant, fields),
+        _ => return store.unusable(value, ty),
+    };
+    if variant != types.empty_and_full(ty).1 {
+        return Ok(store.out.leaf(store.state));
     }
+    let Some(role) = types.role(ty).filter(|role| Some(role.node) == ty.def()) else {
+        return build(store, &fields[types.role(ty).map_or(0, |role| role.children[0][0])], ty);
+    };
+    let (paths, mut children, mut payload): (Vec<_>, _, _) =
+        (role.children.iter().map(Vec::as_slice).collect(), Vec::new(), Vec::new());
+    gather(store, (fields, ty), &paths, &mut children, &mut payload)?;
+    let (right, to) = (children.get(1).copied().unwrap_or_else(|| store.out.leaf(store.state)), store.out.var(""));
+    store.out.emit(store.state, Step::Node { to, left: children[0], key: Key::Record(payload), right }, None);
+    Ok(to)
+}
 
-    fn build_top(&mut self, state: &mut State<'a>, value: &Value<'a>, at: At<'a>) -> Step<Var> {
-        let (def, variant, fields) = match self.referent(state, value, at)? {
-            Value::Tree(tree, _) => return Ok(tree),
-            Value::Key(key, _) => return self.not_a_tree(&key, at),
-            Value::Data(def, variant, fields) if def == OPTION || self.types.defs[def].role.is_some() => {
-                (def, variant, fields)
-            }
-            other => return self.unusable(&other, at),
-        };
-        if variant != self.types.empty_and_full(def).1 {
-            return Ok(self.leaf(state, at));
+fn gather<'a>(
+    store: &mut Store<'_, 'a>,
+    (fields, node): (&[Value<'a>], Ty<'a>),
+    paths: &[&[usize]],
+    children: &mut Vec<Var>,
+    payload: &mut Vec<Key>,
+) -> Lowering<'a, ()> {
+    for (index, field) in fields.iter().enumerate() {
+        let inner = below(paths, index);
+        payload.push(if inner.is_empty() { store.key(field)? } else { Key::Tag(0) });
+        match (&inner[..], field) {
+            ([], _) => {}
+            ([[]], _) => children.push(build(store, field, node)?),
+            (_, Value::Data(_, _, fields)) => gather(store, (fields, node), &inner, children, payload)?,
+            _ => return store.unusable(field, node),
         }
-        let role = self.types.defs[def].role.as_ref();
-        let children = role.map_or(&[0][..], |role| &role.children);
-        let mut payload = Vec::new();
-        for (index, field) in fields.iter().enumerate() {
-            let is_key = !children.contains(&index) && !matches!(field, Value::Sealed(_));
-            payload.push(if is_key { self.key_of(state, field, at)? } else { Key::Tag(0) });
-        }
-        let left = self.build(state, &fields[children[0]], at)?;
-        if role.is_none_or(|role| role.family != def) {
-            return Ok(left);
-        }
-        let right = match children.get(1) {
-            Some(&right) => self.build(state, &fields[right], at)?,
-            None => self.leaf(state, at),
-        };
-        let to = self.var();
-        self.emit(state, language::Step::Node { to, left, key: Key::Record(payload), right }, at);
-        Ok(to)
     }
-
-    pub(super) fn leaf(&mut self, state: &mut State<'a>, at: At<'a>) -> Var {
-        let to = self.var();
-        self.emit(state, language::Step::Leaf { to }, at);
-        to
-    }
-
-    /// The value of a derived or standard `Default`.
-    pub(super) fn default_of(&mut self, ty: &Ty, at: At<'a>) -> Step<Value<'a>> {
-        let (def, arguments) = match ty {
-            Ty::Named(def, arguments) => (*def, arguments),
-            Ty::Key(kind) => return Ok(self.unknown(*kind)),
-            Ty::Sealed(reason) => return Ok(Value::Sealed(reason.clone())),
-            Ty::Shared(_) | Ty::Mut(_) => return Ok(self.unknown(Kind::Plain)),
-        };
-        if def == TREE {
-            self.claim(super::Claim::OwnTree(at, "default"));
-        }
-        let own = &self.types.defs[def];
-        if def >= OWN && !self.types.derives(def, "Default") {
-            return self.refuse(
-                at,
-                format!(
-                    "the `Default` of `{}` here, which is not derived; call it by name, or write the value out",
-                    own.name
-                ),
-            );
-        }
-        let variant = own.variants.iter().position(|variant| variant.is_default).unwrap_or(0);
-        let fields = self.types.fields(def, arguments, variant);
-        let fields = fields.iter().map(|ty| self.default_of(ty, at)).collect::<Step<_>>()?;
-        Ok(if def == TUPLE || own.is_enum || own.holds_trees {
-            Value::Data(def, variant, fields)
-        } else {
-            self.unknown(Kind::Plain)
-        })
-    }
+    Ok(())
 }

@@ -1,70 +1,56 @@
-//! Symbolic values, the places that hold them, and the state of one way through a body.
+//! Symbolic values, the cells that hold them, and the state of one way through a body.
 
 use crate::language::{ExprId, FunctionId, Key, Site, Tags, Var};
-use crate::source::types::{BOOL, DefId, Kind, OPTION, TUPLE, Ty};
+use crate::typing::Ty;
 use std::rc::Rc;
 
+/// A `&` holds a copy of what it points to, since nothing can change that. A `Box` or an `Rc` is its contents.
 #[derive(Clone, PartialEq)]
 pub enum Value<'a> {
-    /// Moved out, or not yet initialised.
     Moved,
-    Key(Key, Kind),
-    /// A tree in a core variable, not looked into. Its type is an `Option` or a member of a family.
-    Tree(Var, Ty),
-    /// A struct, a tuple, or a known variant of an enum.
-    Data(DefId, usize, Vec<Value<'a>>),
+    /// At the type of a `&mut`, it points into outside code, or to a place that was made unknown.
+    Key(Key),
+    /// A tree in a core variable, not looked into.
+    Tree(Var),
+    /// A struct, a tuple, a closure, or a known variant of an enum.
+    Data(Ty<'a>, usize, Vec<Value<'a>>),
     /// An enum whose variant a key decides, with the fields of each variant that it may be.
-    Choice(DefId, Key, Vec<Option<Vec<Value<'a>>>>),
-    /// A `&`. Nothing can change what it points to, so it holds a copy.
-    Shared(Rc<Value<'a>>),
-    Mut(Place),
-    Closure(Same<'a, syn::ExprClosure>, Rc<Captures>),
-    /// The name of a function, and the function in whose body it is written.
-    Name(Same<'a, syn::ExprPath>, Option<usize>),
-    /// `Default::default()`, until its type is known.
-    Default,
-    Sealed(Rc<String>),
+    Choice(Ty<'a>, Key, Vec<Option<Vec<Value<'a>>>>),
+    /// A `&mut`.
+    Loan(Rc<Location<'a>>),
     /// Stands for what a loop's cursor has borrowed, which is in this cell until the loop's function returns.
     Lent(CellId),
+    /// A pointer to this function.
+    Function(Ty<'a>),
 }
 
-/// Syntax that equals itself alone.
-pub struct Same<'a, T>(pub &'a T);
-
-#[derive(PartialEq)]
-pub struct Captures {
-    pub routine: Option<usize>,
-    pub cells: Vec<(Rc<str>, CellId)>,
+/// A local of the body at this depth of inlining. At depth 0 are the targets of `&mut` parameters and of cursors.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CellId {
+    pub depth: usize,
+    pub local: usize,
 }
 
-/// The syntax that declares a cell, and the depth of inlining there. Ways that declare the same variable agree on it.
-#[derive(Clone, Copy, PartialEq)]
-pub struct CellId(pub usize, pub usize);
-
-#[derive(Clone, PartialEq)]
-pub struct Place {
+#[derive(Clone)]
+pub struct Location<'a> {
     pub cell: CellId,
-    pub path: Vec<Projection>,
+    pub path: Vec<Field<'a>>,
+    pub ty: Ty<'a>,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Projection {
-    /// A variant and one of its fields.
-    Field(usize, usize),
-    /// Through a `&`.
-    Behind,
-    /// Into a key, by a number for the field's name. An element by its index has none.
-    Part(Option<usize>),
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    pub of: Ty<'a>,
+    pub variant: usize,
+    pub index: usize,
 }
 
 #[derive(Clone)]
 pub struct Cell<'a> {
     pub id: CellId,
-    /// A temporary has no name.
-    pub name: Option<Rc<str>>,
-    pub mutable: bool,
-    /// Its type holds trees, even while its value is `None`.
-    pub of_trees: bool,
+    pub ty: Ty<'a>,
+    /// Its local is dead, so it lasts only while a loan points into it.
+    pub is_dead: bool,
     pub value: Rc<Value<'a>>,
 }
 
@@ -76,14 +62,12 @@ pub struct State<'a> {
     /// Where the next core expression goes.
     pub function: FunctionId,
     pub hole: ExprId,
-    /// The hole just after the last cost. Only states that share it can merge.
+    /// The hole just after the last cost. Only states that share it can be joined.
     pub anchor: ExprId,
-    /// The variables in scope and the temporaries, oldest first.
+    /// In the order of their ids.
     pub cells: Vec<Cell<'a>>,
-    /// What `&mut` parameters and cursors point to.
-    pub borrowed: Vec<Cell<'a>>,
     /// The trees that have been matched, oldest first. A leaf has no parts.
-    pub shapes: Vec<(Var, Option<Parts>)>,
+    pub matched: Vec<(Var, Option<Parts>)>,
     pub tags: Vec<(Key, Tags)>,
     /// The loops whose functions have not returned yet, outermost first.
     pub loops: Vec<FunctionId>,
@@ -91,48 +75,34 @@ pub struct State<'a> {
     pub branch: Site,
 }
 
-impl<T> Clone for Same<'_, T> {
-    fn clone(&self) -> Self {
-        Self(self.0)
+impl PartialEq for Location<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.path.len() == other.path.len() && self.overlaps(other)
     }
 }
 
-impl<T> PartialEq for Same<'_, T> {
-    fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self.0, other.0)
+impl<'a> Location<'a> {
+    pub fn whole(cell: CellId, ty: Ty<'a>) -> Self {
+        Self { cell, path: Vec::new(), ty }
+    }
+
+    pub fn overlaps(&self, other: &Self) -> bool {
+        self.cell == other.cell
+            && self.path.iter().zip(&other.path).all(|(a, b)| (a.variant, a.index) == (b.variant, b.index))
     }
 }
 
 impl<'a> Value<'a> {
-    pub const UNIT: Self = Self::Data(TUPLE, 0, Vec::new());
-
-    pub fn boolean(truth: bool) -> Self {
-        Self::Data(BOOL, truth.into(), Vec::new())
+    pub fn loan(location: Location<'a>) -> Self {
+        Self::Loan(Rc::new(location))
     }
 
-    pub fn option(inner: Option<Self>) -> Self {
-        Self::Data(OPTION, inner.is_some().into(), inner.into_iter().collect())
-    }
-
-    pub fn shared(self) -> Self {
-        Self::Shared(Rc::new(self))
-    }
-
-    pub fn def(&self) -> Option<DefId> {
-        match self {
-            Self::Data(def, ..) | Self::Choice(def, ..) | Self::Key(_, Kind::Enum(def)) => Some(*def),
-            Self::Tree(_, ty) => ty.def(),
-            _ => None,
-        }
-    }
-
-    /// Whether this value or a part of it passes the test. A `&mut` is not followed.
+    /// Whether this value or a part of it passes the test. A loan is not followed.
     pub fn any(&self, test: &mut dyn FnMut(&Self) -> bool) -> bool {
         test(self)
             || match self {
                 Self::Data(_, _, fields) => fields.iter().any(|field| field.any(test)),
                 Self::Choice(_, _, variants) => variants.iter().flatten().flatten().any(|field| field.any(test)),
-                Self::Shared(inner) => inner.any(test),
                 _ => false,
             }
     }
@@ -148,7 +118,6 @@ impl<'a> Value<'a> {
             Self::Choice(_, _, variants) => {
                 variants.iter_mut().flatten().flatten().try_for_each(|field| field.rewrite(change))
             }
-            Self::Shared(inner) => Rc::make_mut(inner).rewrite(change),
             _ => Ok(()),
         }
     }
@@ -163,75 +132,72 @@ impl<'a> Value<'a> {
         }
         let mut count = 0;
         self.any(&mut |part| {
-            count += 1 + if let Value::Key(key, _) = part { parts(key) } else { 0 };
+            count += 1 + if let Value::Key(key) = part { parts(key) } else { 0 };
             count > crate::limits::VALUE_PARTS
         })
     }
 
-    /// The places that its `&mut`s point to.
-    pub fn targets(&self) -> Vec<Place> {
-        let mut targets = Vec::new();
+    pub fn has_loans(&self) -> bool {
+        self.any(&mut |part| matches!(part, Value::Loan(_)))
+    }
+
+    pub fn loans(&self) -> Vec<Rc<Location<'a>>> {
+        let mut loans = Vec::new();
         self.any(&mut |part| {
-            targets.extend(if let Value::Mut(place) = part { Some(place.clone()) } else { None });
+            loans.extend(if let Value::Loan(location) = part { Some(location.clone()) } else { None });
             false
         });
-        targets
+        loans
     }
 
-    fn refers_to(&self, cell: CellId) -> bool {
-        self.any(&mut |part| match part {
-            Value::Mut(place) => place.cell == cell,
-            Value::Closure(_, captures) => captures.cells.iter().any(|captured| captured.1 == cell),
-            _ => false,
-        })
-    }
-}
-
-impl Place {
-    pub fn whole(cell: CellId) -> Self {
-        Self { cell, path: Vec::new() }
-    }
-
-    pub fn then(&self, projection: Projection) -> Self {
-        Self { cell: self.cell, path: [&self.path[..], &[projection]].concat() }
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.cell == other.cell && self.path.iter().zip(&other.path).all(|(a, b)| a == b)
+    /// Whether it is made of keys alone.
+    pub fn is_plain(&self) -> bool {
+        !self.any(&mut |part| !matches!(part, Value::Key(_) | Value::Data(..) | Value::Choice(..)))
     }
 }
 
 impl<'a> State<'a> {
-    pub fn all_cells(&self) -> impl DoubleEndedIterator<Item = &Cell<'a>> {
-        self.borrowed.iter().chain(&self.cells)
-    }
-
-    pub fn all_cells_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut Cell<'a>> {
-        self.borrowed.iter_mut().chain(&mut self.cells)
+    fn position(&self, id: CellId) -> Result<usize, usize> {
+        let index = self.cells.iter().rposition(|cell| cell.id <= id).ok_or(0_usize)?;
+        if self.cells[index].id == id { Ok(index) } else { Err(index + 1) }
     }
 
     pub fn cell(&self, id: CellId) -> Option<&Cell<'a>> {
-        self.all_cells().rev().find(|cell| cell.id == id)
+        self.position(id).ok().map(|index| &self.cells[index])
     }
 
-    pub fn shape(&self, tree: Var) -> Option<Option<Parts>> {
-        self.shapes.iter().rev().find(|shape| shape.0 == tree).map(|shape| shape.1)
+    pub fn cell_mut(&mut self, id: CellId) -> Option<&mut Cell<'a>> {
+        self.position(id).ok().map(|index| &mut self.cells[index])
     }
 
-    /// Drops the temporaries since `mark` that nothing points to, and with `scope` the variables too.
-    pub fn leave(&mut self, mark: usize, scope: bool, value: &Value<'a>) {
-        if self.cells.len() <= mark {
-            return;
+    pub fn value(&self, id: CellId) -> Rc<Value<'a>> {
+        self.cell(id).map_or_else(|| Rc::new(Value::Moved), |cell| cell.value.clone())
+    }
+
+    pub fn define(&mut self, id: CellId, ty: Ty<'a>, value: Value<'a>) {
+        let cell = Cell { id, ty, is_dead: false, value: Rc::new(value) };
+        match self.position(id) {
+            Ok(index) => self.cells[index] = cell,
+            Err(index) => self.cells.insert(index, cell),
         }
-        if scope {
-            let mut index = 0..;
-            self.cells.retain(|cell| index.next() < Some(mark) || cell.name.is_none());
+    }
+
+    /// Takes the value of a temporary that nothing points to.
+    pub fn consume(&mut self, id: CellId) -> Value<'a> {
+        self.position(id).map_or(Value::Moved, |index| Rc::unwrap_or_clone(self.cells.remove(index).value))
+    }
+
+    /// Drops the dead cells that no loan points into.
+    pub fn sweep(&mut self) {
+        let is_lent = |cells: &[Cell], id| {
+            cells.iter().any(|cell| cell.value.any(&mut |part| matches!(part, Value::Loan(it) if it.cell == id)))
+        };
+        while let Some(index) = self.cells.iter().position(|cell| cell.is_dead && !is_lent(&self.cells, cell.id)) {
+            self.cells.remove(index);
         }
-        for index in (mark..self.cells.len()).rev() {
-            let Cell { id, name, .. } = &self.cells[index];
-            if name.is_none() && !value.refers_to(*id) && !self.all_cells().any(|cell| cell.value.refers_to(*id)) {
-                self.cells.remove(index);
-            }
-        }
+    }
+
+    pub fn parts(&self, tree: Var) -> Option<Option<Parts>> {
+        self.matched.iter().rev().find(|matched| matched.0 == tree).map(|matched| matched.1)
     }
 }

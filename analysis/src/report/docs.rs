@@ -37,7 +37,7 @@ pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
     let apart = if bound.shares_potential {
         ""
     } else {
-        " It does not keep the potential that its module's other functions store."
+        " It does not keep the potential that the other marked functions store."
     };
     format!("{status} {claim}. {counted}; a size counts leaves.{apart}")
 }

@@ -47,7 +47,7 @@ impl Wording<'_, '_> {
         let certificate = proof.certificate();
         let mut text = format!(
             "derivation for `{}`: {}\n",
-            self.routine.name,
+            self.goal.def.name,
             super::pasteable(&certificate.claim, &self.goal.scopes)
         );
         let lemmas = certificate

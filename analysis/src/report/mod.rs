@@ -4,31 +4,78 @@ mod docs;
 mod drawing;
 mod explain;
 mod paths;
+mod places;
 
 pub use docs::documentation;
 
 use crate::annotation::{self, Mistake, MistakeKind};
-use crate::check::derivation::Subject;
+use crate::check::checker::Proof;
+use crate::check::derivation::{Derivation, Subject};
 use crate::check::path::Action;
-use crate::language::{CostModel, Program, Site};
+use crate::language::{self, CostModel, Program};
 use crate::limits::{self, Limit};
-use crate::lower::At;
+use crate::lower::Functions;
 use crate::potential::{Basis, Signature};
 use crate::prove::{Blame, Halt};
-use crate::source::Routine;
-use crate::verdict::{Failure, Goal, Scopes};
+use crate::source::{Problem, Site};
+use crate::verdict::{Analysis, Failure, Fault, Goal, Scopes};
 use syn::{Error, LitStr};
 
 /// What it takes to speak about one marked function.
-pub struct Wording<'w, 'a> {
-    pub program: &'w Program,
-    pub sites: &'w [At<'a>],
-    pub routine: &'w Routine<'a>,
-    pub goal: &'w Goal,
+struct Wording<'w, 'a> {
+    program: &'w Program,
+    functions: &'w Functions<'a>,
+    goal: &'w Goal<'a>,
+}
+
+#[derive(Default)]
+pub struct Errors {
+    pub certain: Vec<Error>,
+    /// Why no bound was proved, if another error is expected to say it better: rustc's, or another attribute's.
+    pub deferred: Option<String>,
+}
+
+pub fn errors<'a>(analysis: &Analysis<'a>, own: Site<'a>) -> Errors {
+    let (functions, mut errors) = (&analysis.functions, Errors::default());
+    for fault in &analysis.faults {
+        match fault {
+            Fault::Syntax(error) => errors.certain.push(error.clone()),
+            Fault::Mistake(literal, found) => errors.certain.push(mistake(literal, found)),
+            Fault::Elsewhere(def) => errors.deferred = Some(format!("a call of `{}`, which has no bound", def.name)),
+            Fault::Refused(refusal) => {
+                let message = match &refusal.problem {
+                    Problem::Unsupported(problem) => format!("not supported: {problem}"),
+                    Problem::Limit(exceeded) => limit(*exceeded),
+                    Problem::Needs(_) => "not supported: a function whose code cannot be read".to_owned(),
+                    Problem::IllTyped(problem) => {
+                        let at = paths::quoted(refusal.site.syntax);
+                        errors.deferred =
+                            Some(format!("code that the analysis takes to be ill-typed ({problem}, at {at})"));
+                        continue;
+                    }
+                };
+                errors.certain.push(places::error(functions, refusal.site, own, message));
+            }
+        }
+    }
+    for verdict in &analysis.verdicts {
+        let wording = Wording { program: functions.program(), functions, goal: &verdict.goal };
+        errors.certain.extend(verdict.failure.iter().flat_map(|failure| wording.failure(failure)));
+    }
+    let unproved = analysis.verdicts.iter().find(|verdict| verdict.bound.is_none() && errors.certain.is_empty());
+    errors.deferred =
+        errors.deferred.or(unproved.map(|it| format!("a callee of `{}` that has no bound", it.goal.def.name)));
+    let mut seen = std::collections::BTreeSet::new();
+    errors.certain.retain(|error| seen.insert((error.to_string(), format!("{:?}", error.span()))));
+    errors
+}
+
+pub fn explanation<'a>(functions: &Functions<'a>, goal: &Goal<'a>, derivation: &Derivation, proof: &Proof) -> String {
+    Wording { program: functions.program(), functions, goal }.explanation(derivation, proof)
 }
 
 /// Stable Rust cannot underline a part of a string, so the message does.
-pub fn mistake(literal: &LitStr, mistake: &Mistake) -> Error {
+fn mistake(literal: &LitStr, mistake: &Mistake) -> Error {
     const MARGIN: usize = 40;
     let heading = match mistake.kind {
         MistakeKind::Invalid => "invalid annotation",
@@ -43,7 +90,7 @@ pub fn mistake(literal: &LitStr, mistake: &Mistake) -> Error {
     Error::new(literal.span(), format!("{heading}: {}\n  {shown}\n  {pointer}", mistake.problem))
 }
 
-pub fn limit(limit: Limit, at: At) -> Error {
+pub fn limit(limit: Limit) -> String {
     let split = "state bounds on the functions that it calls, or move a part into a function with a bound of its own";
     let problem = match limit {
         Limit::Nesting => {
@@ -57,7 +104,7 @@ pub fn limit(limit: Limit, at: At) -> Error {
         Limit::Solver => format!("the linear system is too large; {split}"),
         Limit::Numbers => "the proof's numbers grow too long; use shorter coefficients".to_owned(),
     };
-    Error::new_spanned(at, format!("analysis limit: {problem}"))
+    format!("analysis limit: {problem}")
 }
 
 /// A signature as attribute arguments.
@@ -70,22 +117,23 @@ pub fn pasteable(signature: &Signature, scopes: &Scopes) -> String {
     }
 }
 
-impl<'a> Wording<'_, 'a> {
-    fn at(&self, site: Site) -> At<'a> {
-        site.map_or(&self.routine.signature.ident, |site| self.sites[site])
+impl Wording<'_, '_> {
+    fn error(&self, site: language::Site, message: String) -> Error {
+        let own = Site::of(self.goal.def);
+        places::error(self.functions, site.map_or(own, |site| self.functions.sites()[site]), own, message)
     }
 
-    pub fn failure(&self, failure: &Failure) -> Vec<Error> {
-        let (name, arguments) = (&self.routine.name, &self.goal.arguments);
+    fn failure(&self, failure: &Failure) -> Vec<Error> {
+        let (name, arguments) = (&self.goal.def.name, &self.goal.arguments);
         let on_annotation = |message: String| match arguments.pot.as_ref().or(arguments.result.as_ref()) {
             Some(text) => Error::new(text.span(), message),
-            None => Error::new_spanned(self.at(None), message),
+            None => self.error(None, message),
         };
         match failure {
             Failure::Hole(signature) => {
                 vec![on_annotation(format!("inferred bound: {}", pasteable(signature, &self.goal.scopes)))]
             }
-            Failure::Halted(Halt::Limit(exceeded)) => vec![limit(*exceeded, self.at(None))],
+            Failure::Halted(Halt::Limit(exceeded)) => vec![self.error(None, limit(*exceeded))],
             Failure::Halted(Halt::Rejected(flaw)) => {
                 vec![on_annotation(format!(
                     "could not prove this bound: the checker rejected the solver's answer ({flaw:?}), which is a defect of `amortised`"
@@ -99,7 +147,7 @@ impl<'a> Wording<'_, 'a> {
                     "not supported: mixing cost models: `{name}` counts {ours} but `{}` counts {theirs}; give both the same `cost`",
                     callee.name
                 );
-                vec![Error::new_spanned(self.at(*site), message)]
+                vec![self.error(*site, message)]
             }
             Failure::Unproved { counterexample, blame, nearest } => {
                 let (heading, mut lines) = match counterexample {
@@ -155,6 +203,6 @@ impl<'a> Wording<'_, 'a> {
         if !blame.unpaid.0.is_empty() {
             message += &format!("\nunpaid: {}", annotation::print(&blame.unpaid, &names));
         }
-        Error::new_spanned(self.at(at), message)
+        self.error(at, message)
     }
 }

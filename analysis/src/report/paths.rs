@@ -3,7 +3,6 @@
 use super::Wording;
 use crate::annotation::Scope;
 use crate::check::path::{Action, Event, Path, Shape};
-use crate::lower::At;
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
 const WIDTH: usize = 92;
@@ -64,7 +63,7 @@ fn spaced(tokens: TokenStream, text: &mut String) {
     }
 }
 
-pub fn quoted(at: At) -> String {
+pub fn quoted(at: &dyn quote::ToTokens) -> String {
     let mut text = String::new();
     spaced(at.to_token_stream(), &mut text);
     match text.char_indices().nth(48) {
@@ -117,7 +116,9 @@ impl Wording<'_, '_> {
                 Shape::Leaf => format!("{} is a leaf", names.name(tree)),
                 Shape::Unknown => format!("{} is a node", names.name(tree)),
             },
-            Action::Branch(taken) => format!("{}{}", if *taken { "" } else { "not " }, quoted(self.sites[event.site?])),
+            Action::Branch(taken) => {
+                format!("{}{}", if *taken { "" } else { "not " }, quoted(self.functions.sites()[event.site?].syntax))
+            }
             Action::Coin(heads) => format!("the coin is {heads}"),
             Action::Call { callee, arguments, results, .. } => {
                 let call = format!("{}({})", self.program.functions[*callee].name, list(arguments));

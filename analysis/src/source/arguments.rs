@@ -24,8 +24,8 @@ fn invalid(at: &dyn quote::ToTokens, problem: impl std::fmt::Display) -> Error {
 }
 
 impl Arguments {
-    pub fn parse(attribute: &Attribute) -> syn::Result<Self> {
-        let arguments = match &attribute.meta {
+    pub fn parse(attribute: &Meta) -> syn::Result<Self> {
+        let arguments = match attribute {
             Meta::Path(_) => Self::default(),
             Meta::List(list) => Self::list.parse2(list.tokens.clone())?,
             Meta::NameValue(pair) => return Err(invalid(pair, "write `#[amortised(pot = \"…\")]`")),
@@ -37,7 +37,7 @@ impl Arguments {
     }
 
     /// The arguments on a module, which are defaults for its functions.
-    pub fn parse_for_module(attribute: &Attribute) -> syn::Result<Self> {
+    pub fn parse_for_module(attribute: &Meta) -> syn::Result<Self> {
         let arguments = Self::parse(attribute)?;
         match arguments.pot.as_ref().or(arguments.result.as_ref()) {
             Some(text) => Err(invalid(text, "a module takes only `cost` and `explain`; state bounds on its functions")),

@@ -1,33 +1,16 @@
-//! The macros whose meaning is known, and their parsed arguments. Any other macro could hide a call.
+//! Macro calls: which macro each means, the expansions of the crate's own, and the arguments of the library's.
 
-use super::address;
+use super::lexer::words;
+use super::names::{Namespace, Resolved};
+use super::{Def, Kind, Map, Source, Syntax, address, name, rules, too_deep};
+use crate::limits;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
-use std::collections::HashMap;
 use syn::parse::{ParseStream, Parser};
-use syn::visit::Visit;
 use syn::{Expr, Item, Macro, Pat, Token};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Known {
-    Tick,
-    Coin,
-    Matches,
-    /// `debug` assertions run in some profiles only.
-    Assert {
-        debug: bool,
-    },
-    AssertEqual {
-        equal: bool,
-        debug: bool,
-    },
-    Panic,
-    /// Formats its arguments, or builds a key from them.
-    KeyWork,
-}
-
+/// The arguments of one of the library's macros.
 pub struct Invocation {
-    pub known: Known,
     pub arguments: Vec<Expr>,
     /// The pattern and guard of `matches!`.
     pub pattern: Option<(Pat, Option<Expr>)>,
@@ -35,35 +18,22 @@ pub struct Invocation {
     repeat: bool,
 }
 
-/// The invocations of known macros, by the address of each.
 #[derive(Default)]
-pub struct Macros(HashMap<usize, Box<Invocation>>);
-
-fn known(mac: &Macro) -> Option<Known> {
-    let name = mac.path.segments.last()?.ident.to_string();
-    let debug = name.starts_with("debug_");
-    let known = match name.as_str() {
-        "tick" => return Some(Known::Tick),
-        "coin" => return Some(Known::Coin),
-        "matches" => Known::Matches,
-        "assert" | "debug_assert" => Known::Assert { debug },
-        "assert_eq" | "debug_assert_eq" => Known::AssertEqual { equal: true, debug },
-        "assert_ne" | "debug_assert_ne" => Known::AssertEqual { equal: false, debug },
-        "panic" | "unreachable" | "unimplemented" | "todo" => Known::Panic,
-        "print" | "println" | "eprint" | "eprintln" | "format" | "format_args" | "write" | "writeln" | "vec" => {
-            Known::KeyWork
-        }
-        _ => return None,
-    };
-    let from_std = ["std", "core", "alloc"].iter().any(|std| mac.path.segments[0].ident == std);
-    (mac.path.segments.len() == 1 || from_std).then_some(known)
+pub(super) struct Expansions<'a> {
+    items: Map<Def<'a>, Option<&'a [Def<'a>]>>,
+    arguments: Map<usize, &'a Invocation>,
+    /// The words in the definitions of the crate's macros of each name, and in those that they call.
+    vocabulary: Map<String, Vec<&'a str>>,
+    all_rules: Option<Vec<Def<'a>>>,
+    count: usize,
+    tokens: usize,
 }
 
 impl Invocation {
-    fn parse(known: Known, input: ParseStream) -> syn::Result<Self> {
-        let mut invocation = Self { known, arguments: Vec::new(), pattern: None, repeat: false };
+    fn parse(is_matches: bool, input: ParseStream) -> syn::Result<Self> {
+        let mut invocation = Self { arguments: Vec::new(), pattern: None, repeat: false };
         while !input.is_empty() {
-            if known == Known::Matches && invocation.arguments.len() == 1 {
+            if is_matches && invocation.arguments.len() == 1 {
                 let pattern = Pat::parse_multi_with_leading_vert(input)?;
                 let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
                 invocation.pattern = Some((pattern, guard));
@@ -77,10 +47,6 @@ impl Invocation {
             }
         }
         Ok(invocation)
-    }
-
-    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        self.arguments.iter().chain(self.pattern.iter().flat_map(|pattern| &pattern.1))
     }
 
     pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
@@ -99,34 +65,169 @@ impl ToTokens for Invocation {
     }
 }
 
-impl Macros {
-    pub(super) fn parse(items: &[Item]) -> Self {
-        let mut macros = Self::default();
-        items.iter().for_each(|item| macros.visit_item(item));
-        macros
-    }
+/// The parsed arguments of an analysis's macro calls, by the address of each call.
+#[derive(Default)]
+pub struct Invocations(Map<usize, usize>);
 
-    pub fn get(&self, mac: &Macro) -> Option<&Invocation> {
-        self.0.get(&address(mac)).map(|invocation| &**invocation)
-    }
-
-    pub fn all(&self) -> impl Iterator<Item = &Invocation> {
-        self.0.values().map(|invocation| &**invocation)
-    }
-
-    pub fn take(&mut self, mac: &Macro) -> Option<Box<Invocation>> {
-        self.0.remove(&address(mac))
+impl super::Parsed {
+    /// Gives up the arguments, so that probes can go into the very syntax that was analysed.
+    pub fn invocations(&mut self, places: &Invocations) -> Map<usize, &mut Invocation> {
+        self.invocations.iter_mut().filter_map(|it| Some((*places.0.get(&address(it))?, it))).collect()
     }
 }
 
-impl Visit<'_> for Macros {
-    fn visit_macro(&mut self, mac: &Macro) {
-        let parse = |known| (|input: ParseStream| Invocation::parse(known, input)).parse2(mac.tokens.clone()).ok();
-        if let Some(invocation) = known(mac).and_then(parse).map(Box::new) {
-            invocation.expressions().for_each(|expr| self.visit_expr(expr));
-            self.0.insert(address(mac), invocation);
+fn count(tokens: TokenStream) -> usize {
+    let size = |token| if let proc_macro2::TokenTree::Group(group) = token { count(group.stream()) + 1 } else { 1 };
+    tokens.into_iter().map(size).sum()
+}
+
+impl<'a> Source<'a> {
+    pub fn invocations(&self) -> Invocations {
+        Invocations(self.expansions.borrow().arguments.iter().map(|(&call, &parsed)| (address(parsed), call)).collect())
+    }
+
+    pub fn arguments(&self, mac: &Macro, known: Def<'a>) -> Option<&'a Invocation> {
+        if let Some(&parsed) = self.expansions.borrow().arguments.get(&address(mac)) {
+            return Some(parsed);
+        }
+        let parse = |input: ParseStream| Invocation::parse(known.name == "matches", input);
+        let parsed = &*self.parsed.invocations.alloc(parse.parse2(mac.tokens.clone()).ok()?);
+        self.expansions.borrow_mut().arguments.insert(address(mac), parsed);
+        Some(parsed)
+    }
+
+    /// The macro that a call in the definition `from` means, apart from those that its own body defines.
+    pub fn find_macro(&self, from: Def<'a>, path: &syn::Path) -> Resolved<'a> {
+        let textual = path
+            .get_ident()
+            .and_then(|ident| self.textual(from.ancestors().find(|it| it.kind != Kind::Block)?, &name(ident)));
+        match textual
+            .map(|def| Resolved::Def { def, rest: 0, guessed: false })
+            .unwrap_or_else(|| self.resolve(from, path, Namespace::Macro))
+        {
+            Resolved::Def { def, rest, guessed } if def.is_library() => {
+                Resolved::Def { def, rest, guessed: guessed || !self.is_located() }
+            }
+            other => other,
         }
     }
 
-    fn visit_item_mod(&mut self, _: &syn::ItemMod) {}
+    /// The last macro of this name that is defined above a definition.
+    pub(super) fn textual(&self, from: Def<'a>, name: &str) -> Option<Def<'a>> {
+        if from.is_library() || !self.all_rules().iter().any(|rules| rules.name == name) {
+            return None;
+        }
+        from.ancestors().find_map(|def| self.last_rules(def.parent?, def.position, name))
+    }
+
+    fn last_rules(&self, scope: Def<'a>, before: usize, name: &str) -> Option<Def<'a>> {
+        let leaks = |module: Def<'a>| {
+            let attributes = [module.attributes(), self.inner_attributes(module)];
+            attributes.iter().any(|them| !self.conditions.in_force(them, &|path| path.is_ident("macro_use")).is_empty())
+        };
+        self.members(scope).iter().take(before).rev().find_map(|&member| match member.kind {
+            Kind::Rules if member.name == name && self.is_enabled(member) => Some(member),
+            Kind::Module if leaks(member) => self.last_rules(member, usize::MAX, name),
+            _ => None,
+        })
+    }
+
+    /// The macros that are defined in modules, and in the blocks around the annotated item.
+    fn all_rules(&self) -> Vec<Def<'a>> {
+        if let Some(known) = &self.expansions.borrow().all_rules {
+            return known.clone();
+        }
+        let scopes = self.modules().into_iter().chain(self.own().ancestors().filter(|def| def.kind == Kind::Block));
+        let all = scopes.flat_map(|scope| self.members(scope)).copied().chain(self.within(self.own()));
+        let all: Vec<_> = all.filter(|def| def.kind == Kind::Rules).collect();
+        self.expansions.borrow_mut().all_rules = Some(all.clone());
+        all
+    }
+
+    pub(super) fn exported(&self, name: &str) -> Option<Def<'a>> {
+        let is_exported = |rules: &Def<'a>| rules.attributes().iter().any(|it| it.path().is_ident("macro_export"));
+        self.all_rules().into_iter().find(|rules| rules.name == name && is_exported(rules) && self.is_enabled(*rules))
+    }
+
+    /// Whether the word is in a definition's text, or in that of a macro that it may call.
+    pub fn may_define(&self, def: Def<'a>, word: &str) -> bool {
+        let calls = |rules: &Def<'a>| def.mentions(rules.name()) && self.vocabulary_has(rules.name(), word);
+        def.mentions(word)
+            || (def.kind == Kind::Invocation && def.name == "include")
+            || (!def.is_library() && def.text().contains('!') && self.all_rules().iter().any(calls))
+    }
+
+    fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
+        if !self.expansions.borrow().vocabulary.contains_key(name) {
+            let (mut all, mut vocabulary) = (self.all_rules(), vec![name]);
+            while let Some(next) = all.iter().position(|rules| vocabulary.contains(&rules.name())) {
+                vocabulary.extend(words(all.swap_remove(next).text()));
+            }
+            self.expansions.borrow_mut().vocabulary.insert(name.to_owned(), vocabulary);
+        }
+        self.expansions.borrow().vocabulary[name].contains(&word)
+    }
+
+    /// The tokens of a call's expansion, and their stamp.
+    fn expand(&self, rules: Def<'a>, mac: &Macro) -> Option<(TokenStream, usize)> {
+        let mut expansions = self.expansions.borrow_mut();
+        expansions.count += 1;
+        let definition = rules.syntax().invocation().filter(|_| expansions.tokens < limits::EXPANDED_TOKENS)?;
+        let tokens = rules::expand(definition.tokens.clone(), &mac.tokens, expansions.count)?;
+        expansions.tokens += 1 + count(tokens.clone());
+        (!too_deep(tokens.clone())).then_some((tokens, expansions.count))
+    }
+
+    /// The expansion as a block, and the suffix of the names that the macro wrote.
+    pub fn expand_statements(&self, rules: Def<'a>, mac: &Macro) -> Option<(&'a Expr, String)> {
+        let (tokens, stamp) = self.expand(rules, mac)?;
+        Some((self.parsed.exprs.alloc(syn::parse2(quote!({ #tokens })).ok()?), format!("{}{stamp}", rules::STAMP)))
+    }
+
+    pub fn expand_pattern(&self, rules: Def<'a>, mac: &Macro) -> Option<&'a Pat> {
+        Some(self.parsed.patterns.alloc(Pat::parse_multi_with_leading_vert.parse2(self.expand(rules, mac)?.0).ok()?))
+    }
+
+    pub fn expand_type(&self, rules: Def<'a>, mac: &Macro) -> Option<&'a syn::Type> {
+        Some(self.parsed.types.alloc(syn::parse2(self.expand(rules, mac)?.0).ok()?))
+    }
+
+    pub(super) fn rules_of(&self, invocation: Def<'a>) -> Option<Def<'a>> {
+        match self.find_macro(invocation, &invocation.syntax().invocation()?.path) {
+            Resolved::Def { def, .. } if def.kind == Kind::Rules => Some(def),
+            _ => None,
+        }
+    }
+
+    /// The definitions that a macro call among items stands for.
+    pub(super) fn expansion(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
+        if let Some(&known) = self.expansions.borrow().items.get(&invocation) {
+            return known;
+        }
+        // Finding the macro may look through this very call.
+        self.expansions.borrow_mut().items.insert(invocation, Some(&[]));
+        let found = if self.is_enabled(invocation) { self.define_expansion(invocation) } else { Some(&[][..]) };
+        self.expansions.borrow_mut().items.insert(invocation, found);
+        found
+    }
+
+    fn define_expansion(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
+        let (tokens, _) = self.expand(self.rules_of(invocation)?, invocation.syntax().invocation()?)?;
+        let scope = invocation.parent?;
+        let wrapped = match scope.kind {
+            Kind::Impl => quote!(impl X { #tokens }),
+            Kind::Trait => quote!(trait X { #tokens }),
+            _ => quote!(mod x { #tokens }),
+        };
+        let written: Vec<_> = match &*self.parsed.items.alloc(syn::parse2(wrapped).ok()?) {
+            Item::Impl(owner) => owner.items.iter().map(Syntax::Member).collect(),
+            Item::Trait(owner) => owner.items.iter().map(Syntax::Declaration).collect(),
+            Item::Mod(module) => module.content.iter().flat_map(|content| &content.1).map(Syntax::Item).collect(),
+            _ => return None,
+        };
+        let define =
+            |it| self.storage.define(self.parsed, (Some(scope), invocation.position), super::Home::Crate, Err(it));
+        let defs: Vec<_> = written.into_iter().map(define).collect();
+        Some(self.storage.lists.alloc_extend(defs))
+    }
 }

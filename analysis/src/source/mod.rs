@@ -1,168 +1,221 @@
-//! What is known of an annotated item before any body is evaluated: its functions, types, imports and macros.
+//! The first stage: the crate's modules, items, names and impls, read from its files as they are needed.
+//!
+//! Where the crate cannot be read, the annotated item stands alone in an *unseen* scope.
 
 mod arguments;
-mod families;
+mod attributes;
+pub mod conditions;
+mod def;
+mod depth;
+pub mod files;
+mod imports;
+mod lexer;
+mod locate;
 pub mod macros;
+mod members;
 pub mod names;
-mod reader;
-pub mod slots;
-pub mod survey;
-pub mod types;
+mod outline;
+mod print;
+mod rules;
+mod site;
 
 pub use arguments::{Arguments, is_attribute};
-pub use reader::{Mention, Trusted, is_primitive};
+pub use attributes::is_inert;
+pub use def::{Def, Home, Syntax};
+pub use depth::too_deep;
+pub use locate::Position;
+pub use outline::Kind;
+pub use site::{Problem, Refusal, Site, unsupported};
 
-use macros::Macros;
-use names::Imports;
-use quote::ToTokens;
+use conditions::Conditions;
+use def::Definition;
+use files::Files;
+use outline::{File, Stub};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::collections::HashMap;
-use syn::ext::IdentExt;
-use syn::visit::Visit;
-use syn::{Attribute, Block, Generics, Ident, ImplItem, Item, ItemFn, ItemImpl, Signature, Stmt, TraitItem};
-use types::{Ty, Types};
+use std::hash::{BuildHasherDefault, Hasher};
+use std::sync::{Arc, LazyLock};
+use typed_arena::Arena;
+
+static LIBRARY: LazyLock<File> = LazyLock::new(|| {
+    let parts = [include_str!("library/types.rs"), include_str!("library/traits.rs"), include_str!("library/rest.rs")];
+    File::new("library".into(), &parts.concat())
+});
+
+/// A map whose keys hash quickly in an unoptimised build.
+pub type Map<K, V> = HashMap<K, V, BuildHasherDefault<Multiply>>;
+
+#[derive(Default)]
+pub struct Multiply(u64);
+
+impl Hasher for Multiply {
+    fn finish(&self) -> u64 {
+        self.0.rotate_left(26)
+    }
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_usize(byte.into()));
+    }
+    fn write_usize(&mut self, word: usize) {
+        self.0 = (self.0.rotate_left(5) ^ word as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    }
+}
 
 /// Syntax by its address, which stays the same from analysis to instrumentation.
-pub fn address<T>(syntax: &T) -> usize {
+pub fn address<T: ?Sized>(syntax: &T) -> usize {
     std::ptr::from_ref(syntax).addr()
 }
 
-pub fn name(ident: &Ident) -> String {
-    ident.unraw().to_string()
+/// A name without its `r#`, and without the stamp of the macro that wrote it.
+pub fn name(ident: &syn::Ident) -> String {
+    let mut name = stamped_name(ident);
+    name.truncate(name.find(rules::STAMP).unwrap_or(name.len()));
+    name
 }
 
-pub fn unsupported(at: &dyn ToTokens, problem: impl std::fmt::Display) -> syn::Error {
-    syn::Error::new_spanned(at, format!("not supported: {problem}"))
+/// The name of a variable or a label, which macro hygiene may tell from another of the same spelling.
+pub fn stamped_name(ident: &syn::Ident) -> String {
+    let name = ident.to_string();
+    name.strip_prefix("r#").map_or_else(|| name.clone(), str::to_owned)
 }
 
-/// A function or method with a body.
-pub struct Routine<'a> {
-    pub name: String,
-    pub attributes: &'a [Attribute],
-    pub signature: &'a Signature,
-    pub body: &'a Block,
-    pub owner: Option<&'a ItemImpl>,
-    /// The function in whose body it is defined.
-    pub parent: Option<usize>,
-    pub imports: Imports<'a>,
-    pub self_type: Option<Ty>,
-    pub parameters: Vec<Ty>,
-    pub result: Ty,
-    /// The names in its signature that the proof takes on trust.
-    pub mentions: Vec<Mention<'a>>,
+/// Owns the syntax that is parsed during one analysis.
+#[derive(Default)]
+pub struct Parsed {
+    items: Arena<syn::Item>,
+    exprs: Arena<syn::Expr>,
+    patterns: Arena<syn::Pat>,
+    types: Arena<syn::Type>,
+    invocations: Arena<macros::Invocation>,
+    paths: Arena<syn::Path>,
+    files: Arena<Arc<File>>,
+}
+
+/// Owns the definitions, which refer to each other.
+#[derive(Default)]
+pub struct Storage<'a> {
+    definitions: Arena<Definition<'a>>,
+    lists: Arena<Def<'a>>,
 }
 
 pub struct Source<'a> {
-    pub items: &'a [Item],
-    pub is_module: bool,
-    pub types: Types<'a>,
-    pub imports: Imports<'a>,
-    pub routines: Vec<Routine<'a>>,
-    by_name: HashMap<String, Vec<usize>>,
-    pub macros: Macros,
+    parsed: &'a Parsed,
+    storage: &'a Storage<'a>,
+    files: &'a Files,
+    pub conditions: Conditions<'a>,
+    library: Def<'a>,
+    root: Cell<Def<'a>>,
+    own: Cell<Def<'a>>,
+    index: members::Index<'a>,
+    imports: imports::Imports<'a>,
+    expansions: RefCell<macros::Expansions<'a>>,
+    flat_library: OnceCell<Map<&'a str, Vec<Def<'a>>>>,
 }
 
-impl<'a> Routine<'a> {
-    pub fn generics(&self) -> Vec<&'a Generics> {
-        self.owner.map(|owner| &owner.generics).into_iter().chain([&self.signature.generics]).collect()
-    }
-
-    pub fn mark(&self) -> Option<&'a Attribute> {
-        self.attributes.iter().find(|attribute| is_attribute(attribute))
+impl<'a> Storage<'a> {
+    fn define(
+        &'a self,
+        parsed: &'a Parsed,
+        (parent, position): (Option<Def<'a>>, usize),
+        home: Home,
+        from: Result<(&'a File, &'a Stub), Syntax<'a>>,
+    ) -> Def<'a> {
+        let (kind, name) = from.map_or_else(Syntax::describe, |(_, stub)| (stub.kind, stub.name.clone()));
+        let id = self.definitions.len();
+        Def(self.definitions.alloc(Definition {
+            id,
+            kind,
+            name,
+            parent,
+            position,
+            home: Cell::new(home),
+            text: from.ok(),
+            syntax: Cell::new(from.err()),
+            members: Cell::new(None),
+            printed: OnceCell::new(),
+            items: &parsed.items,
+        }))
     }
 }
 
 impl<'a> Source<'a> {
-    /// `items` are the contents of a module, or one free function.
-    pub fn new(items: &'a [Item], is_module: bool) -> Self {
-        let imports = Imports::new(items.iter());
-        let types = Types::read(items, &imports);
-        let macros = Macros::parse(items);
-        let mut source =
-            Self { items, is_module, types, imports, routines: Vec::new(), by_name: HashMap::new(), macros };
-        for item in items {
-            match item {
-                Item::Fn(function) => source.add_function(function, None),
-                Item::Impl(owner) => source.add_methods(owner),
-                _ => {}
-            }
-        }
+    /// The crate around `own`, the item that carries the attribute, if that is found at its position.
+    pub fn new(
+        parsed: &'a Parsed,
+        storage: &'a Storage<'a>,
+        files: &'a Files,
+        own: Syntax<'a>,
+        position: Option<&Position>,
+    ) -> Self {
+        let library = storage.define(parsed, (None, 0), Home::Library, Ok((&LIBRARY, &LIBRARY.root)));
+        let mut source = Self {
+            parsed,
+            storage,
+            files,
+            conditions: Conditions::new(&files.configuration),
+            library,
+            root: Cell::new(library),
+            own: Cell::new(library),
+            index: members::Index::default(),
+            imports: imports::Imports::default(),
+            expansions: RefCell::default(),
+            flat_library: OnceCell::new(),
+        };
+        let found = position.and_then(|position| source.locate(own, position));
+        source.index = members::Index::default();
+        source.imports = imports::Imports::default();
+        source.own.set(found.unwrap_or_else(|| {
+            source.conditions.forget();
+            let unseen = storage.define(parsed, (None, 0), Home::Crate, Err(Syntax::None));
+            let own = storage.define(parsed, (Some(unseen), 0), Home::Own, Err(own));
+            unseen.members.set(Some(storage.lists.alloc_extend([own])));
+            source.root.set(unseen);
+            own
+        }));
         source
     }
 
-    fn add_function(&mut self, function: &'a ItemFn, parent: Option<usize>) {
-        self.add(&function.attrs, &function.sig, &function.block, None, parent);
+    /// The item that carries the attribute.
+    pub fn own(&self) -> Def<'a> {
+        self.own.get()
     }
 
-    fn add_methods(&mut self, owner: &'a ItemImpl) {
-        for item in &owner.items {
-            if let ImplItem::Fn(method) = item {
-                self.add(&method.attrs, &method.sig, &method.block, Some(owner), None);
+    pub fn root(&self) -> Def<'a> {
+        self.root.get()
+    }
+
+    /// Whether the item was found in its crate.
+    pub fn is_located(&self) -> bool {
+        self.root().kind != Kind::Unseen
+    }
+
+    /// A path of one name, which lives as long as the syntax.
+    pub fn path_of(&self, ident: syn::Ident) -> &'a syn::Path {
+        self.parsed.paths.alloc(ident.into())
+    }
+
+    pub fn edition(&self) -> u16 {
+        self.files.configuration.edition
+    }
+
+    fn define(&self, parent: Def<'a>, position: usize, from: Result<(&'a File, &'a Stub), Syntax<'a>>) -> Def<'a> {
+        self.storage.define(self.parsed, (Some(parent), position), parent.home(), from)
+    }
+
+    /// An item of the library, which knows each by its bare name. The first of that name is meant.
+    pub fn standard(&self, name: &str) -> Def<'a> {
+        self.all_standard(name).first().copied().unwrap_or(self.library)
+    }
+
+    fn all_standard(&self, name: &str) -> &[Def<'a>] {
+        let flat = self.flat_library.get_or_init(|| {
+            let mut flat: Map<_, Vec<_>> = Map::default();
+            for &module in self.members(self.library) {
+                for &def in self.members(module).iter().chain([&module]).filter(|def| def.kind != Kind::Impl) {
+                    flat.entry(def.name()).or_default().push(def);
+                }
             }
-        }
-    }
-
-    fn add(
-        &mut self,
-        attributes: &'a [Attribute],
-        signature: &'a Signature,
-        body: &'a Block,
-        owner: Option<&'a ItemImpl>,
-        parent: Option<usize>,
-    ) {
-        let nested =
-            || body.stmts.iter().filter_map(|stmt| if let Stmt::Item(item) = stmt { Some(item) } else { None });
-        let mut routine = Routine {
-            name: name(&signature.ident),
-            attributes,
-            signature,
-            body,
-            owner,
-            parent,
-            imports: Imports::new(nested()),
-            self_type: None,
-            parameters: Vec::new(),
-            result: Ty::unit(),
-            mentions: Vec::new(),
-        };
-        self.types.read_signature(&mut routine, &self.imports);
-        let index = self.routines.len();
-        self.by_name.entry(routine.name.clone()).or_default().push(index);
-        self.routines.push(routine);
-        for item in nested() {
-            if let Item::Fn(function) = item {
-                self.add_function(function, Some(index));
-            }
-        }
-    }
-
-    pub fn named(&self, name: &str) -> impl Iterator<Item = usize> + use<'_> {
-        self.by_name.get(name).into_iter().flatten().copied()
-    }
-
-    /// Whether the function gets or gives a tree.
-    pub fn has_trees(&self, routine: usize) -> bool {
-        let routine = &self.routines[routine];
-        routine.parameters.iter().chain([&routine.result]).any(|ty| self.types.holds_trees(ty))
-    }
-
-    /// Whether the trait is used as a bound or after `dyn`, so that its methods may be called where a type's own are not.
-    pub fn is_bound(&self, name: &Ident) -> bool {
-        struct Search<'n>(&'n Ident, bool);
-        impl Visit<'_> for Search<'_> {
-            fn visit_trait_bound(&mut self, bound: &syn::TraitBound) {
-                self.1 |= bound.path.segments.last().is_some_and(|last| last.ident == *self.0);
-            }
-        }
-        let mut search = Search(name, false);
-        self.items.iter().for_each(|item| search.visit_item(item));
-        search.1
-    }
-
-    /// Whether a trait of the module has a method of this name with a default body.
-    pub fn has_default_method(&self, method: &str) -> bool {
-        let traits = self.items.iter().filter_map(|item| if let Item::Trait(item) = item { Some(item) } else { None });
-        traits
-            .flat_map(|item| &item.items)
-            .any(|item| matches!(item, TraitItem::Fn(f) if f.default.is_some() && f.sig.ident == method))
+            flat
+        });
+        flat.get(name).map_or(&[], Vec::as_slice)
     }
 }

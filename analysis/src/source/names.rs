@@ -1,283 +1,419 @@
-//! What a path in an expression or a pattern means.
+//! Name resolution, by Rust's rules for scopes, imports, globs and visibility.
 
-use super::survey::foreign_attribute;
-use super::types::{DefId, OPTION, ORDERING, OWN, RESULT, TREE, Ty};
-use super::{Source, name};
-use std::collections::HashMap;
-use syn::{Expr, Fields, ImplItem, Item, ItemUse, Path, UseTree};
+use super::{Def, Kind, Source, name};
+use syn::{Fields, Visibility};
 
-/// The `use` declarations of a module or of a function's body.
-#[derive(Default)]
-pub struct Imports<'a> {
-    pub declarations: Vec<&'a ItemUse>,
-    names: HashMap<String, Vec<String>>,
-    globs: Vec<Vec<String>>,
-    /// The constants and statics defined beside them.
-    constants: Vec<String>,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Namespace {
+    Type,
+    Value,
+    Macro,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Meaning {
-    /// A struct or an enum's variant. `trusted` if only its name says so.
-    Variant {
-        def: DefId,
-        variant: usize,
-        trusted: bool,
+/// Where something that is not read comes from, in the order of how little is known of it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Debug)]
+pub enum Origin {
+    /// The standard library, which has no trees.
+    Std,
+    /// Another crate, which cannot name this crate's types.
+    Extern,
+    /// A part of this crate that cannot be read.
+    Unseen,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Resolved<'a> {
+    /// `rest` segments of the path are left, for the members of a type or a trait. A definition that is `guessed`
+    /// was chosen by its name alone, for rustc to confirm.
+    Def {
+        def: Def<'a>,
+        rest: usize,
+        guessed: bool,
     },
-    Routine(usize),
-    /// An associated item that the module does not write out, such as a derived `default`.
-    Associated(Ty, String),
-    /// Something from outside, by its path with the visible imports applied.
-    Foreign(Vec<String>),
-    /// Defined under `#[cfg]`, or several times.
-    Ambiguous,
+    Outside(Origin, Vec<String>),
+    Missing,
 }
 
-const UNKNOWN: &str = "?";
-
-impl<'a> Imports<'a> {
-    pub fn new(items: impl Iterator<Item = &'a Item>) -> Self {
-        let mut imports = Self::default();
-        for item in items {
-            match item {
-                Item::Use(declaration) => {
-                    let conditional = declaration.attrs.iter().any(|attribute| attribute.path().is_ident("cfg"));
-                    imports.declarations.push(declaration);
-                    imports.add(&declaration.tree, Vec::new(), conditional);
-                }
-                Item::Const(syn::ItemConst { ident, .. }) | Item::Static(syn::ItemStatic { ident, .. }) => {
-                    imports.constants.push(name(ident))
-                }
-                _ => {}
-            }
-        }
-        imports
-    }
-
-    fn add(&mut self, tree: &UseTree, mut prefix: Vec<String>, conditional: bool) {
-        let (ident, rename) = match tree {
-            UseTree::Path(path) => {
-                prefix.extend((!prefix.is_empty() || path.ident != "self").then(|| name(&path.ident)));
-                return self.add(&path.tree, prefix, conditional);
-            }
-            UseTree::Group(group) => {
-                return group.items.iter().for_each(|tree| self.add(tree, prefix.clone(), conditional));
-            }
-            UseTree::Glob(_) => return self.globs.extend((!conditional).then_some(prefix)),
-            UseTree::Name(used) => (&used.ident, None),
-            UseTree::Rename(used) => (&used.ident, Some(name(&used.rename))),
-        };
-        prefix.extend((ident != "self").then(|| name(ident)));
-        if let Some(bound) = rename.or_else(|| prefix.last().cloned()) {
-            // Under `#[cfg]` only the name itself is left to go by, and rustc confirms what that is taken for.
-            self.names.insert(bound.clone(), if conditional { vec![UNKNOWN.to_owned(), bound] } else { prefix });
-        }
-    }
-
-    fn apply(&self, segments: &mut Vec<String>) -> bool {
-        let Some(target) = self.names.get(&segments[0]) else { return false };
-        segments.splice(..1, target.clone());
-        true
-    }
-
-    pub fn binds(&self, name: &str) -> bool {
-        self.names.contains_key(name) || self.constants.iter().any(|constant| constant == name)
-    }
-
-    /// Whether every glob is of an enum's variants. Any other could bring any name.
-    pub fn has_known_globs(&self) -> bool {
-        self.globs.iter().all(|glob| glob.last().is_some_and(|last| last.starts_with(char::is_uppercase)))
-    }
-
-    /// The path's segments, with its first replaced by what it imports.
-    pub fn expand(&self, path: &Path) -> Vec<String> {
-        let mut segments = segments(path);
-        if segments.len() > 1 && segments[0] == "self" {
-            segments.remove(0);
-        }
-        self.apply(&mut segments);
-        segments
-    }
+#[derive(Clone)]
+pub(super) struct Binding<'a> {
+    meaning: Resolved<'a>,
+    /// The module that can see it, with all that is inside.
+    reach: Def<'a>,
+    /// It comes from a glob or a scope that is not read, which may not have the name at all.
+    doubtful: bool,
 }
 
-fn segments(path: &Path) -> Vec<String> {
+const PRELUDE: &str = "bool Option Some None Result Ok Err Box drop Clone Copy Default From Into TryInto AsRef AsMut \
+    PartialEq Eq PartialOrd Ord Iterator IntoIterator DoubleEndedIterator ExactSizeIterator Extend ToOwned ToString \
+    Drop Fn FnMut FnOnce";
+const REST_OF_PRELUDE: &str = "Vec String str Send Sync Sized Unpin TryFrom FromIterator Future IntoFuture AsyncFn \
+    AsyncFnMut AsyncFnOnce size_of size_of_val align_of align_of_val";
+/// What a name from an unseen scope is taken for, besides the prelude.
+const GUESSED: &str = "Tree Leaf Node Rc Arc mem swap replace take Ordering Less Equal Greater Borrow Deref DerefMut \
+    PhantomData tick coin seed";
+
+fn listed(list: &str, name: &str) -> bool {
+    super::lexer::mentions(list, name)
+}
+
+fn exactly(def: Def) -> Resolved {
+    Resolved::Def { def, rest: 0, guessed: false }
+}
+
+fn segments(path: &syn::Path) -> Vec<String> {
     path.leading_colon.map(|_| String::new()).into_iter().chain(path.segments.iter().map(|s| name(&s.ident))).collect()
 }
 
-impl<'a> Source<'a> {
-    /// `within` is the function whose body has the path. A `braced` path is followed by `{ fields }`.
-    pub fn resolve(&self, within: Option<usize>, path: &Path, braced: bool) -> Meaning {
-        let mut segments = segments(path);
-        let Some(routine) = within else { return foreign(segments) };
-        if segments[0] == "Self" {
-            return match (&self.routines[routine].self_type, &segments[1..]) {
-                (Some(ty), []) => self.member(ty, "", braced),
-                (Some(ty), [member]) => self.member(ty, member, braced),
-                _ => Meaning::Foreign(segments),
-            };
+fn is_in(def: Def, namespace: Namespace) -> bool {
+    match def.kind {
+        Kind::Struct | Kind::Variant if namespace == Namespace::Value => {
+            !matches!(def.fields(), Some(Fields::Named(_)))
         }
-        if self.routines[routine]
-            .generics()
-            .iter()
-            .flat_map(|generics| generics.type_params())
-            .any(|p| p.ident == segments[0])
-        {
-            segments[0] = "Self".to_owned();
-            return Meaning::Foreign(segments);
+        Kind::Module | Kind::Struct | Kind::Variant | Kind::Enum | Kind::Union | Kind::Trait | Kind::Alias => {
+            namespace == Namespace::Type
         }
-        let mut scopes: Vec<_> =
-            std::iter::successors(Some(routine), |&scope| self.routines[scope].parent).map(Some).collect();
-        if segments[0] == "self" && self.is_module {
-            segments.remove(0);
-            scopes.clear();
-        }
-        scopes.push(None);
-        for scope in scopes {
-            let imports = scope.map_or(&self.imports, |scope| &self.routines[scope].imports);
-            if let [single] = &segments[..] {
-                let free =
-                    |&index: &usize| self.routines[index].owner.is_none() && self.routines[index].parent == scope;
-                match self.named(single).filter(free).collect::<Vec<_>>()[..] {
-                    [] => {}
-                    _ if braced => {}
-                    [index] => return Meaning::Routine(index),
-                    _ => return Meaning::Ambiguous,
-                }
-                if imports.constants.contains(single) {
-                    return Meaning::Foreign(vec![UNKNOWN.to_owned()]);
-                }
-                if let (None, Some(meaning)) = (scope, self.own_struct(single, braced)) {
-                    return meaning;
-                }
-            }
-            if !segments.is_empty() && !imports.apply(&mut segments) && segments.len() == 1 {
-                let owners = imports
-                    .globs
-                    .iter()
-                    .filter(|glob| glob.len() == 1)
-                    .filter_map(|glob| self.types.own(&self.imports, &glob[0]));
-                let mut found = owners.map(|ty| self.member(&ty, &segments[0], braced));
-                if let Some(variant) = found.find(|meaning| matches!(meaning, Meaning::Variant { .. })) {
-                    return variant;
-                }
-            }
-        }
-        let own = match &segments[..] {
-            [single] => self.own_struct(single, braced),
-            [owner, member] => self.types.own(&self.imports, owner).map(|ty| self.member(&ty, member, braced)),
-            _ => None,
-        };
-        own.unwrap_or_else(|| foreign(segments))
-    }
-
-    fn own_struct(&self, name: &str, braced: bool) -> Option<Meaning> {
-        let meaning = self.member(&self.types.own(&self.imports, name)?, "", braced);
-        (braced || matches!(meaning, Meaning::Variant { .. })).then_some(meaning)
-    }
-
-    /// A variant or an associated function of a type. A struct's only variant is named "".
-    pub fn member(&self, ty: &Ty, member: &str, braced: bool) -> Meaning {
-        if let Some(def) = ty.def() {
-            let own = &self.types.defs[def];
-            let has_names = matches!(own.item, Some(Item::Struct(syn::ItemStruct { fields: Fields::Named(_), .. })));
-            if let Some(variant) =
-                own.variants.iter().position(|variant| variant.name == member).filter(|_| braced || !has_names)
-            {
-                return Meaning::Variant { def, variant, trusted: false };
-            }
-        }
-        let fits = |&index: &usize| match (&self.routines[index].self_type, ty) {
-            (Some(own), _) if ty.def().is_some() && own.def().is_some() => own.def() == ty.def(),
-            // The module's types that hold no trees all read as keys, so their names tell them apart.
-            (Some(Ty::Key(_)), Ty::Named(def, _)) => self.owner_is(index, &self.types.defs[*def].name),
-            (own, _) => own.as_ref() == Some(ty),
-        };
-        let found: Vec<_> = self.named(member).filter(fits).collect();
-        let inherent: Vec<_> = found.iter().copied().filter(|&index| self.is_inherent(index)).collect();
-        match (&found[..], &inherent[..]) {
-            ([], _) => Meaning::Associated(ty.clone(), member.to_owned()),
-            (_, &[index]) => Meaning::Routine(index),
-            (&[index], _) if ty.def().is_none_or(|def| def >= OWN) => Meaning::Routine(index),
-            _ => Meaning::Ambiguous,
-        }
-    }
-
-    /// The value of an inherent constant that is written with constructors alone, and a function beside it.
-    pub fn constant(&self, ty: &Ty, member: &str) -> Option<(usize, &'a Expr)> {
-        fn is_data(expr: &Expr) -> bool {
-            let is_constructor = |path: &syn::ExprPath| {
-                path.path.segments.last().is_some_and(|last| {
-                    let name = name(&last.ident);
-                    name.starts_with(char::is_uppercase) && name.contains(char::is_lowercase)
-                })
-            };
-            match expr {
-                Expr::Path(path) => is_constructor(path),
-                Expr::Call(call) => is_data(&call.func) && call.args.iter().all(is_data),
-                Expr::Struct(literal) => {
-                    literal.rest.is_none()
-                        && literal.fields.iter().all(|field| field.attrs.is_empty() && is_data(&field.expr))
-                }
-                expr => matches!(expr, Expr::Lit(_)),
-            }
-        }
-        let beside = |&index: &usize| {
-            self.is_inherent(index)
-                && self.routines[index].self_type.as_ref() == Some(ty)
-                && self.routines[index].imports.declarations.is_empty()
-        };
-        let found = (0..self.routines.len()).filter(beside).flat_map(|index| {
-            let items = self.routines[index].owner.into_iter().flat_map(|owner| &owner.items);
-            items.filter_map(
-                move |item| if let ImplItem::Const(constant) = item { Some((index, constant)) } else { None },
-            )
-        });
-        let found: Vec<_> = found.filter(|(_, constant)| constant.ident == member).collect();
-        let &(index, constant) =
-            found.first().filter(|first| found.iter().all(|other| std::ptr::eq(other.1, first.1)))?;
-        (foreign_attribute(&constant.attrs, false).is_none() && is_data(&constant.expr))
-            .then_some((index, &constant.expr))
-    }
-
-    /// The module's functions that a foreign path might reach all the same: through the crate, or through a trait.
-    pub fn roundabout(&self, segments: &[String]) -> Vec<usize> {
-        let [first, .., last] = segments else { return Vec::new() };
-        let qualifier = &segments[segments.len() - 2];
-        let leaves = self.is_module && segments.len() > 2 && (first == "crate" || first == "super");
-        let by_trait = |index: usize| {
-            let implemented = self.routines[index].owner.and_then(|owner| owner.trait_.as_ref()?.1.segments.last());
-            implemented.is_some_and(|implemented| implemented.ident == qualifier)
-                && self.routines[index].self_type.as_ref().and_then(Ty::def).is_some_and(|def| def < OWN)
-        };
-        self.named(last).filter(|&index| leaves || by_trait(index)).collect()
-    }
-
-    fn owner_is(&self, routine: usize, type_name: &str) -> bool {
-        let owner = self.routines[routine].owner.map(|owner| &*owner.self_ty);
-        matches!(owner, Some(syn::Type::Path(ty)) if ty.path.segments.last().is_some_and(|last| last.ident == type_name))
-    }
-
-    pub fn is_inherent(&self, routine: usize) -> bool {
-        self.routines[routine].owner.is_some_and(|owner| owner.trait_.is_none())
+        Kind::Function | Kind::Const | Kind::Static => namespace == Namespace::Value,
+        Kind::Rules => namespace == Namespace::Macro,
+        _ => false,
     }
 }
 
-fn foreign(segments: Vec<String>) -> Meaning {
-    let Some((last, qualifier)) = segments.split_last() else { return Meaning::Ambiguous };
-    let (def, variant, owner) = match last.as_str() {
-        "None" => (OPTION, 0, "Option"),
-        "Some" => (OPTION, 1, "Option"),
-        "Ok" => (RESULT, 0, "Result"),
-        "Err" => (RESULT, 1, "Result"),
-        "Less" => (ORDERING, 0, "Ordering"),
-        "Equal" => (ORDERING, 1, "Ordering"),
-        "Greater" => (ORDERING, 2, "Ordering"),
-        "Leaf" => (TREE, 0, "Tree"),
-        "Node" => (TREE, 1, "Tree"),
-        _ => return Meaning::Foreign(segments),
-    };
-    match qualifier.last() {
-        Some(other) if other != owner && other.starts_with(char::is_uppercase) => Meaning::Foreign(segments),
-        _ => Meaning::Variant { def, variant, trusted: true },
+impl<'a> Source<'a> {
+    pub fn resolve(&self, scope: Def<'a>, path: &syn::Path, namespace: Namespace) -> Resolved<'a> {
+        self.resolve_segments(scope, &segments(path), namespace)
     }
+
+    pub fn resolve_segments(&self, scope: Def<'a>, path: &[String], namespace: Namespace) -> Resolved<'a> {
+        match self.follow(scope, path, namespace) {
+            Resolved::Outside(origin, path) if origin != Origin::Std => self.guess(origin, path, namespace),
+            resolved => resolved,
+        }
+    }
+
+    fn follow(&self, scope: Def<'a>, path: &[String], namespace: Namespace) -> Resolved<'a> {
+        let within = |index: usize| if index + 1 == path.len() { namespace } else { Namespace::Type };
+        let Some(first) = path.first() else { return Resolved::Missing };
+        let (mut at, passed) = match (first.as_str(), path.get(1)) {
+            ("", Some(krate)) => (self.krate(krate), 2),
+            ("crate", _) => (exactly(self.root()), 1),
+            ("self", _) => (exactly(scope.module()), 1),
+            ("super", _) => (exactly(scope.module()), 0),
+            (_, next) => (self.lexical(scope, first, within(0), next.is_some()), 1),
+        };
+        for (index, segment) in path.iter().enumerate().skip(passed) {
+            at = match at {
+                Resolved::Def { def, .. } if def.kind == Kind::Unseen => {
+                    return Resolved::Outside(Origin::Unseen, path.to_vec());
+                }
+                Resolved::Def { def, .. } if segment == "super" => {
+                    def.parent.map_or(Resolved::Missing, |outer| exactly(outer.module()))
+                }
+                Resolved::Def { def, guessed, .. } => {
+                    let found = matches!(def.kind, Kind::Module | Kind::Enum)
+                        .then(|| self.binding(def, segment, within(index)));
+                    match found.flatten().map(|found| found.meaning) {
+                        Some(Resolved::Def { def, rest, guessed: too }) => {
+                            Resolved::Def { def, rest, guessed: guessed || too }
+                        }
+                        Some(other) => other,
+                        None if def.kind != Kind::Module => {
+                            return Resolved::Def { def, rest: path.len() - index, guessed };
+                        }
+                        None if def == self.library && within(index) == Namespace::Macro => {
+                            self.standard_in(segment, Namespace::Macro).map_or(Resolved::Missing, exactly)
+                        }
+                        None if def.is_library() && def.name != "amortised" => {
+                            Resolved::Outside(Origin::Std, vec![def.name.clone(), segment.clone()])
+                        }
+                        None => Resolved::Missing,
+                    }
+                }
+                Resolved::Outside(origin, prefix) => {
+                    return Resolved::Outside(origin, [&prefix, &path[index..]].concat());
+                }
+                Resolved::Missing => break,
+            };
+        }
+        at
+    }
+
+    fn krate(&self, name: &str) -> Resolved<'a> {
+        match name {
+            "std" | "core" | "alloc" => exactly(self.library),
+            "amortised" => exactly(self.standard_module(name)),
+            _ => Resolved::Outside(Origin::Extern, vec![String::new(), name.to_owned()]),
+        }
+    }
+
+    fn standard_module(&self, name: &str) -> Def<'a> {
+        self.standard_in(name, Namespace::Type).unwrap_or(self.library)
+    }
+
+    fn standard_in(&self, name: &str, namespace: Namespace) -> Option<Def<'a>> {
+        let variant = || {
+            let owner = match name {
+                "Some" | "None" => "Option",
+                "Ok" | "Err" => "Result",
+                "Less" | "Equal" | "Greater" => "Ordering",
+                "Leaf" | "Node" => "Tree",
+                _ => return None,
+            };
+            self.member(self.standard(owner), name, |_| namespace == Namespace::Value)
+        };
+        self.all_standard(name).iter().copied().find(|&def| is_in(def, namespace)).or_else(variant)
+    }
+
+    /// Takes a path from outside for the library's item of that name. Of other crates, only a `Tree` is known.
+    fn guess(&self, origin: Origin, path: Vec<String>, namespace: Namespace) -> Resolved<'a> {
+        for (index, segment) in path.iter().enumerate() {
+            let known = segment == "Tree"
+                || (origin == Origin::Unseen && (listed(GUESSED, segment) || listed(PRELUDE, segment)));
+            let within = if index + 1 == path.len() { namespace } else { Namespace::Type };
+            if known && self.standard_in(segment, within).is_some() {
+                return match self.follow(self.library, &path[index..], namespace) {
+                    Resolved::Def { def, rest, .. } => Resolved::Def { def, rest, guessed: true },
+                    other => other,
+                };
+            }
+            if segment.starts_with(char::is_uppercase) {
+                break;
+            }
+        }
+        Resolved::Outside(origin, path)
+    }
+
+    /// A name in the scopes around a definition, and then among the crates and in the prelude.
+    fn lexical(&self, scope: Def<'a>, name: &str, namespace: Namespace, is_prefix: bool) -> Resolved<'a> {
+        if scope.is_library() {
+            return self
+                .standard_in(name, namespace)
+                .map_or_else(|| Resolved::Outside(Origin::Std, vec![name.to_owned()]), exactly);
+        }
+        let (module, mut doubt) = (scope.module(), None);
+        for scope in scope.ancestors().filter(|around| around.kind == Kind::Block || *around == module) {
+            match (self.binding(scope, name, namespace), &doubt) {
+                (Some(found), _) if found.doubtful => doubt = doubt.or(Some(found.meaning)),
+                (Some(found), None) => return found.meaning,
+                (Some(_), Some(_)) => return Resolved::Outside(Origin::Unseen, vec![name.to_owned()]),
+                (None, _) => {}
+            }
+            if scope == module {
+                break;
+            }
+        }
+        let in_prelude = listed(PRELUDE, name) || (namespace == Namespace::Macro && !listed(GUESSED, name));
+        if let Some(def) = self.standard_in(name, namespace).filter(|_| in_prelude) {
+            return Resolved::Def { def, rest: 0, guessed: doubt.is_some() && name != "bool" };
+        }
+        if listed(REST_OF_PRELUDE, name) || (namespace == Namespace::Type && is_scalar(name)) {
+            return Resolved::Outside(Origin::Std, vec![name.to_owned()]);
+        }
+        let may_be_crate = namespace == Namespace::Type && !name.starts_with(char::is_uppercase);
+        match doubt {
+            _ if may_be_crate && ["std", "core", "alloc", "amortised"].contains(&name) => self.krate(name),
+            Some(Resolved::Outside(Origin::Std | Origin::Extern, _)) if may_be_crate && is_prefix => {
+                Resolved::Outside(Origin::Extern, vec![name.to_owned()])
+            }
+            Some(doubt) => doubt,
+            None if may_be_crate => self.krate(name),
+            None if namespace == Namespace::Macro => self
+                .standard_in(name, namespace)
+                .map_or(Resolved::Missing, |def| Resolved::Def { def, rest: 0, guessed: true }),
+            None => Resolved::Missing,
+        }
+    }
+
+    /// Whether a block surely has an item or an import of this name, which hides the variables from outside it.
+    pub fn hides_variable(&self, block: Def<'a>, name: &str) -> bool {
+        self.binding(block, name, Namespace::Value).is_some_and(|found| !found.doubtful)
+    }
+
+    /// What a name means in one module, block or enum.
+    fn binding(&self, scope: Def<'a>, name: &str, namespace: Namespace) -> Option<Binding<'a>> {
+        let key = (scope, name.to_owned(), namespace);
+        if let Some(known) = self.imports.known.borrow().get(&key) {
+            return known.clone();
+        }
+        let depth = self.imports.active.borrow().len();
+        if self.imports.active.borrow().contains(&key) || depth > crate::limits::BRACKETS {
+            return None;
+        }
+        self.imports.active.borrow_mut().push(key.clone());
+        let found = self.search(scope, name, namespace);
+        self.imports.active.borrow_mut().pop();
+        if depth == 0 || found.as_ref().is_some_and(|found| !found.doubtful) {
+            self.imports.known.borrow_mut().insert(key, found.clone());
+        }
+        found
+    }
+
+    fn search(&self, scope: Def<'a>, name: &str, namespace: Namespace) -> Option<Binding<'a>> {
+        let members = self.members_for(scope, name);
+        let bind = |meaning, holder: Def<'a>| Binding {
+            meaning,
+            reach: self.reach(holder, holder.visibility()),
+            doubtful: false,
+        };
+        let unseen = |doubtful| Binding {
+            meaning: Resolved::Outside(Origin::Unseen, vec![name.to_owned()]),
+            reach: self.root(),
+            doubtful,
+        };
+        let is_scoped = |def: Def<'a>| def.kind != Kind::Rules || def.is_library();
+        if let Some(&def) = members
+            .iter()
+            .find(|&&def| def.name == name && is_in(def, namespace) && is_scoped(def) && self.is_enabled(def))
+        {
+            return Some(if def.is_library() {
+                Binding { meaning: exactly(def), ..unseen(false) }
+            } else {
+                bind(exactly(def), def)
+            });
+        }
+        if namespace == Namespace::Macro
+            && scope == self.root()
+            && let Some(rules) = self.exported(name)
+        {
+            return Some(Binding { meaning: exactly(rules), ..unseen(false) });
+        }
+        let word = name.strip_prefix('_').unwrap_or(name);
+        let declarations = members.iter().copied().filter(|def| def.kind == Kind::Use);
+        let mut outside = None;
+        for declaration in declarations.clone().filter(|def| def.mentions(word) || def.mentions(name)) {
+            for import in self.imports.of(declaration).iter().filter(|import| import.binds.as_deref() == Some(name)) {
+                if (import.is_type && namespace != Namespace::Type) || !self.is_enabled(declaration) {
+                    continue;
+                }
+                let textual = (namespace == Namespace::Macro && import.path.len() == 1)
+                    .then(|| self.textual(declaration, &import.path[0]));
+                match textual.flatten().map_or_else(|| self.follow(declaration, &import.path, namespace), exactly) {
+                    Resolved::Missing | Resolved::Def { rest: 1.., .. } => {}
+                    meaning @ Resolved::Outside(..) => outside = Some(bind(meaning, declaration)),
+                    meaning => return Some(bind(meaning, declaration)),
+                }
+            }
+        }
+        let mut hidden = members.iter().filter(|def| def.kind == Kind::Invocation && self.is_enabled(**def)).peekable();
+        let is_unread = scope.kind == Kind::Unseen || (Self::is_in_own_file(scope) && self.file_of(scope).is_none());
+        let mut doubt = (is_unread || hidden.peek().is_some()).then(|| unseen(true));
+        if hidden.any(|&invocation| Self::defines_visibly(invocation, name)) {
+            return Some(unseen(false));
+        }
+        // An import from outside may lack this namespace. If a glob has the name there too, nothing is known.
+        for declaration in declarations.filter(|def| def.text().contains('*')) {
+            for import in self.imports.of(declaration).iter().filter(|import| import.binds.is_none()) {
+                match self.glob(declaration, &import.path, name, namespace).filter(|_| self.is_enabled(declaration)) {
+                    Some(found) if found.doubtful => doubt = doubt.or(Some(found)),
+                    Some(found) if outside.is_some() => {
+                        return outside
+                            .filter(|it| {
+                                matches!(it.meaning, Resolved::Outside(Origin::Std, _)) || it.meaning == found.meaning
+                            })
+                            .or(Some(unseen(false)));
+                    }
+                    Some(found) => return Some(found),
+                    None => {}
+                }
+            }
+        }
+        outside.or(doubt)
+    }
+
+    fn glob(&self, declaration: Def<'a>, path: &[String], name: &str, namespace: Namespace) -> Option<Binding<'a>> {
+        let reach = self.reach(declaration, declaration.visibility());
+        let outside = |origin, prefix: &[String]| Binding {
+            meaning: Resolved::Outside(origin, [prefix, &[name.to_owned()]].concat()),
+            reach,
+            doubtful: true,
+        };
+        if path.first().is_some_and(|first| first == name) && namespace == Namespace::Type {
+            return None;
+        }
+        match self.resolve_segments(declaration, path, Namespace::Type) {
+            Resolved::Def { def, guessed, .. } => match self.binding(def, name, namespace) {
+                Some(mut found) => {
+                    if let Resolved::Def { guessed: inner, .. } = &mut found.meaning {
+                        *inner |= guessed;
+                    }
+                    let narrower = if Self::can_see(found.reach, reach) { found.reach } else { reach };
+                    Self::can_see(declaration, found.reach).then_some(Binding { reach: narrower, ..found })
+                }
+                None => (def.is_library() && def.kind == Kind::Module && def.name != "amortised")
+                    .then(|| outside(Origin::Std, &[])),
+            },
+            Resolved::Outside(origin, prefix) => Some(outside(origin, &prefix)),
+            Resolved::Missing => None,
+        }
+    }
+
+    /// The module throughout which something that is declared in `holder` is visible.
+    pub fn reach(&self, holder: Def<'a>, visibility: Option<&Visibility>) -> Def<'a> {
+        let module = holder.parent.unwrap_or(holder).module();
+        match visibility {
+            Some(Visibility::Inherited) if !holder.is_library() => module,
+            Some(Visibility::Restricted(only)) => match self.follow(module, &segments(&only.path), Namespace::Type) {
+                Resolved::Def { def, .. } => def,
+                _ => self.root(),
+            },
+            _ => self.root(),
+        }
+    }
+
+    pub fn can_see(from: Def<'a>, reach: Def<'a>) -> bool {
+        from.is_library() || from.ancestors().any(|around| around == reach)
+    }
+
+    /// The names that imports give to something of this name, itself included.
+    pub fn aliases(&self, name: &str) -> Vec<String> {
+        let mut names = vec![name.to_owned()];
+        for next in 0.. {
+            let Some(name) = names.get(next).cloned() else { break };
+            for &declaration in self.named(&name).iter().filter(|def| def.kind == Kind::Use) {
+                for import in self.imports.of(declaration).iter().filter(|import| import.path.last() == Some(&name)) {
+                    names.extend(
+                        import.binds.clone().filter(|bound| !names.contains(bound) && *bound != format!("_{name}")),
+                    );
+                }
+            }
+        }
+        names
+    }
+
+    /// Whether a trait's methods can be called here. Nothing is known if a scope around is not read.
+    pub fn has_in_scope(&self, scope: Def<'a>, wanted: Def<'a>) -> Option<bool> {
+        if scope.is_library() || (wanted.is_library() && listed(PRELUDE, wanted.name())) {
+            return Some(true);
+        }
+        let names: Vec<_> =
+            self.aliases(wanted.name()).into_iter().flat_map(|name| [format!("_{name}"), name]).collect();
+        let (module, mut known) = (scope.module(), Some(false));
+        for around in scope.ancestors() {
+            let implemented = around
+                .implementation()
+                .and_then(|it| it.trait_.as_ref())
+                .map(|it| self.resolve(around, &it.1, Namespace::Type));
+            if around == wanted || implemented == Some(exactly(wanted)) {
+                return Some(true);
+            }
+            let here = names.iter().filter(|_| around.kind == Kind::Block || around == module);
+            for found in here.filter_map(|name| self.binding(around, name, Namespace::Type)) {
+                match found.meaning {
+                    Resolved::Def { def, .. } if def == wanted => return Some(true),
+                    Resolved::Outside(origin, _) if origin == Origin::Unseen || wanted.is_library() => known = None,
+                    _ => {}
+                }
+            }
+            if around == module {
+                break;
+            }
+        }
+        known
+    }
+}
+
+pub const SCALARS: [&str; 15] =
+    ["u8", "u16", "u32", "u64", "u128", "usize", "i8", "i16", "i32", "i64", "i128", "isize", "char", "f32", "f64"];
+
+fn is_scalar(name: &str) -> bool {
+    SCALARS.contains(&name)
 }

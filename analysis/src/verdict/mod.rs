@@ -1,261 +1,170 @@
 //! Gives each marked function of an annotated item its verdict: a bound, or a failure.
 
+mod bound;
+mod decide;
 mod goal;
+mod peers;
+mod scopes;
 
-pub use goal::{Bound, Goal, Scopes};
+pub use bound::Bound;
+pub use decide::Failure;
+pub use goal::Goal;
+pub use peers::Inferred;
+pub use scopes::Scopes;
 
-use crate::check::checker::{self, Proof};
-use crate::language::{Expr, FunctionId, Program, Settled, Site, Step};
-use crate::limits::Limit;
-use crate::lower::summary::Summary;
-use crate::lower::{Library, Lowered, Marked, Refusal, lower};
-use crate::potential::{Basis, Signature};
-use crate::prove::{Attempt, Blame, Effort, Halt, Prover};
-use crate::refute::{Counterexample, refute};
-use crate::report;
+use crate::annotation::Mistake;
+use crate::check::checker::Proof;
+use crate::check::derivation::Derivation;
+use crate::flow::{self, definition};
+use crate::language::FunctionId;
+use crate::lower::{Functions, summary};
+use crate::prove::{Effort, Prover};
 use crate::solve::Solver;
-use crate::source::{Arguments, Source};
+use crate::source::{Def, Home, Problem, Refusal, Site};
 
-pub struct Request<'a> {
-    pub source: &'a Source<'a>,
-    pub library: &'a Library,
-    /// The arguments on the module.
-    pub defaults: &'a Arguments,
-    /// The summaries of separately annotated functions, by their paths.
-    pub summaries: &'a [(String, String)],
+pub struct Request<'r, 'a> {
+    pub program: &'r flow::Program<'r, 'a>,
     pub solver: Solver,
     /// A number that no other annotated item has.
     pub identity: u64,
+    pub inferred: &'r Inferred,
+    /// Puts a proof in words, while its derivation is at hand.
+    pub explain: fn(&Functions<'a>, &Goal<'a>, &Derivation, &Proof) -> String,
 }
 
 pub struct Analysis<'a> {
-    pub lowered: Lowered<'a>,
-    pub verdicts: Vec<Verdict>,
-    pub errors: Vec<syn::Error>,
-    /// Whether a function was given up as ill-typed, for rustc to say why.
-    pub ill_typed: bool,
+    pub functions: Functions<'a>,
+    pub verdicts: Vec<Verdict<'a>>,
+    pub faults: Vec<Fault<'a>>,
 }
 
-pub struct Verdict {
-    pub goal: Goal,
+pub struct Verdict<'a> {
+    pub goal: Goal<'a>,
     pub bound: Option<Bound>,
-    pub proof: Option<Proof>,
+    pub failure: Option<Failure>,
     pub explanation: Option<String>,
-    /// For a free function that others can call. It is empty if only its own module knows its types.
+    /// For a free function that others can call. It is empty if only its own crate knows its types.
     pub summary: Option<String>,
     pub effort: Effort,
 }
 
-pub enum Failure {
-    /// With no counterexample, the bound may yet be true.
-    Unproved {
-        counterexample: Option<Box<Counterexample>>,
-        blame: Option<Box<Blame>>,
-        nearest: Option<Signature>,
-    },
-    /// `pot = "?"` fails on purpose.
-    Hole(Signature),
-    MixedCosts {
-        site: Site,
-        callee: FunctionId,
-    },
-    Halted(Halt),
+/// What keeps a function from the prover.
+#[derive(Clone)]
+pub enum Fault<'a> {
+    Syntax(syn::Error),
+    Mistake(syn::LitStr, Mistake),
+    Refused(Refusal<'a>),
+    /// This marked function is reached, and its own attribute says what is wrong with it.
+    Elsewhere(Def<'a>),
 }
 
-impl From<Halt> for Failure {
-    fn from(halt: Halt) -> Self {
-        Self::Halted(halt)
+/// Fails with the path of a function of another crate whose summary must be fetched first.
+pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::Path>> {
+    let (flow, types, source) = (request.program, request.program.types, request.program.types.source);
+    let mut goals: Vec<_> = source.goals().into_iter().map(|def| Goal::read(types, def)).collect();
+    let own = goals.len();
+    let is_alone = own > 0 && goals[0].def == source.own() && goals[0].is_open();
+    let known = goals
+        .first()
+        .filter(|goal| is_alone && !goal.arguments.explain)
+        .and_then(|goal| request.inferred.get(goal.def));
+    if is_alone && known.is_none() {
+        goals.extend(peers::peers(types, &goals[0]));
     }
-}
-
-/// Fails with the path of a separately annotated function whose summary must be fetched first.
-pub fn analyse<'a>(request: &Request<'a>) -> Result<Analysis<'a>, Box<syn::Path>> {
-    let source = request.source;
-    let mut errors = Vec::new();
-    let marked = (0..source.routines.len()).filter(|&routine| source.routines[routine].mark().is_some());
-    let mut goals: Vec<_> = marked.map(|routine| Goal::read(source, routine, request.defaults, &mut errors)).collect();
-    let marked: Vec<_> =
-        goals.iter().map(|goal| Marked { routine: goal.routine, assumed: goal.arguments.assume }).collect();
-    let mut lowered = lower(source, request.library, &marked, request.summaries)?;
-    for (id, function) in
-        lowered.program.functions.iter_mut().enumerate().filter(|(_, function)| function.identity == 0)
-    {
+    let roots: Vec<_> = goals.iter().map(|goal| goal.def).collect();
+    let mut functions = Functions::lower(flow, &roots);
+    for index in 0..functions.lowered.len() {
+        let (instance, id) = (functions.lowered[index].instance, functions.lowered[index].id);
+        let Some(def) = definition(instance).filter(|&def| source.is_goal(def)) else { continue };
+        let known = goals.iter().position(|goal| goal.def == def).unwrap_or(goals.len());
+        goals.extend((known == goals.len()).then(|| Goal::read(types, def)));
+        let function = &mut functions.program_mut().functions[id];
+        function.cost = Some(goals[known].arguments.cost.unwrap_or_default());
+        if instance == flow.generic(def) {
+            goals[known].attach(id, function);
+        }
+    }
+    for (id, function) in functions.program_mut().functions.iter_mut().enumerate().filter(|it| it.1.identity == 0) {
         function.identity = request.identity.wrapping_add(id as u64).max(1);
     }
-    for goal in &mut goals {
-        goal.attach(source, &mut lowered, &mut errors);
-    }
-    let ill_typed = report_refusals(source, &lowered, &goals, &mut errors);
+    let faults = faults(&mut functions, &goals, own)?;
 
-    let program = &lowered.program;
+    // Peers are inferred in the order of their files, whichever of them expands first.
+    let mut order: Vec<_> = (0..roots.len()).filter(|&index| index > 0 || known.is_none()).collect();
+    if roots.len() > own {
+        order.sort_by_key(|&index| goals[index].def.place());
+    }
+    let program = functions.program();
     let mut prover = Prover::new(program, request.solver);
-    prover.explained = goals.iter().filter(|goal| goal.arguments.explain).map(|goal| goal.id).collect();
+    prover.explained = goals[..own].iter().filter(|goal| goal.arguments.explain).map(|goal| goal.id).collect();
+    let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
+    let mut outcomes: Vec<_> = roots.iter().map(|_| None).collect();
+    let decided = decide::decide(&mut prover, program, &ordered, |goal| goal.def.home() == Home::Own);
+    for (index, outcome) in order.into_iter().zip(decided) {
+        if let (Some(Ok((proof, shares))), true) = (&outcome, index >= own && goals[index].is_open()) {
+            request.inferred.insert(goals[index].def, (proof.certificate().claim.clone(), *shares));
+        }
+        outcomes[index] = outcome;
+    }
+
     let mut verdicts = Vec::new();
-    let outcomes = decide(&mut prover, program, &goals);
-    for (goal, outcome) in goals.into_iter().zip(outcomes) {
-        let effort = prover.efforts.get(&goal.id).copied().unwrap_or_default();
-        let mut verdict = Verdict { goal, bound: None, proof: None, explanation: None, summary: None, effort };
-        let (goal, routine) = (&verdict.goal, &source.routines[verdict.goal.routine]);
-        let wording = report::Wording { program, sites: &lowered.sites, routine, goal };
-        match outcome {
+    for (index, (goal, outcome)) in goals.into_iter().zip(outcomes).take(own).enumerate() {
+        let (mut failure, mut explanation) = (None, None);
+        let found = match outcome {
             Some(Ok((proof, shares_potential))) => {
-                let claim = proof.certificate().claim.clone();
-                if goal.arguments.has_hole() {
-                    errors.extend(wording.failure(&Failure::Hole(claim.clone())));
-                }
-                let derivation = prover.derivation(goal.id).ok().filter(|_| goal.arguments.explain);
-                verdict.explanation = derivation.map(|derivation| wording.explanation(derivation, &proof));
-                verdict.bound = Some(Bound::new(program, goal, claim, shares_potential));
-                verdict.proof = Some(proof);
+                let derivation = goal.arguments.explain.then(|| prover.derivation(goal.id).ok()).flatten();
+                explanation = derivation.map(|derivation| (request.explain)(&functions, &goal, derivation, &proof));
+                Some((proof.certificate().claim.clone(), shares_potential))
             }
-            Some(Err(failure)) => errors.extend(wording.failure(&failure)),
-            None => {
-                verdict.bound = goal
-                    .stated
-                    .clone()
-                    .filter(|_| goal.arguments.assume)
-                    .map(|claim| Bound::new(program, goal, claim, true))
-            }
-        }
-        if routine.owner.is_none() && routine.parent.is_none() {
-            let summary =
-                Summary::new(program, verdict.goal.id, routine, |function| settle(&mut prover, program, function));
-            verdict.summary = Some(summary.map(|summary| summary.text()).unwrap_or_default());
-        }
-        verdicts.push(verdict);
-    }
-    Ok(Analysis { lowered, verdicts, errors, ill_typed })
-}
-
-/// Reports each function that could not be lowered, unless only assumed functions reach it.
-fn report_refusals(source: &Source, lowered: &Lowered, goals: &[Goal], errors: &mut Vec<syn::Error>) -> bool {
-    let program = &lowered.program;
-    let proved = goals.iter().filter(|goal| !goal.arguments.assume && !lowered.refusals.is_empty());
-    let needed: Vec<_> = proved.flat_map(|goal| program.reached(goal.id).into_iter().chain([goal.id])).collect();
-    let mut ill_typed = false;
-    for (routine, refusal) in &lowered.refusals {
-        let id = lowered.ids[routine];
-        match refusal {
-            _ if program.functions[id].assumed || !needed.contains(&id) => {}
-            Refusal::Error(error) => errors.push(error.clone()),
-            Refusal::Limit(limit) => errors.push(report::limit(*limit, &source.routines[*routine].signature.ident)),
-            Refusal::IllTyped => ill_typed = true,
-        }
-    }
-    ill_typed
-}
-
-/// A proof and whether it keeps its module's potential, or a failure. A function has neither if it is assumed,
-/// or if an error has been reported for it or for a function that it calls.
-type Outcome = Option<Result<(Proof, bool), Failure>>;
-
-fn decide(prover: &mut Prover, program: &Program, goals: &[Goal]) -> Vec<Outcome> {
-    let mut outcomes = Vec::new();
-    let mut together = Vec::new();
-    for (index, goal) in goals.iter().enumerate() {
-        let involved: Vec<_> = program.reached(goal.id).into_iter().chain([goal.id]).collect();
-        let broken = involved
-            .iter()
-            .map(|&f| &program.functions[f])
-            .any(|f| f.body.is_empty() && !f.assumed && f.settled.is_none());
-        let mixed = mixed_costs(program, goal.id, &involved);
-
-        let outcome = match (&goal.stated, &goal.result) {
-            _ if broken || goal.arguments.assume => None,
-            _ if mixed.is_some() => mixed.map(Err),
-            (Some(claim), _) => Some(check(prover, program, goal.id, claim).map(|proof| (proof, true))),
-            (None, Some(result)) => {
-                let inferred = prover.infer_pot(goal.id, result);
-                Some(
-                    inferred
-                        .map_err(Failure::from)
-                        .and_then(|proof| proof.map(|proof| (proof, true)).ok_or_else(|| no_bound(prover, goal))),
-                )
-            }
-            (None, None) => {
-                together.push(index);
+            Some(Err(found)) => {
+                failure = Some(found);
                 None
             }
+            None if goal.arguments.assume => goal.stated.clone().map(|claim| (claim, true)),
+            None => known.clone().filter(|_| index == 0 && !decide::is_broken(program, goal.id)),
         };
-        outcomes.push(outcome);
+        failure = failure.or(found.clone().filter(|_| goal.arguments.has_hole()).map(|found| Failure::Hole(found.0)));
+        let is_free = goal.def.owner().is_none() && (goal.def == source.own() || goal.def.parent == Some(source.own()));
+        let summary = is_free.then(|| {
+            let seeds = functions.seed(goal.id).is_some();
+            let interface = types.write_interface(goal.def).filter(|_| !seeds);
+            let settle = |function| decide::settle(&mut prover, program, function);
+            interface.map(|interface| interface + &summary::write(program, goal.id, settle)).unwrap_or_default()
+        });
+        let bound = found.map(|(claim, shares_potential)| Bound::new(program, &goal, claim, shares_potential));
+        let effort = prover.efforts.get(&goal.id).copied().unwrap_or_default();
+        verdicts.push(Verdict { goal, bound, failure, explanation, summary, effort });
     }
-    let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
-    let inferred = prover.infer_together(&together.iter().map(|&index| goals[index].id).collect::<Vec<_>>(), &stated);
-    for (index, inferred) in together.into_iter().zip(inferred) {
-        let outcome = match inferred {
-            Ok(Some(inferred)) => Ok((inferred.proof, inferred.shares_potential)),
-            Ok(None) => Err(no_bound(prover, &goals[index])),
-            Err(halt) => Err(halt.into()),
-        };
-        outcomes[index] = Some(outcome);
-    }
-    outcomes
+    Ok(Analysis { functions, verdicts, faults })
 }
 
-fn mixed_costs(program: &Program, root: FunctionId, involved: &[FunctionId]) -> Option<Failure> {
-    let own =
-        involved.iter().map(|&function| &program.functions[function]).filter(|function| function.settled.is_none());
-    own.flat_map(|function| &function.body).find_map(|expr| match *expr {
-        Expr::Let { step: Step::Call { function: callee, .. }, site, .. } => {
-            let differs =
-                program.functions[callee].cost.is_some_and(|model| Some(model) != program.functions[root].cost);
-            differs.then_some(Failure::MixedCosts { site, callee })
-        }
-        _ => None,
-    })
-}
-
-fn no_bound(prover: &mut Prover, goal: &Goal) -> Failure {
-    let blame = prover.blame(goal.id, &goal.result.clone().unwrap_or_default()).ok().flatten().map(Box::new);
-    let nearest = goal.result.as_ref().and_then(|_| prover.infer(goal.id).ok()?);
-    Failure::Unproved { counterexample: None, blame, nearest: nearest.map(|proof| proof.certificate().claim.clone()) }
-}
-
-fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signature) -> Result<Proof, Failure> {
-    for attempt in [Attempt::Inductive, Attempt::Strengthened] {
-        if let Some(proof) = prover.check(root, claim, attempt)? {
-            return Ok(proof);
+/// What is wrong with the first `own` goals and with all that they reach, unless only through assumed functions.
+fn faults<'a>(functions: &mut Functions<'a>, goals: &[Goal<'a>], own: usize) -> Result<Vec<Fault<'a>>, Box<syn::Path>> {
+    let mut faults: Vec<_> = goals[..own].iter().filter_map(|goal| goal.fault.clone()).collect();
+    let proved = || goals[..own].iter().filter(|goal| !goal.arguments.assume && goal.fault.is_none());
+    let program = functions.program();
+    let needed: Vec<FunctionId> =
+        proved().flat_map(|goal| program.reached(goal.id).into_iter().chain([goal.id])).collect();
+    for lowered in functions.lowered.iter().filter(|it| needed.contains(&it.id) && !program.functions[it.id].assumed) {
+        let goal =
+            goals.iter().position(|goal| goal.id == lowered.id && Some(goal.def) == definition(lowered.instance));
+        match (goal.filter(|&goal| goals[goal].fault.is_some()), &lowered.refusal) {
+            (Some(goal), _) => faults.extend((goal >= own).then(|| Fault::Elsewhere(goals[goal].def))),
+            (_, Some(Refusal { problem: Problem::Needs(path), .. })) => return Err(path.clone()),
+            (_, Some(refusal)) => faults.push(match goal.filter(|&goal| goal >= own) {
+                Some(goal) => Fault::Elsewhere(goals[goal].def),
+                None => Fault::Refused(refusal.clone()),
+            }),
+            _ => {}
         }
     }
-    // A counterexample spares the dearest attempts.
-    let counterexample = refute(program, root, claim).map(Box::new);
-    for attempt in [Attempt::Reopened, Attempt::Weighted].into_iter().filter(|_| counterexample.is_none()) {
-        match prover.check(root, claim, attempt) {
-            Ok(Some(proof)) => return Ok(proof),
-            Ok(None) | Err(Halt::Limit(Limit::Solver | Limit::Numbers)) => {}
-            Err(halt) => return Err(halt.into()),
-        }
+    let seeded = |goal: &Goal<'a>| Some((goal.id, functions.seed(goal.id).filter(|_| program.tosses_coins(goal.id))?));
+    for (id, site) in
+        Vec::<(FunctionId, Site)>::from_iter(goals.iter().filter(|goal| !goal.arguments.assume).filter_map(seeded))
+    {
+        let problem = "`seed` in a function that tosses coins, whose expected cost rests on their being fair; seed before the call";
+        faults.extend(needed.contains(&id).then(|| Fault::Refused(site.unsupported(problem))));
+        functions.program_mut().functions[id].body.clear();
     }
-    let blame = prover.blame(root, &claim.result).ok().flatten().map(Box::new);
-    Err(Failure::Unproved { counterexample, blame, nearest: nearest(prover, root, claim) })
-}
-
-/// A bound that can be proved: one that hands back the stated result if that is no worse than linear terms, or
-/// else the inferred one.
-fn nearest(prover: &mut Prover, root: FunctionId, claim: &Signature) -> Option<Signature> {
-    let found = |proof: Result<Option<Proof>, Halt>| Some(proof.ok()??.certificate().claim.clone());
-    let keeping = if claim.result.0.is_empty() { None } else { found(prover.infer_pot(root, &claim.result)) };
-    let logarithmic = |found: &Signature| {
-        let greatest = |side: &crate::potential::Potential, like: &Basis| {
-            let alike = side.0.iter().filter(|term| std::mem::discriminant(&term.0) == std::mem::discriminant(like));
-            alike.fold(crate::rational::Rational::ZERO, |most, term| most.max(term.1))
-        };
-        Basis::rank(0).iter().all(|part| greatest(&found.pot, part) <= greatest(&found.result, part))
-    };
-    match keeping {
-        Some(keeping) if logarithmic(&keeping) => Some(keeping),
-        keeping => found(prover.infer(root)).or(keeping),
-    }
-}
-
-/// What callers in other items may use of a function with a stated bound.
-fn settle(prover: &mut Prover, program: &Program, function: FunctionId) -> Option<Settled> {
-    let inner = &program.functions[function];
-    if inner.body.is_empty() && !inner.assumed {
-        return None;
-    }
-    let derivation = prover.derivation(function).ok();
-    let checked = derivation.filter(|derivation| checker::check_sizes(derivation, vec![function]).is_ok());
-    let sizes = checked.map(|derivation| derivation.sizes[&function].clone()).unwrap_or_default();
-    Some(Settled { sizes, tosses_coins: program.tosses_coins(function), assumptions: program.assumptions(function) })
+    Ok(faults)
 }

@@ -1,93 +1,57 @@
-//! The witness for each kind of trusted name.
+//! The witness for each kind of claim.
 
-use super::{at, generic_function, mentions_self};
-use amortised_analysis::lower::Claim;
-use amortised_analysis::lower::summary::macro_path as bare;
-use amortised_analysis::source::types::{DefId, OPTION, ORDERING, TREE, Ty};
-use amortised_analysis::source::{Mention, Source, Trusted};
+use super::{at, generic_function, mentions};
+use amortised_analysis::source::{Def, Kind};
+use amortised_analysis::typing::claims::Claim;
+use amortised_analysis::typing::outside::bare;
+use amortised_analysis::typing::{Head, Types};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::visit::Visit;
-use syn::{Ident, Item, Path, parse_quote};
+use quote::{format_ident, quote, quote_spanned};
+use syn::{Generics, Ident, Path, TypePath};
 
-pub(super) fn of_type(mention: &Mention) -> TokenStream {
-    let (written, path, span) = (mention.written, bare(&mention.written.path), at(mention.written));
-    let parameter = quote!(__tree: &#written);
-    match mention.trusted {
-        Trusted::Tree => generic_function(
-            &mention.generics,
-            true,
-            parameter,
-            quote_spanned! {span=>
-                match __tree {
-                    #path::Leaf => {}
-                    #path::Node(__left, _, __right) => {
-                        __w::same(__left, &__w::boxed(__tree));
-                        __w::same(__right, &__w::boxed(__tree));
-                    }
+/// That a path names this type of the library, if a witness can name that too.
+fn of_standard_type(path: &Path, name: &str) -> TokenStream {
+    let arguments = match name {
+        "Box" | "Rc" | "Arc" | "Option" => quote!(<()>),
+        "Result" => quote!(<(), ()>),
+        "Ordering" => quote!(),
+        _ => return TokenStream::new(),
+    };
+    let name = format_ident!("{name}");
+    quote_spanned!(at(path)=> __w::same(&__w::any::<#path #arguments>(), &__w::any::<__w::#name #arguments>());)
+}
+
+/// That a written type is this one of the library's, or else no tree.
+pub(super) fn of_type(written: &TypePath, def: Option<Def>, generics: &[&Generics]) -> TokenStream {
+    let (path, span, parameter) = (bare(&written.path), at(written), quote!(__tree: &#written));
+    let body = match def {
+        Some(def) if def.name != "Tree" => return of_standard_type(&path, def.name()),
+        Some(_) => quote_spanned! {span=>
+            match __tree {
+                #path::Leaf => {}
+                #path::Node(__left, _, __right) => {
+                    __w::same(__left, &__w::boxed(__tree));
+                    __w::same(__right, &__w::boxed(__tree));
                 }
-            },
-        ),
-        Trusted::Std(name) => {
-            let (name, arguments) =
-                (format_ident!("{name}"), if name == "Result" { quote!((), ()) } else { quote!(()) });
-            quote_spanned!(span=> __w::same(&__w::any::<#path<#arguments>>(), &__w::any::<__w::#name<#arguments>>());)
-        }
-        Trusted::Key => generic_function(
-            &mention.generics,
-            false,
-            parameter,
-            quote_spanned! {span=>
-                use __w::OfKey as _;
-                __w::key(__w::Probe(__tree).kind());
-            },
-        ),
-    }
+            }
+        },
+        None => quote_spanned! {span=>
+            use __w::OfKey as _;
+            __w::key(__w::Probe(__tree).kind());
+        },
+    };
+    generic_function(generics, def.is_some(), parameter, body)
 }
 
-/// Claims with the same subject need one witness.
-pub(super) fn subject(claim: &Claim) -> String {
+/// A witness that may use `__tree`, a reference to the item's `Tree`.
+pub(super) fn of_claim(claim: Claim) -> TokenStream {
     match claim {
-        Claim::Variant(path, ..) | Claim::Function(path, _) | Claim::TreeFunction(path, _) => {
-            bare(path).to_token_stream().to_string()
-        }
-        Claim::Macro(path) => format!("{}!", path.to_token_stream()),
-        Claim::OwnTree(_, method) => format!(".{method}"),
-        Claim::Unannotated(path) => format!("{}()", bare(path).to_token_stream()),
-        Claim::Constant(name) => name.to_string(),
-        Claim::OptionMethod(..) | Claim::Lacks(..) | Claim::Method(_) => String::new(),
-    }
-}
-
-pub(super) fn of_claim(claim: &Claim) -> TokenStream {
-    match *claim {
-        Claim::Variant(path, def, variant) => of_variant(&bare(path), def, variant),
-        Claim::Function(path, twin) => {
-            let (path, span) = (bare(path), at(path));
-            let twin: syn::Expr = syn::parse_str(twin).unwrap_or_else(|_| parse_quote!(()));
-            quote_spanned!(span=> __w::same(&#path, &#twin);)
-        }
-        Claim::TreeFunction(path, name) => {
-            let (path, span) = (bare(path), at(path));
-            let arguments = (0..if name == "node" { 3 } else { 0 }).map(|_| quote!(__w::any()));
-            quote_spanned!(span=> __w::own_tree(__tree); __w::same(&#path(#(#arguments),*), __tree);)
-        }
-        Claim::Macro(path) if path.segments.last().is_some_and(|last| last.ident == "tick" || last.ident == "coin") => {
-            quote_spanned!(at(path)=> let __w::Ours = #path!(@ours);)
-        }
-        // `core` and `std` each have a `panic!`, so only its divergence is confirmed.
-        Claim::Macro(path) if path.is_ident("panic") => {
-            quote_spanned!(at(path)=> let _ = || -> __w::Ours { #path!(""); };)
-        }
-        // Importing a name that a glob also brings is an error unless both are the same macro.
-        Claim::Macro(path) => path.get_ident().map_or_else(TokenStream::new, |name| {
-            let home = match &*name.to_string() {
-                "vec" | "format" => quote!(::amortised::__private::witness),
-                name if name.contains("print") => quote!(::std),
-                _ => quote!(::core),
-            };
-            quote!({ mod __standard { pub(super) use #home::#name; } use __standard::*; use #name as _; })
-        }),
+        Claim::Path(path, def) if def.is_library() => match def.kind {
+            Kind::Variant => of_variant(&bare(path), def),
+            Kind::Function => of_function(&bare(path), def),
+            Kind::Rules => of_macro(path, def.name()),
+            _ => TokenStream::new(),
+        },
         Claim::OwnTree(tokens, method) => {
             let span = at(tokens);
             let receivers = [
@@ -101,33 +65,71 @@ pub(super) fn of_claim(claim: &Claim) -> TokenStream {
                 .then(|| unrivalled(&Ident::new(method, span), &receivers));
             quote_spanned!(span=> __w::own_tree(__tree); #unique)
         }
-        Claim::Unannotated(path) => crate::relay::deny_annotated(&bare(path)),
         Claim::Constant(name) => quote!({ use #name as _; }),
-        Claim::OptionMethod(..) | Claim::Lacks(..) | Claim::Method(_) => TokenStream::new(),
+        // `@` refuses a constant.
+        Claim::Variable(name) => quote!({ let #name @ _ = (); }),
+        _ => TokenStream::new(),
     }
 }
 
-fn of_variant(path: &Path, def: DefId, variant: usize) -> TokenStream {
+fn of_function(path: &Path, def: Def) -> TokenStream {
+    let (span, name) = (at(path), format_ident!("{}", def.name));
+    let Some(owner) = def.owner() else {
+        let has_twin = def.module().name == "mem";
+        return TokenStream::from_iter(
+            has_twin.then(|| quote_spanned!(span=> __w::same(&#path::<()>, &__w::mem::#name::<()>);)),
+        );
+    };
+    let mut prefix = path.clone();
+    prefix.segments.pop();
+    prefix.segments.pop_punct();
+    match prefix.segments.last().map(|last| last.ident.to_string()) {
+        _ if owner.kind == Kind::Impl && def.module().name == "amortised" && def.name == "node" => {
+            quote_spanned!(span=> __w::own_tree(__tree); __w::same(&#path(__w::any(), __w::any(), __w::any()), __tree);)
+        }
+        Some(last) if last == "Tree" => {
+            quote_spanned!(span=> __w::own_tree(__tree); __w::same(&#prefix::Leaf, __tree);)
+        }
+        Some(last) => of_standard_type(&prefix, &last),
+        None => TokenStream::new(),
+    }
+}
+
+fn of_macro(path: &Path, name: &str) -> TokenStream {
+    let home = match name {
+        "tick" | "coin" => return quote_spanned!(at(path)=> let __w::Ours = #path!(@ours);),
+        _ if !path.is_ident(name) => return TokenStream::new(),
+        // `core` and `std` each have a `panic!`, so only its divergence is confirmed.
+        "panic" => return quote_spanned!(at(path)=> let _ = || -> __w::Ours { #path!(""); };),
+        "vec" | "format" => quote!(::amortised::__private::witness),
+        _ if name.contains("print") || name == "thread_local" => quote!(::std),
+        _ => quote!(::core),
+    };
+    // Importing a name that a glob also brings is an error unless both are the same macro.
+    quote!({ mod __standard { pub(super) use #home::#path; } use __standard::*; use #path as _; })
+}
+
+fn of_variant(path: &Path, variant: Def) -> TokenStream {
     let span = at(path);
-    match (def, variant) {
+    match variant.name() {
         // No constant can hold a `Box`, so one of this type is a leaf.
-        (TREE, 0) => quote_spanned!(span=> __w::same(&#path, __tree);),
+        "Leaf" => quote_spanned!(span=> __w::same(&#path, __tree);),
         // Only a constructor can be a pattern with fields, and only `Node` is one of this type.
-        (TREE, _) => quote_spanned!(span=> if let #path(..) = __tree {}),
-        (OPTION, 0) => {
+        "Node" => quote_spanned!(span=> if let #path(..) = __tree {}),
+        "None" => {
             quote_spanned!(span=> match (#path, __w::any::<__w::Option<()>>()) { (__w::Option::Some(()), _) | (_, #path | __w::Option::Some(())) => {} })
         }
-        (OPTION, _) => quote_spanned!(span=> __w::same(&#path, &__w::Option::<()>::Some);),
-        (ORDERING, _) => {
+        "Some" => quote_spanned!(span=> __w::same(&#path, &__w::Option::<()>::Some);),
+        "Ok" => quote_spanned!(span=> __w::same(&#path, &__w::Result::<(), ()>::Ok);),
+        "Err" => quote_spanned!(span=> __w::same(&#path, &__w::Result::<(), ()>::Err);),
+        name @ ("Less" | "Equal" | "Greater") => {
             let others = ["Less", "Equal", "Greater"]
                 .into_iter()
-                .enumerate()
-                .filter(|other| other.0 != variant)
-                .map(|other| format_ident!("{}", other.1));
+                .filter(|other| *other != name)
+                .map(|other| format_ident!("{other}"));
             quote_spanned!(span=> match #path { #path #(| __w::Ordering::#others)* => {} })
         }
-        (_, 0) => quote_spanned!(span=> __w::same(&#path, &__w::Result::<(), ()>::Ok);),
-        (_, _) => quote_spanned!(span=> __w::same(&#path, &__w::Result::<(), ()>::Err);),
+        _ => TokenStream::new(),
     }
 }
 
@@ -141,58 +143,56 @@ fn unrivalled(method: &Ident, receivers: &[TokenStream]) -> TokenStream {
     })
 }
 
-pub(super) fn of_lack(source: &Source, def: DefId, name: &str) -> TokenStream {
-    let Some(Item::Struct(syn::ItemStruct { ident, generics, .. }) | Item::Enum(syn::ItemEnum { ident, generics, .. })) =
-        source.types.defs[def].item
-    else {
-        return TokenStream::new();
-    };
-    let (lacks, (_, arguments, _)) = (format_ident!("has_no_{name}_outside_the_module"), generics.split_for_impl());
-    generic_function(
-        &[generics],
-        true,
-        quote!(__node: &#ident #arguments),
-        quote_spanned!(at(ident)=> __w::#lacks(__node);),
-    )
+/// A witness about a value `__node` of a struct or an enum.
+fn of_node(def: Def, body: TokenStream) -> TokenStream {
+    let Some(generics) = def.generics() else { return TokenStream::new() };
+    let (name, (_, arguments, _)) = (def.ident(), generics.split_for_impl());
+    generic_function(&[generics], true, quote!(__node: &#name #arguments), body)
 }
 
-/// No impl outside the module supplies a method that rustc would take before this one.
-pub(super) fn of_method(source: &Source, method: usize) -> TokenStream {
-    let routine = &source.routines[method];
-    let (Some(owner), Some(def)) = (routine.owner, routine.self_type.as_ref().and_then(Ty::def)) else {
+pub(super) fn of_lack(def: Def, name: &str) -> TokenStream {
+    let lacks = format_ident!("has_no_unseen_{}", name.to_lowercase());
+    of_node(def, quote_spanned!(at(def.ident())=> __w::#lacks(__node);))
+}
+
+/// No impl that was not read supplies a method that rustc would take before this one.
+pub(super) fn of_method<'a>(types: &Types<'a>, method: Def<'a>) -> TokenStream {
+    let (Some(owner), Some(function)) = (method.owner().and_then(Def::implementation), method.function()) else {
         return TokenStream::new();
     };
-    let (ty, name) = (&owner.self_ty, &routine.signature.ident);
+    let (ty, name, declared) =
+        (&owner.self_ty, &function.signature.ident, types.declared(method.owner().unwrap_or(method)));
+    let (Some(_), Some(&first)) = (declared.referent().def(), types.signature(method).inputs.first()) else {
+        return TokenStream::new();
+    };
     let mut receivers = Vec::new();
-    if routine.parameters[0].referent() != &routine.parameters[0]
-        && routine.self_type.as_ref().is_some_and(|own| own.referent() == own)
-    {
+    if matches!(first.head, Head::Ref(_)) && declared.referent() == declared {
         receivers.push(quote!(__w::like(__own)));
     }
-    if source.types.defs[def].behind_pointer && owner.trait_.is_none() {
+    if types.role(declared).is_some_and(|role| Some(role.node) == declared.def()) && owner.trait_.is_none() {
         receivers.extend([quote!(__w::boxed(__own)), quote!((&__w::boxed(__own))), quote!((&mut __w::boxed(__own)))]);
     }
     let mut body = unrivalled(name, &receivers);
-    let is_generic = routine.signature.generics.type_params().next().is_some()
-        || routine.signature.inputs.to_token_stream().to_string().contains("impl ");
+    let is_generic =
+        function.signature.generics.type_params().next().is_some() || mentions(&function.signature.inputs, "impl");
     if let (Some((_, path, _)), false) = (&owner.trait_, is_generic)
-        && !mentions_self(|words| words.visit_path(path))
+        && !mentions(path, "Self")
     {
         body.extend(quote_spanned!(at(name)=> __w::same(&<#ty>::#name, &<#ty as #path>::#name);));
     }
     generic_function(&[&owner.generics], false, quote!(__own: &#ty), body)
 }
 
-/// No trait in scope takes over `Option`'s methods on the links of a definition.
-pub(super) fn of_links(source: &Source, def: DefId, methods: &[(&Ident, bool)]) -> TokenStream {
-    let own = &source.types.defs[def];
-    let Some(Item::Struct(item)) = own.item else { return TokenStream::new() };
-    let mut links =
-        item.fields.members().zip(&own.variants[0].fields).filter(|(_, field)| matches!(field.1, Ty::Named(OPTION, _)));
-    let (Some((link, _)), false) = (links.next(), methods.is_empty()) else { return TokenStream::new() };
-    let (name, (_, arguments, _)) = (&item.ident, item.generics.split_for_impl());
+/// No trait in scope takes over `Option`'s methods on the links of a struct.
+pub(super) fn of_links<'a>(types: &Types<'a>, def: Def<'a>, methods: &[(&Ident, bool)]) -> TokenStream {
+    let fields = types.declared_fields(def);
+    let Some(link) = fields.iter().find(|field| field.2.is("Option") && types.holds_trees(field.2)) else {
+        return TokenStream::new();
+    };
+    let link = crate::access::member(&link.0);
     let receivers = [quote!(__w::like(&__node.#link)), quote!((&__node.#link))];
-    let body =
-        methods.iter().map(|&(method, mutably)| unrivalled(method, &receivers[..1 + usize::from(mutably)])).collect();
-    generic_function(&[&item.generics], true, quote!(__node: &#name #arguments), body)
+    of_node(
+        def,
+        methods.iter().map(|&(method, mutably)| unrivalled(method, &receivers[..1 + usize::from(mutably)])).collect(),
+    )
 }

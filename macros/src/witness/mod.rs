@@ -1,23 +1,19 @@
-//! Witnesses: code that compiles only if each name that the proof trusted means what it was taken to mean.
+//! Witnesses: code that compiles only if each guess that the proof rests on is right.
 //!
-//! They stand beside the item, in its scope, and are never called.
+//! They stand in the item's scope, and are never called.
 
 mod claims;
 
-use amortised_analysis::lower::Claim;
-use amortised_analysis::source::survey::Words;
-use amortised_analysis::source::types::{DefId, OWN, Ty};
-use amortised_analysis::source::{Mention, Source, Trusted};
+use amortised_analysis::source::{Def, Home, Kind, Source, Syntax, address};
+use amortised_analysis::typing::Types;
+use amortised_analysis::typing::claims::Claim;
 use amortised_analysis::verdict::Analysis;
-use claims::{of_claim, of_lack, of_links, of_method, of_type, subject};
-use proc_macro2::{Span, TokenStream};
+use claims::{of_claim, of_lack, of_links, of_method, of_type};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::BTreeSet;
 use syn::spanned::Spanned;
-use syn::visit::Visit;
 use syn::{Generics, parse_quote};
-
-use amortised_analysis::lower::summary::macro_path as bare;
 
 /// Generated names that errors underline at the user's own tokens.
 fn at(tokens: &dyn ToTokens) -> Span {
@@ -47,17 +43,9 @@ fn generic_function(generics: &[&Generics], common: bool, parameter: TokenStream
     let mut merged = Generics::default();
     merged.params.extend(generics.iter().flat_map(|generics| generics.params.clone()));
     let predicates = generics.iter().flat_map(|generics| &generics.where_clause).flat_map(|clause| &clause.predicates);
-    merged
-        .make_where_clause()
-        .predicates
-        .extend(predicates.filter(|predicate| !mentions_self(|words| words.visit_where_predicate(predicate))).cloned());
+    merged.make_where_clause().predicates.extend(predicates.filter(|predicate| !mentions(predicate, "Self")).cloned());
     for parameter in merged.type_params_mut() {
-        parameter.bounds = parameter
-            .bounds
-            .iter()
-            .filter(|bound| !mentions_self(|words| words.visit_type_param_bound(bound)))
-            .cloned()
-            .collect();
+        parameter.bounds = parameter.bounds.iter().filter(|bound| !mentions(bound, "Self")).cloned().collect();
         if common {
             parameter.bounds.extend(
                 [parse_quote!(::core::cmp::Ord), parse_quote!(::core::clone::Clone)] as [syn::TypeParamBound; 2]
@@ -68,107 +56,149 @@ fn generic_function(generics: &[&Generics], common: bool, parameter: TokenStream
     quote!({ fn __witness #parameters(#parameter) #clause { #body } })
 }
 
-fn mentions_self(visit: impl FnOnce(&mut Words)) -> bool {
-    let mut words = Words::default();
-    visit(&mut words);
-    words.0.contains("Self")
+/// The warning for an annotated module in which nothing is proved.
+pub fn no_mark(module: Def) -> TokenStream {
+    let message =
+        "no function in this module is marked, so nothing is proved; write `#[amortised]` on each that needs a bound";
+    let warning = quote_spanned!(module.ident().span()=> nothing_is_marked(););
+    quote!(const _: () = { #[must_use = #message] const fn nothing_is_marked() -> bool { true } #warning };)
 }
 
-/// The module's definitions that these types lead to.
-fn definitions<'t>(source: &'t Source, types: impl Iterator<Item = &'t Ty>) -> BTreeSet<DefId> {
-    let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(types));
-    while let Some(ty) = pending.pop() {
-        if let Ty::Named(def, arguments) = ty.referent() {
-            pending.extend(arguments.iter());
-            if *def >= OWN && found.insert(*def) {
-                pending.extend(
-                    source.types.defs[*def].variants.iter().flat_map(|variant| &variant.fields).map(|field| &field.1),
-                );
-            }
-        }
-    }
-    found
+fn mentions(tokens: &dyn ToTokens, word: &str) -> bool {
+    tokens.to_token_stream().into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions(&group.stream(), word),
+        token => token.to_string() == word,
+    })
 }
 
-pub fn witnesses(source: &Source, analysis: &Analysis) -> TokenStream {
-    let lowered = &analysis.lowered;
-    let assumed =
-        |routine: &usize| lowered.ids.get(routine).is_some_and(|&id| lowered.program.functions[id].body.is_empty());
-    let routines: Vec<_> = lowered
-        .claims
-        .keys()
-        .filter(|routine| !assumed(routine))
-        .map(|&routine| (routine, &source.routines[routine]))
+/// The generics that a scope can name.
+fn generics_of(scope: Def<'_>) -> Vec<&Generics> {
+    let item = scope.ancestors().find(|def| !matches!(def.kind, Kind::Block | Kind::Variant)).unwrap_or(scope);
+    item.owner().into_iter().chain([item]).filter_map(Def::generics).collect()
+}
+
+/// Puts a witness under the imports of the blocks around its claim.
+fn in_scope<'a>(source: &Source<'a>, scope: Def<'a>, witness: TokenStream) -> TokenStream {
+    let blocks = scope.ancestors().filter(|def| def.kind == Kind::Block && def.home() == Home::Own);
+    blocks.fold(witness, |witness, block| {
+        let imports = source.members(block).iter().filter(|def| def.kind == Kind::Use).map(|def| def.syntax().tokens());
+        quote!({ #(#imports)* #witness })
+    })
+}
+
+/// Whether a witness can name the definition by its bare name.
+fn is_at_hand<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
+    let own = source.own();
+    def.parent == Some(if own.kind == Kind::Module { own } else { own.module() })
+}
+
+/// That the item is in the module where it was found, and that each `#[cfg]` went as it was taken to go.
+fn of_configuration(source: &Source) -> TokenStream {
+    let (path, message) =
+        (source.module_path(), "not supported: this item is not in the module where its file puts it");
+    let module =
+        source.is_located().then(|| quote!(::core::assert!(__w::is_module(::core::module_path!(), #path), #message);));
+    let conditions = source.conditions.used().into_iter().map(|(text, holds)| {
+        let (condition, taken) =
+            (text.parse::<TokenStream>().unwrap_or_default(), if holds { "true" } else { "false" });
+        let message =
+            format!("not supported: `cfg({text})`, which rustc's command line shows as {taken}, though it is not");
+        let wrong = if holds { quote!(not(#condition)) } else { condition };
+        quote!(#[cfg(#wrong)] ::core::compile_error!(#message);)
+    });
+    quote!(#module #(#conditions)*)
+}
+
+pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream {
+    let (source, all) = (types.source, types.claims.all());
+    let assumed = analysis.verdicts.iter().map(|verdict| &verdict.goal).filter(|goal| goal.arguments.assume);
+    let opaque: Vec<_> = assumed
+        .filter(|goal| analysis.functions.program().functions[goal.id].body.is_empty())
+        .map(|goal| goal.def)
         .collect();
-    let defs = definitions(
-        source,
-        routines.iter().flat_map(|(_, routine)| routine.parameters.iter().chain([&routine.result])),
-    );
-    let of_defs =
-        defs.iter().flat_map(|&def| &source.types.defs[def].mentions).filter(|mention| mention.trusted != Trusted::Key);
-    let mentions: Vec<_> = routines.iter().flat_map(|(_, routine)| &routine.mentions).chain(of_defs).collect();
-    let mentions: Vec<_> = mentions
+    let all: Vec<_> =
+        all.into_iter().filter(|(scope, _)| scope.ancestors().all(|def| !opaque.contains(&def))).collect();
+    // A type that names one of a body's own items cannot be written outside that body.
+    let local: Vec<_> = source
+        .within(source.own())
         .into_iter()
-        .filter(|m| !mentions_self(|words| words.visit_type_path(m.written)) || matches!(m.trusted, Trusted::Std(_)))
+        .filter(|def| def.parent.is_some_and(|it| it.kind == Kind::Block && def.home() == Home::Own))
         .collect();
-
+    let is_writable = |written: &dyn ToTokens| {
+        !mentions(written, "Self")
+            && !mentions(written, "_")
+            && !mentions(written, "impl")
+            && local.iter().filter(|def| def.kind != Kind::Function).all(|def| !mentions(written, def.name()))
+    };
+    let tree = |&(scope, claim): &(Def<'a>, Claim<'a>)| match claim {
+        Claim::Type(written, def) if def.name == "Tree" && scope.home() == Home::Own && is_writable(written) => {
+            Some((scope, written))
+        }
+        _ => None,
+    };
+    let mut trees: Vec<_> = all.iter().filter_map(tree).collect();
     let mut seen = BTreeSet::new();
-    let mut checks: TokenStream = mentions
-        .iter()
-        .filter(|m| seen.insert(bare(&m.written.path).to_token_stream().to_string()))
-        .map(|m| of_type(m))
-        .collect();
-    let mut trees: Vec<_> = mentions.iter().filter(|mention| mention.trusted == Trusted::Tree).collect();
-    trees.dedup_by_key(|mention| bare(&mention.written.path).to_token_stream().to_string());
-    // Claims are checked against the first spelling of `Tree`. One about a method must hold of the others too.
-    if lowered.claims.values().flatten().any(|claim| matches!(claim, Claim::OwnTree(..) | Claim::TreeFunction(..))) {
-        for Mention { written, generics, .. } in trees.iter().skip(1) {
-            checks.extend(generic_function(
-                generics,
-                true,
-                quote!(__tree: &#written),
-                quote_spanned!(at(written)=> __w::own_tree(__tree);),
-            ));
+    trees.retain(|(_, written)| {
+        seen.insert(amortised_analysis::typing::outside::bare(&written.path).to_token_stream().to_string())
+    });
+    let with_tree = |anchor: Option<&(Def<'a>, &syn::TypePath)>, body: TokenStream| match anchor {
+        Some(&(scope, written)) => {
+            in_scope(source, scope, generic_function(&generics_of(scope), true, quote!(__tree: &#written), body))
         }
-    }
-    let anchor = trees.first();
-    let (mut methods, mut lacking, mut own_methods) = (Vec::new(), BTreeSet::new(), BTreeSet::new());
-    for &(index, routine) in &routines {
-        let (mut body, mut seen, survey) = (TokenStream::new(), BTreeSet::new(), &lowered.surveys[&index]);
-        for claim in &lowered.claims[&index] {
-            match *claim {
-                Claim::OptionMethod(method, mutably) => methods.push((method, mutably)),
-                Claim::Lacks(def, name) => drop(lacking.insert((def, name))),
-                Claim::Method(method) => drop(own_methods.insert(method)),
-                Claim::Constant(name) if survey.constants.contains(&name) => {}
-                _ if seen.insert(subject(claim)) => body.extend(of_claim(claim)),
-                _ => {}
-            }
-        }
-        // A pattern's name in lower case was taken for a variable, and `@` refuses a constant.
+        None => generic_function(&[], true, quote!(__tree: &::amortised::Tree<()>), body),
+    };
 
-        let binders = survey.binders.values();
-        body.extend(quote!(#({ let #binders @ _ = (); })*));
-        let scopes = std::iter::successors(Some(routine), |inner| inner.parent.map(|parent| &source.routines[parent]));
-        body = survey.inner_imports.iter().fold(body, |body, import| quote!({ #import #body }));
-        body =
-            scopes.map(|scope| &scope.imports.declarations).fold(body, |body, imports| quote!({ #(#imports)* #body }));
-        let (generics, tree) = anchor.map_or((&[][..], quote!(::amortised::Tree<()>)), |anchor| {
-            (&anchor.generics, anchor.written.to_token_stream())
-        });
-        checks.extend(generic_function(generics, true, quote!(__tree: &#tree), body));
+    let (mut checks, mut body, mut methods, mut seen) = (Vec::new(), TokenStream::new(), Vec::new(), BTreeSet::new());
+    let mut met = BTreeSet::new();
+    for &(scope, claim) in &all {
+        let is_own = scope.home() == Home::Own;
+        let (witness, needs_tree) = match claim {
+            Claim::Type(written, _) | Claim::Key(written) if !met.insert(address(written)) => continue,
+            Claim::Type(written, def) if is_own && (def.name != "Tree" || is_writable(written)) => {
+                (of_type(written, Some(def), &generics_of(scope)), false)
+            }
+            Claim::Key(written)
+                if is_own && is_writable(written) && !matches!(scope.syntax(), Syntax::Item(syn::Item::Type(_))) =>
+            {
+                (of_type(written, None, &generics_of(scope)), false)
+            }
+            Claim::Lacks(def, name) if is_at_hand(source, def) => (of_lack(def, name), false),
+            Claim::Method(def) if def.owner().is_some_and(|owner| is_at_hand(source, owner)) => {
+                (of_method(types, def), false)
+            }
+            Claim::OptionMethod(name, mutably) => {
+                methods.push((name, mutably));
+                continue;
+            }
+            Claim::Unannotated(function) => (crate::relay::deny_annotated(&types.outside.path(function)), false),
+            Claim::OwnTree(..) => {
+                let spellings = trees.iter().map(|anchor| with_tree(Some(anchor), of_claim(claim)));
+                (spellings.collect(), false)
+            }
+            _ if is_own => (of_claim(claim), true),
+            _ => continue,
+        };
+        let witness = if is_own { in_scope(source, scope, witness) } else { witness };
+        if seen.insert(witness.to_string()) {
+            if needs_tree { body.extend(witness) } else { checks.push(witness) }
+        }
     }
-    checks.extend(lacking.into_iter().map(|(def, name)| of_lack(source, def, name)));
-    checks.extend(own_methods.into_iter().map(|method| of_method(source, method)));
+    checks.extend((!body.is_empty()).then(|| with_tree(trees.first(), body)));
     methods.sort_by_key(|method| method.0.to_string());
     methods.dedup_by_key(|method| method.0.to_string());
-    checks.extend(defs.iter().map(|&def| of_links(source, def, &methods)));
+    let nodes = source
+        .within(source.own())
+        .into_iter()
+        .filter(|&def| def.kind == Kind::Struct && is_at_hand(source, def) && !methods.is_empty());
+    checks.extend(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
+    let configuration = of_configuration(source);
     quote! {
         #[allow(unused, non_snake_case, non_upper_case_globals, deprecated, private_bounds, unused_qualifications, unused_results)]
-        #[allow(single_use_lifetimes, unused_lifetimes, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #[allow(single_use_lifetimes, unused_lifetimes, unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         const _: () = {
             use ::amortised::__private::witness as __w;
-            fn __witnesses() { #checks }
+            #configuration
+            fn __witnesses() { #(#checks)* }
         };
     }
 }

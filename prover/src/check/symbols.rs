@@ -29,8 +29,6 @@ pub struct Symbols {
 pub struct Learned {
     tags: Vec<(Symbol, Tags)>,
     answers: Vec<(Option<Symbol>, Symbol, Symbol, Symbol)>,
-    /// A cloned tree shares its symbols with the original, but its keys can change apart from them.
-    pub aliased: bool,
 }
 
 impl Symbols {
@@ -74,8 +72,10 @@ impl Learned {
 
     /// The answer of a comparison: the same as last time, if these keys were compared before.
     pub fn compare(&mut self, symbols: &mut Symbols, by: Option<Symbol>, keys: [Symbol; 2], total: bool) -> Symbol {
+        // Variants of different enums share their tags, and each enum has its own order.
+        let is_tag = keys.iter().any(|&key| matches!(symbols.terms[key], Term::Tag(_)));
         let earlier = self.answers.iter().rev().find_map(|&(other, left, right, answer)| match [left, right] {
-            _ if other != by || self.aliased => None,
+            _ if other != by || is_tag => None,
             same if same == keys => Some(answer),
             _ if by.is_none() && [right, left] == keys => Some(symbols.intern(Term::Reversed(answer))),
             _ => None,

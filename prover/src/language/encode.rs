@@ -188,6 +188,7 @@ encode!(enum Step {
     Compare { to, by, left, right, total },
     Copy { to, from },
     Forget,
+    Rekey,
     Count,
     Tick(a),
     Walk(a),

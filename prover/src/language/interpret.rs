@@ -234,7 +234,7 @@ impl<'p> Run<'p> {
             Step::Count => self.cost += self.step_cost,
             Step::Tick(amount) => self.cost += amount.to_f64(),
             Step::Walk(tree) => self.cost += heap.measure(frame.tree(*tree)).size,
-            Step::Forget | Step::Call { .. } => {}
+            Step::Forget | Step::Rekey | Step::Call { .. } => {}
         }
     }
 }

@@ -193,6 +193,8 @@ pub enum Step {
     },
     /// Code that may have changed a key in place ran, so earlier comparisons say nothing.
     Forget,
+    /// A tree was cloned, and its keys with it. Its copy is the same variable, but may have other keys.
+    Rekey,
     /// One call of an inlined helper, or one round of a loop.
     Count,
     Tick(Rational),

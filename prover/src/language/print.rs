@@ -102,6 +102,7 @@ impl Printer<'_> {
             }
             Step::Copy { to, from } => format!("{} = copy {}", self.var(*to), self.key(from)),
             Step::Forget => "_ = forget".to_owned(),
+            Step::Rekey => "_ = rekey".to_owned(),
             Step::Count => "_ = count".to_owned(),
             Step::Tick(amount) => format!("_ = tick {amount}"),
             Step::Walk(tree) => format!("_ = walk {}", self.var(*tree)),

@@ -37,6 +37,8 @@ pub struct Bound {
     pub expected: bool,
     /// Whether the function or one that it calls is `assume`d.
     pub assumed: bool,
+    /// What it would take for the counts to be whole. It is empty if they are.
+    pub missing: &'static str,
     /// The part of `pot` that earlier calls have paid for.
     pub stored: &'static [Term],
     /// The part of `pot` that bounds the amortised cost.

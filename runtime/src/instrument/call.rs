@@ -52,6 +52,12 @@ impl Call {
         measured.unwrap_or(Measure { leaves: 1, rk_left: 0.0, rk_right: 0.0 })
     }
 
+    /// Ends the audit of a call whose trees cannot be measured.
+    #[inline]
+    pub fn forgo(&mut self) {
+        self.0.iter_mut().for_each(|record| record.audit = None);
+    }
+
     /// Notes the trees that go in.
     #[inline]
     pub fn before(&mut self, trees: &[Measure]) {

@@ -92,6 +92,10 @@ fn lease(function: &'static Function) -> &'static Lane {
         if function.index() == UNREGISTERED {
             function.index.store(registry.len(), Relaxed);
             registry.push(Entry { function, lanes: Vec::new(), idle: Vec::new() });
+            let Bound { name, missing, .. } = function.bound;
+            if !missing.is_empty() {
+                super::warn(format!("the counts of `{name}` are partial; they need {missing}"));
+            }
         }
         let entry = &mut registry[function.index()];
         entry.idle.pop().unwrap_or_else(|| {

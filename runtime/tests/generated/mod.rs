@@ -17,6 +17,7 @@ pub const fn linear(name: &'static str) -> Bound {
         counts_calls: true,
         expected: false,
         assumed: false,
+        missing: "",
         stored: &[],
         allowance: &[Term(1.0, Size(0))],
         result: &[],

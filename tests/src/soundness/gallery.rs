@@ -1,10 +1,13 @@
 //! The gallery's sources, their core programs, and mutants of those.
 
 use super::generate::pick;
+use amortised_analysis::flow;
 use amortised_analysis::language::{Expr, ExprId, Function, FunctionId, Program, Step};
-use amortised_analysis::lower::{Library, Marked, lower};
+use amortised_analysis::lower::{Functions, Lowered};
 use amortised_analysis::rational::Rational;
-use amortised_analysis::source::{Arguments, Source};
+use amortised_analysis::source::files::Files;
+use amortised_analysis::source::{Arguments, Parsed, Problem, Refusal, Source, Storage, Syntax};
+use amortised_analysis::typing::{Arenas, Types};
 use fastrand::Rng;
 use std::sync::OnceLock;
 
@@ -33,18 +36,19 @@ pub fn source(name: &str) -> &'static str {
 
 /// The core program of a module with no bound stated in it, and its marked functions, unless it calls outside.
 pub fn lowered(items: &[syn::Item]) -> Option<(Program, Vec<FunctionId>)> {
-    let source = Source::new(items, true);
-    let library = Library::new(items, &source.macros);
-    let marked = (0..source.routines.len()).filter(|&routine| source.routines[routine].mark().is_some());
-    let marked: Vec<_> = marked.map(|routine| Marked { routine, assumed: false }).collect();
-    let mut lowered = lower(&source, &library, &marked, &[]).ok()?;
-    let mut roots = Vec::new();
-    for Marked { routine, .. } in marked {
-        let (id, arguments) = (lowered.ids[&routine], Arguments::parse(source.routines[routine].mark()?).ok()?);
-        lowered.program.functions[id].cost = Some(arguments.cost.unwrap_or_default());
-        roots.push(id);
+    let (module, files) = (syn::parse_quote!(#[amortised] mod m { #(#items)* }), Files::of_texts(&[]));
+    let (parsed, storage, arenas) = (Parsed::default(), Storage::default(), Arenas::default());
+    let source = Source::new(&parsed, &storage, &files, Syntax::Item(&module), None);
+    let (types, goals) = (Types::new(&source, &arenas, &[]), source.goals());
+    let functions = Functions::lower(&flow::Program::new(&types), &goals);
+    let needs_summary = |lowered: &Lowered| matches!(lowered.refusal, Some(Refusal { problem: Problem::Needs(_), .. }));
+    let (mut program, mut roots) = (functions.program().clone(), Vec::new());
+    for (&goal, lowered) in goals.iter().zip(&functions.lowered) {
+        program.functions[lowered.id].cost =
+            Some(Arguments::parse(&source.marks(goal)[0]).ok()?.cost.unwrap_or_default());
+        roots.push(lowered.id);
     }
-    Some((lowered.program, roots))
+    (!functions.lowered.iter().any(needs_summary)).then_some((program, roots))
 }
 
 /// The items of the first module in a file.

@@ -141,7 +141,7 @@ impl Writer<'_> {
             58..64 => steps.push(self.tick()),
             64..66 => steps.push(Step::Count),
             66..68 => steps.push(Step::Walk(pick(self.rng, &scope.trees).var)),
-            68..70 => steps.push(Step::Forget),
+            68..70 => steps.push(if self.rng.u8(..4) == 0 { Step::Rekey } else { Step::Forget }),
             70..72 => {
                 let (to, from) = (self.var(), self.element(&scope));
                 scope.elements.push(Key::Var(to));

@@ -306,7 +306,7 @@ impl Machine<'_> {
                 self.set(place, *to, answer);
             }
             // The copy may change apart from its original, so it stays unknown.
-            Step::Copy { .. } => {}
+            Step::Copy { .. } | Step::Rekey => {}
             Step::Forget => state.forgotten = self.answers.len(),
             Step::Count => state.cost += self.unit,
             Step::Tick(amount) => state.cost += amount.to_f64(),

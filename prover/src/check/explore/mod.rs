@@ -40,6 +40,8 @@ struct Thread {
     weight: Rational,
     learned: Learned,
     unrolled: bool,
+    /// A tree may stand for its clone, so a node's keys are unknown each time that it is looked at.
+    rekeyed: bool,
 }
 
 #[derive(Clone)]
@@ -57,8 +59,14 @@ struct Run {
 pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result<Vec<Path>, Limit> {
     let function = &program.functions[root];
     let frame = Frame { function: root, at: 0, values: vec![UNBOUND; function.names.len()] };
-    let thread =
-        Thread { frame, callers: Vec::new(), weight: Rational::ONE, learned: Learned::default(), unrolled: false };
+    let thread = Thread {
+        frame,
+        callers: Vec::new(),
+        weight: Rational::ONE,
+        learned: Learned::default(),
+        unrolled: false,
+        rekeyed: false,
+    };
     let mut run = Run {
         thread,
         waiting: Vec::new(),
@@ -220,7 +228,8 @@ impl Explorer<'_> {
                 match run.shapes[tree] {
                     Shape::Leaf => agenda.go(run, leaf),
                     Shape::Node(l, r) => {
-                        (frame.values[left], frame.values[key], frame.values[right]) = (l, run.payloads[tree], r);
+                        let payload = if run.thread.rekeyed { self.symbols.fresh() } else { run.payloads[tree] };
+                        (frame.values[left], frame.values[key], frame.values[right]) = (l, payload, r);
                         agenda.go(run, node);
                     }
                     Shape::Unknown => {
@@ -303,8 +312,8 @@ impl Explorer<'_> {
             Step::Forget => learned.forget_comparisons(),
             Step::Count => run.record(Action::Count, site),
             Step::Tick(amount) => run.record(Action::Tick(*amount), site),
+            Step::Rekey => run.thread.rekeyed = true,
             Step::Walk(tree) => {
-                learned.aliased = true;
                 let action = Action::Walk(frame.values[*tree]);
                 run.record(action, site);
             }

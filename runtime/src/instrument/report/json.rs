@@ -25,6 +25,7 @@ fn function(f: &mut Formatter<'_>, Row { bound, tally }: &Row, history: &History
     {
         write!(f, "\"{name}\": {}, ", Quoted(text))?;
     }
+    write!(f, "\"partial\": {}, ", !bound.missing.is_empty())?;
     write!(f, "\"expected\": {}, \"assumed\": {}, {}, \"over_run\": ", bound.expected, bound.assumed, Fields(tally))?;
     array(f, &history.spans, |f, span| write!(f, "{{{}}}", Fields(span)))?;
     f.write_str(", \"by_size\": ")?;

@@ -29,6 +29,9 @@ impl Row {
     /// The bound's standing, and whatever went wrong in its audits.
     pub(super) fn remarks(&self) -> String {
         let mut remarks = vec![self.bound.standing().to_owned()];
+        if !self.bound.missing.is_empty() {
+            remarks.push("counts are partial".to_owned());
+        }
         if self.tally.violations > 0 {
             remarks.push(format!("bound does not hold in {} of the audits", self.tally.violations));
         }

@@ -1,0 +1,537 @@
+//! Calls. With the generic arguments in place, each is resolved to one function, a primitive, or work on keys.
+
+use super::Builder;
+use crate::flow::body::{Answer, Callee, Comparison, Instance, LocalId, Place, Rvalue, Statement, Stop};
+use crate::flow::probes::{Probe, Target};
+use crate::flow::{WHOLE_TREES, hashed};
+use crate::source::{Def, Kind, Site};
+use crate::typing::body::{self as typed, COMPARISONS, Expr, ExprKind, Unresolved, answers};
+use crate::typing::claims::Claim;
+use crate::typing::outside::MAKES_TREES;
+use crate::typing::{Head, Selected, Ty, Types};
+
+const BEHIND_TRAIT: &str =
+    "a tree given to a trait's method whose impl is not known here, so it could be any; name the type";
+/// The most locals of a function on keys that is inlined for the flag that it gives.
+const SMALL: usize = 120;
+
+/// A call whose arguments have been evaluated.
+#[derive(Clone)]
+struct Call<'a> {
+    result: LocalId,
+    arguments: Vec<LocalId>,
+    site: Site<'a>,
+    /// A probe can go around it.
+    is_written: bool,
+}
+
+impl<'a> Builder<'_, 'a> {
+    fn emit(&mut self, call: Call<'a>, callee: Callee<'a>) {
+        self.push(Statement::Call(call.result, callee, call.arguments, call.site));
+    }
+
+    fn probe(&self, call: &Call<'a>, probe: Probe<'a>) {
+        match call.is_written {
+            true => self.program.probes.place(call.site, probe),
+            false if probe != Probe::Free => self.program.probes.miss(call.site),
+            false => {}
+        }
+    }
+
+    fn probe_target(&self, instance: Instance<'a>) -> Option<Target<'a>> {
+        match instance.head {
+            Head::Imported(function) => Some(Target::Imported { is_const: self.types.interface(function)?.is_const }),
+            Head::Function(def) => {
+                let (found, args) = self.types.resolve(def, instance.args()).ok()?;
+                self.program.is_counted(self.types.ty(Head::Function(found), args)).then_some(Target::Def(found))
+            }
+            _ => None,
+        }
+    }
+
+    /// A function that is passed by its name counts its calls wherever they are made.
+    pub(super) fn name_function(&mut self, ty: Ty<'a>, site: Site<'a>) {
+        if let Some(signature) = self.types.callable(ty).filter(|_| ty.head != Head::Pointer) {
+            self.program.probes.place(
+                site,
+                self.probe_target(ty).map_or(Probe::Free, |target| Probe::Name(target, signature.inputs.len())),
+            );
+        }
+    }
+
+    pub(super) fn call(&mut self, result: LocalId, callee: &typed::Callee<'a>, written: &[Expr<'a>], site: Site<'a>) {
+        let mut call = Call { result, arguments: Vec::new(), site, is_written: false };
+        match callee {
+            typed::Callee::Value { written: is_written } => {
+                return self.call_value(Call { is_written: *is_written, ..call }, written);
+            }
+            typed::Callee::Foreign(unresolved) => return self.call_foreign(call, unresolved, written),
+            _ => call.arguments = written.iter().map(|argument| self.operand(argument)).collect(),
+        }
+        match callee {
+            typed::Callee::Def { def, args, written } => {
+                let (generic, args) =
+                    (args.first().map(|&it| self.generic(it)), args.iter().map(|&it| self.ty(it)).collect::<Vec<_>>());
+                // A probe cannot measure a value whose type is a generic parameter.
+                let is_hidden = def.name == "clone"
+                    && generic.is_some_and(|it| !self.types.holds_trees(it))
+                    && self.types.holds_trees(args[0]);
+                self.call_def(Call { is_written: *written && !is_hidden, ..call }, *def, &args);
+            }
+            typed::Callee::Compare(method) => self.compare(call, method),
+            typed::Callee::Copy | typed::Callee::View(_) => {
+                let (name, primitive) = if let typed::Callee::View(name) = callee {
+                    (&**name, Callee::View(hashed(name)))
+                } else {
+                    ("clone", Callee::Convert)
+                };
+                self.unresolved(
+                    call,
+                    &Unresolved { name: name.to_owned(), is_method: true, ..Unresolved::default() },
+                    primitive,
+                );
+            }
+            _ => self.foreign(result, true, call.arguments, site),
+        }
+    }
+
+    /// Code that is not analysed, and is surely none of the crate's.
+    pub(super) fn foreign(&mut self, result: LocalId, pure: bool, arguments: Vec<LocalId>, site: Site<'a>) {
+        self.unresolved(
+            Call { result, arguments, site, is_written: false },
+            &Unresolved::default(),
+            Callee::Foreign { pure },
+        );
+    }
+
+    fn unresolved(&mut self, call: Call<'a>, unresolved: &Unresolved<'a>, callee: Callee<'a>) {
+        let (program, site, output) = (self.program, call.site, self.locals[call.result].ty);
+        let inputs: Vec<_> = call.arguments.iter().map(|&argument| self.locals[argument].ty).collect();
+        let checked = match inputs
+            .iter()
+            .chain(&unresolved.mentions)
+            .chain([&output])
+            .enumerate()
+            .find(|it| self.types.holds_trees(*it.1))
+        {
+            Some((index, &tree)) => Err(self.types.refuse_foreign(unresolved, tree, index < inputs.len(), site)),
+            None => inputs.iter().chain(&unresolved.mentions).try_for_each(|&input| program.may_escape(input, site)),
+        };
+        match checked.and_then(|()| program.is_surely_foreign(unresolved, inputs.first().copied(), site)) {
+            Ok(()) => {
+                self.probe(&call, Probe::Free);
+                self.emit(call, callee);
+            }
+            Err(refusal) => self.refuse(refusal),
+        }
+    }
+
+    /// The place itself, or a `&mut` to it if outside code could change it.
+    fn lend(&mut self, expr: &Expr<'a>, place: &Place<'a>) -> LocalId {
+        let mutable = self.may_change(expr);
+        let value = if mutable { Rvalue::Borrow(place.clone()) } else { Rvalue::Share(place.clone()) };
+        self.value(self.types.reference(mutable, place.ty), value, expr.site)
+    }
+
+    fn call_foreign(&mut self, mut call: Call<'a>, unresolved: &Unresolved<'a>, written: &[Expr<'a>]) {
+        let mut lent = None;
+        for argument in written {
+            let ExprKind::Lend(receiver) = &*argument.kind else {
+                call.arguments.push(self.handed_over(argument));
+                continue;
+            };
+            let place = self.place(receiver, false);
+            call.arguments.push(self.lend(receiver, &place));
+            lent = Some((receiver, place)).filter(|_| written.len() > 1);
+        }
+        // The other arguments may have read the receiver since it was borrowed.
+        if let Some((receiver, place)) = lent {
+            call.arguments.push(self.lend(receiver, &place));
+        }
+        let mentions = unresolved.mentions.iter().map(|&ty| self.ty(ty)).collect();
+        self.unresolved(
+            call,
+            &Unresolved { name: unresolved.name.clone(), mentions, ..*unresolved },
+            Callee::Foreign { pure: unresolved.is_constant },
+        );
+    }
+
+    fn call_value(&mut self, mut call: Call<'a>, written: &[Expr<'a>]) {
+        let (types, callee, site) = (self.types, &written[0], call.site);
+        let is_name = matches!(*callee.kind, ExprKind::Unknown) && call.is_written;
+        let mut place = if is_name {
+            Place { ty: self.ty(callee.ty), ..self.whole(call.result) }
+        } else {
+            self.place(callee, false)
+        };
+        while let Some(target) = place.ty.pointee() {
+            place = Self::target(place, target);
+        }
+        let ty = place.ty;
+        let environment = match ty.head {
+            Head::Function(_) | Head::Imported(_) => None,
+            Head::Closure(..) => Some(self.value(types.reference(true, ty), Rvalue::Borrow(place), site)),
+            _ if self.program.is_comparator(ty) || ty.head == Head::Pointer => {
+                Some(self.value(ty, Rvalue::Share(place), site))
+            }
+            _ => Some(self.lend(callee, &place)),
+        };
+        let is_known = types.callable(ty).is_some();
+        call.arguments = environment
+            .into_iter()
+            .chain(written[1..].iter().map(|it| if is_known { self.operand(it) } else { self.handed_over(it) }))
+            .collect();
+        let inputs: Vec<_> = call.arguments.iter().skip(1).map(|&argument| self.locals[argument].ty).collect();
+        let has_trees = inputs.iter().chain([&self.locals[call.result].ty]).any(|&it| types.holds_trees(it));
+        match ty.head {
+            Head::Function(def) if def.fields().is_some() => {
+                let adt = def.parent.filter(|_| def.kind == Kind::Variant);
+                let variant = adt.and_then(|adt| types.variants(adt).iter().position(|&it| it == def)).unwrap_or(0);
+                self.assign(call.result, Rvalue::Build(variant, call.arguments), site);
+            }
+            Head::Function(def) => self.call_def(Call { is_written: false, ..call }, def, ty.args()),
+            Head::Imported(_) => {
+                match ty.args().iter().try_for_each(|&argument| self.program.may_escape(argument, site)) {
+                    Ok(()) => self.counted(call, ty),
+                    Err(refusal) => self.refuse(refusal),
+                }
+            }
+            Head::Closure(..) => self.inline(call, ty),
+            Head::Pointer if has_trees => {
+                self.facts.touches = true;
+                self.emit(call, Callee::Pointer);
+            }
+            Head::Foreign(crate::typing::Foreign { source: Some(function), .. }) if has_trees => {
+                self.refuse(types.outside.needs(function, site))
+            }
+            _ if self.program.is_comparator(ty)
+                && matches!(inputs.len(), 1 | 2)
+                && !inputs.iter().any(|&it| types.lends(it, &|_| true)) =>
+            {
+                self.unresolved(call, &Unresolved::default(), Callee::CompareBy);
+            }
+            _ => self.unresolved(call, &Unresolved::default(), Callee::Foreign { pure: false }),
+        }
+    }
+
+    fn counted(&mut self, call: Call<'a>, instance: Instance<'a>) {
+        self.facts.touches = true;
+        if let Head::Function(def) = instance.head {
+            self.facts.calls.push((def, !self.has_branched));
+        }
+        self.probe_target(instance).into_iter().for_each(|target| self.probe(&call, Probe::Call(target)));
+        self.emit(call, Callee::Counted(instance));
+    }
+
+    fn inline(&mut self, call: Call<'a>, instance: Instance<'a>) {
+        let facts = match self.program.body(instance) {
+            Ok(body) => body.facts.clone(),
+            Err(refusal) => return self.refuse(refusal),
+        };
+        let is_library = matches!(instance.head, Head::Function(def) if def.is_library());
+        let is_named = |def: Def<'a>| instance.any(&mut |part| part.head == Head::Function(def));
+        match facts.calls.iter().filter(|it| is_library && !is_named(it.0)).collect::<Vec<_>>()[..] {
+            [] => {}
+            [&(only, true)] => self.probe(&call, Probe::Call(Target::Def(only))),
+            _ => self.program.probes.miss(call.site),
+        }
+        self.facts.touches |= facts.touches;
+        self.facts.seeds |= facts.seeds;
+        self.facts.calls.extend(
+            facts.calls.into_iter().filter(|_| is_library).map(|(def, always)| (def, always && !self.has_branched)),
+        );
+        self.facts.refusal = self.facts.refusal.take().or(facts.refusal.map(|refusal| crate::source::Refusal {
+            site: if refusal.site.within.is_library() { call.site } else { refusal.site },
+            ..refusal
+        }));
+        self.emit(call, Callee::Free(instance));
+    }
+
+    fn call_def(&mut self, call: Call<'a>, def: Def<'a>, args: &[Ty<'a>]) {
+        let types = self.types;
+        let of_trait =
+            def.owner().filter(|owner| owner.kind == Kind::Trait && owner.is_library()).map_or("", Def::name);
+        match (of_trait, def.name()) {
+            ("PartialEq" | "PartialOrd" | "Ord", name) if COMPARISONS.contains(&name) => {
+                return self.compare(call, name);
+            }
+            ("Clone", "clone") => return self.clone_of(call, args[0]),
+            _ => {}
+        }
+        match types.resolve(def, args) {
+            Ok((found, args)) => self.call_resolved(call, found, args, of_trait),
+            Err(Selected::Derived) if of_trait == "Default" => self.default_of(call, args[0]),
+            Err(_) if !def.is_library() && call.arguments.iter().any(|&it| types.holds_trees(self.locals[it].ty)) => {
+                self.refuse(call.site.unsupported(BEHIND_TRAIT))
+            }
+            Err(_) if def.kind == Kind::Const && !types.holds_trees(self.locals[call.result].ty) => {
+                self.assign(call.result, Rvalue::Unknown, call.site)
+            }
+            Err(_) => {
+                let is_method = def.function().is_some_and(|it| it.signature.receiver().is_some());
+                let name = if of_trait.is_empty() || is_method { def.name.clone() } else { String::new() };
+                let callee = self.key_work(of_trait, def.name(), self.locals[call.result].ty);
+                self.unresolved(
+                    call,
+                    &Unresolved {
+                        name,
+                        is_method,
+                        mentions: if is_method { Vec::new() } else { args.to_vec() },
+                        ..Unresolved::default()
+                    },
+                    callee,
+                );
+            }
+        }
+    }
+
+    /// A key's `Deref` and `Borrow` give the same view each time. So does an `AsRef` whose target is known.
+    fn key_work(&self, of_trait: &str, name: &str, output: Ty<'a>) -> Callee<'a> {
+        match (of_trait, name) {
+            (_, "deref" | "borrow") if !of_trait.is_empty() => {
+                Callee::View(hashed(if name == "deref" { "*" } else { name }))
+            }
+            ("AsRef", _) if !output.has_params && !output.has_unnamed => Callee::View(hashed(&output.to_string())),
+            _ => Callee::Foreign { pure: matches!(of_trait, "Default" | "IntoIterator") },
+        }
+    }
+
+    fn call_resolved(&mut self, call: Call<'a>, def: Def<'a>, args: Vec<Ty<'a>>, of_trait: &str) {
+        let (types, output, site) = (self.types, self.locals[call.result].ty, call.site);
+        let instance = types.ty(Head::Function(def), args);
+        let gives_flag = || output.any(&mut |part| types.is_flag(part));
+        if def.is_library() {
+            return if def.function().is_some_and(|it| it.body.is_none()) {
+                self.primitive(call, def, instance.args())
+            } else {
+                self.inline(call, instance)
+            };
+        }
+        if self.program.is_counted(instance) {
+            return self.counted(call, instance);
+        }
+        let is_plain = |facts: &crate::flow::body::Facts| !facts.has_loop && !facts.touches && facts.refusal.is_none();
+        let is_small =
+            || self.program.body(instance).is_ok_and(|body| is_plain(&body.facts) && body.locals.len() <= SMALL);
+        match def.kind {
+            Kind::Const
+                if types.holds_trees(output) || output.any(&mut |part| part.head == Head::Pointer) && is_small() =>
+            {
+                self.inline(call, instance)
+            }
+            _ if gives_flag() && !self.program.seeds(def) && is_small() => self.inline(call, instance),
+            _ => {
+                let callee = match self.key_work(of_trait, def.name(), output) {
+                    _ if def.kind == Kind::Const => Callee::Foreign { pure: true },
+                    _ if self.program.seeds(def) => self.seed(),
+                    Callee::Foreign { .. } => Callee::Foreign { pure: false },
+                    view => view,
+                };
+                let mentions = instance.args().iter().copied().filter(|&it| !types.holds_trees(it)).collect();
+                self.unresolved(call, &Unresolved { mentions, ..Unresolved::default() }, callee);
+                if types.signature(def).output.head == Head::Never {
+                    self.push(Statement::Stop(Stop::Abort(site)));
+                }
+            }
+        }
+    }
+
+    fn seed(&mut self) -> Callee<'a> {
+        self.facts.seeds = true;
+        Callee::Seed
+    }
+
+    /// The library's functions without a body.
+    fn primitive(&mut self, call: Call<'a>, def: Def<'a>, args: &[Ty<'a>]) {
+        let (types, site, first) = (self.types, call.site, call.arguments.first().map(|&it| self.whole(it)));
+        match (def.name(), first) {
+            ("new" | "reinterpret", Some(value)) => self.assign(call.result, Rvalue::Move(value), site),
+            ("node", _) => self.assign(call.result, Rvalue::Build(1, call.arguments), site),
+            ("unknown", _) => self.assign(call.result, Rvalue::Unknown, site),
+            ("abort", _) => self.push(Statement::Stop(Stop::Abort(site))),
+            ("seed", _) => {
+                let callee = self.seed();
+                self.emit(call, callee);
+            }
+            ("size", _) => {
+                self.facts.touches = true;
+                self.probe(&call, Probe::Walk(None));
+                self.emit(call, Callee::Size);
+            }
+            ("unshare", Some(pointer))
+                if self.program.unknown_clone(args[0]).is_none() && !self.copies_trees(args[0]) =>
+            {
+                let target = Self::target(pointer, args[0]);
+                let (original, copy) = (
+                    self.value(types.reference(false, args[0]), Rvalue::Share(target.clone()), site),
+                    self.temporary(args[0]),
+                );
+                self.facts.touches |= types.holds_trees(args[0]);
+                self.push(Statement::Call(copy, Callee::Clone, vec![original], site));
+                self.push(Statement::Assign(target, Rvalue::Move(self.whole(copy)), site));
+            }
+            ("unshare", _) => {
+                self.inline(call, types.ty(Head::Function(types.source.standard("unshare_by_hand")), args.to_vec()))
+            }
+            (name, _) => {
+                let name = if name == "escape" { String::new() } else { name.to_owned() };
+                self.unresolved(
+                    call,
+                    &Unresolved { is_method: !name.is_empty(), name, ..Unresolved::default() },
+                    Callee::Foreign { pure: false },
+                );
+            }
+        }
+    }
+
+    fn copies_trees(&self, ty: Ty<'a>) -> bool {
+        crate::typing::slots::slots(self.types, ty).trees.iter().any(|slot| slot.is_copied(self.types))
+    }
+
+    /// A `Tree` that was only guessed to be the library's could have any impl.
+    fn claim_own_tree(&self, ty: Ty<'a>, name: &'a str, site: Site<'a>) {
+        if ty.any(&mut |part| part.is("Tree")) {
+            self.types.claims.add(
+                self.types.source.own(),
+                Claim::OwnTree(if site.is_own() { site.syntax } else { self.types.source.own().ident() }, name),
+            );
+        }
+    }
+
+    fn clone_of(&mut self, call: Call<'a>, ty: Ty<'a>) {
+        let (types, site) = (self.types, call.site);
+        let resolved = types.resolve(types.standard_member("Clone", "clone"), &[ty]).ok();
+        let instance = resolved.map(|(def, args)| types.ty(Head::Function(def), args));
+        match (instance, self.program.unknown_clone(ty)) {
+            (Some(instance), _) if self.program.is_counted(instance) => self.counted(call, instance),
+            (_, None) => {
+                let copies = self.copies_trees(ty);
+                self.facts.touches |= copies;
+                self.claim_own_tree(ty, "clone", site);
+                self.probe(&call, if copies { Probe::Walk(Some(ty)) } else { Probe::Free });
+                self.emit(call, Callee::Clone);
+            }
+            (Some(instance), _) if ty.is("Option") || ty.is("Box") => self.inline(call, instance),
+            (_, Some(part)) => self.refuse(site.unsupported(types.sealed(part).map_or_else(
+                || format!("a clone of `{part}` inside a derived one, or one that could not be read; derive it, or clone the parts yourself"),
+                str::to_owned,
+            ))),
+        }
+    }
+
+    fn default_of(&mut self, call: Call<'a>, ty: Ty<'a>) {
+        let (types, site) = (self.types, call.site);
+        if !matches!(ty.head, Head::Adt(_) | Head::Tuple) && !types.holds_trees(ty) {
+            return self.assign(call.result, Rvalue::Unknown, site);
+        }
+        let is_default = |variant: &Def<'a>| {
+            !types.source.conditions.in_force(variant.attributes(), &|path| path.is_ident("default")).is_empty()
+        };
+        let variant = ty
+            .def()
+            .filter(|_| Types::is_enum(ty))
+            .map_or(Some(0), |def| types.variants(def).iter().position(is_default));
+        let (Some(variant), None) = (variant, types.sealed(ty)) else {
+            return self.refuse(site.unsupported(types.sealed(ty).unwrap_or(MAKES_TREES)));
+        };
+        self.claim_own_tree(ty, "default", site);
+        self.count += crate::limits::EVALUATIONS / crate::limits::VALUE_PARTS / 16;
+        let mut fields = Vec::new();
+        for &field in types.fields(ty, variant) {
+            fields.push(self.temporary(field));
+            let inner = Call { result: fields[fields.len() - 1], arguments: Vec::new(), site, is_written: false };
+            if self.count <= crate::limits::EVALUATIONS {
+                self.call_def(inner, types.standard_member("Default", "default"), &[field]);
+            }
+        }
+        self.push(Statement::Assign(Place { ty, ..self.whole(call.result) }, Rvalue::Build(variant, fields), site));
+    }
+
+    fn compare(&mut self, call: Call<'a>, method: &str) {
+        let (types, site) = (self.types, call.site);
+        let [a, b] = [0, 1].map(|side| self.locals[call.arguments[side]].ty.referent());
+        let (owner, required) = match method {
+            "eq" | "ne" => ("PartialEq", "eq"),
+            "cmp" => ("Ord", "cmp"),
+            _ => ("PartialOrd", "partial_cmp"),
+        };
+        let args = if owner == "Ord" { vec![a] } else { vec![a, b] };
+        let (has_trees, selected) =
+            (types.holds_trees(a) || types.holds_trees(b), types.select(types.source.standard(owner), &args));
+        let costs = |name| {
+            types
+                .resolve(types.standard_member(owner, name), &args)
+                .is_ok_and(|(def, _)| !def.is_library() && (has_trees || types.effects(def).spends))
+        };
+        if matches!(selected, Selected::Impl(..))
+            && (costs(required) || costs(method))
+            && let Ok((def, args)) = types.resolve(types.standard_member(owner, method), &args)
+        {
+            return self.call_resolved(call, def, args, "");
+        }
+        let structural = owner == "PartialEq" && matches!(selected, Selected::Derived) && Types::is_enum(a.peeled());
+        let operands = || call.arguments.iter().try_for_each(|&it| self.program.may_escape(self.locals[it].ty, site));
+        if let Some(refusal) =
+            if has_trees { (!structural).then(|| site.unsupported(WHOLE_TREES)) } else { operands().err() }
+        {
+            return self.refuse(refusal);
+        }
+        self.facts.touches |= has_trees;
+        self.claim_own_tree(a, "eq", site);
+        let is_same = a == b && !a.has_unnamed || (a.is_integer() && b.is_integer());
+        let is_text = |ty: Ty<'a>| ty.foreign().is_some_and(|it| matches!(it.name, "str" | "String"));
+        let is_ordered =
+            || !a.any(&mut |part| part.foreign().is_some() && !is_text(part)) && (is_text(a) || types.has(a, "Ord"));
+        let result = answers(method)
+            .map_or(if method == "cmp" { Answer::Ordering } else { Answer::PartialOrdering }, Answer::Among);
+        let mixed = (!is_same && !a.has_unnamed && !b.has_unnamed).then(|| hashed(&format!("{a} {b}")));
+        self.probe(&call, Probe::Free);
+        self.emit(
+            call,
+            Callee::Compare(Comparison {
+                result,
+                total: method == "cmp" || (is_same && is_ordered()),
+                structural,
+                mixed,
+            }),
+        );
+    }
+
+    /// `*place` or `place[index]` through a trait. On a key that is a part of it, unless the impl costs.
+    pub(super) fn overloaded(
+        &mut self,
+        base: Place<'a>,
+        index: Option<LocalId>,
+        mutable: bool,
+        ty: Ty<'a>,
+        site: Site<'a>,
+    ) -> Place<'a> {
+        let types = self.types;
+        let member = match (index, mutable) {
+            (None, false) => types.standard_member("Deref", "deref"),
+            (None, true) => types.standard_member("DerefMut", "deref_mut"),
+            (Some(_), false) => types.standard_member("Index", "index"),
+            (Some(_), true) => types.standard_member("IndexMut", "index_mut"),
+        };
+        let args: Vec<_> = [base.ty].into_iter().chain(index.map(|index| self.locals[index].ty)).collect();
+        let is_followed = |(def, args): &(Def<'a>, Vec<Ty<'a>>)| {
+            def.is_library() || self.program.is_counted(types.ty(Head::Function(*def), args.clone()))
+        };
+        let Some((def, args)) = types.resolve(member, &args).ok().filter(is_followed) else {
+            return self.part(&base, index.is_none().then_some("*"), index, ty, site);
+        };
+        let receiver = self.value(
+            types.reference(mutable, base.ty),
+            if mutable { Rvalue::Borrow(base) } else { Rvalue::Share(base) },
+            site,
+        );
+        let result = self.temporary(types.reference(mutable, ty));
+        self.call_resolved(
+            Call { result, arguments: [receiver].into_iter().chain(index).collect(), site, is_written: false },
+            def,
+            args,
+            "",
+        );
+        Self::target(self.whole(result), ty)
+    }
+}

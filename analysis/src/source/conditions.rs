@@ -1,0 +1,77 @@
+//! `#[cfg]`. A condition is guessed from rustc's command line, and each guess that is used is kept for rustc to confirm.
+
+use super::files::Configuration;
+use super::name;
+use proc_macro2::{TokenStream, TokenTree};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use syn::{Attribute, Meta};
+
+pub struct Conditions<'a> {
+    configuration: &'a Configuration,
+    used: RefCell<BTreeMap<String, bool>>,
+}
+
+fn split_at_commas(tokens: TokenStream) -> Vec<TokenStream> {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let parts = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
+    parts.filter(|part| !part.is_empty()).map(|part| part.iter().cloned().collect()).collect()
+}
+
+impl<'a> Conditions<'a> {
+    pub(super) fn new(configuration: &'a Configuration) -> Self {
+        Self { configuration, used: RefCell::default() }
+    }
+
+    pub(super) fn forget(&self) {
+        self.used.borrow_mut().clear();
+    }
+
+    /// Each condition that the analysis relied on, and what it was taken to be.
+    pub fn used(&self) -> BTreeMap<String, bool> {
+        self.used.borrow().clone()
+    }
+
+    fn guess(&self, condition: TokenStream) -> bool {
+        let is_set = |option: String| option == "true" || self.configuration.options.contains(&option);
+        match &Vec::from_iter(condition)[..] {
+            [TokenTree::Group(group)] => self.guess(group.stream()),
+            [TokenTree::Ident(option)] => is_set(name(option)),
+            [TokenTree::Ident(operator), TokenTree::Group(operands)] => {
+                let mut operands = split_at_commas(operands.stream()).into_iter().map(|operand| self.guess(operand));
+                match &*name(operator) {
+                    "all" => operands.all(|holds| holds),
+                    "any" => operands.any(|holds| holds),
+                    _ => !operands.any(|holds| holds),
+                }
+            }
+            [TokenTree::Ident(option), _, value] => is_set(format!("{}={value}", name(option))),
+            _ => false,
+        }
+    }
+
+    fn holds(&self, condition: TokenStream) -> bool {
+        *self.used.borrow_mut().entry(condition.to_string()).or_insert_with(|| self.guess(condition))
+    }
+
+    /// The attributes that pass the test and are in force, those under `cfg_attr` included.
+    pub fn in_force(&self, attributes: &[Attribute], test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
+        attributes.iter().flat_map(|attribute| self.unwrap(&attribute.meta, test)).collect()
+    }
+
+    fn unwrap(&self, meta: &Meta, test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
+        let (Meta::List(list), true) = (meta, meta.path().is_ident("cfg_attr")) else {
+            return Vec::from_iter(test(meta.path()).then(|| meta.clone()));
+        };
+        let mut parts = split_at_commas(list.tokens.clone()).into_iter();
+        let condition = parts.next().unwrap_or_default();
+        let inner = parts.filter_map(|part| syn::parse2(part).ok()).flat_map(|inner| self.unwrap(&inner, test));
+        Some(Vec::from_iter(inner)).filter(|inner| !inner.is_empty() && self.holds(condition)).unwrap_or_default()
+    }
+
+    /// Whether what carries these attributes is compiled.
+    pub fn allow(&self, attributes: &[Attribute]) -> bool {
+        let holds = |meta: &Meta| meta.require_list().is_ok_and(|list| self.holds(list.tokens.clone()));
+        attributes.is_empty() || self.in_force(attributes, &|path| path.is_ident("cfg")).iter().all(holds)
+    }
+}

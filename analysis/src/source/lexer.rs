@@ -1,0 +1,183 @@
+//! Splits source text into words, punctuation and brackets, which is enough to tell where each item ends.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Token {
+    Word,
+    Literal,
+    Open(u8),
+    Close,
+    Punct(u8),
+    End,
+}
+
+#[derive(Clone)]
+pub struct Lexer<'t> {
+    text: &'t str,
+    pub token: Token,
+    pub start: usize,
+    pub end: usize,
+}
+
+pub fn is_word_byte(byte: u8) -> bool {
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | 0x80..)
+}
+
+/// Whether the word stands in the text, even if only in a comment or a string.
+pub fn mentions(text: &str, word: &str) -> bool {
+    let outside = |at: usize| text.as_bytes().get(at).is_none_or(|&byte| !is_word_byte(byte));
+    text.match_indices(word).any(|(at, _)| outside(at.wrapping_sub(1)) && outside(at + word.len()))
+}
+
+/// The words of the text that are outside attributes.
+pub fn words(text: &str) -> Vec<&str> {
+    let (mut lexer, mut words) = (Lexer::new(text, 0..text.len()), Vec::new());
+    while lexer.token != Token::End {
+        if lexer.attribute().is_none() {
+            words.extend((lexer.token == Token::Word).then(|| lexer.word()));
+            lexer.advance();
+        }
+    }
+    words
+}
+
+impl<'t> Lexer<'t> {
+    pub fn new(text: &'t str, range: Range<usize>) -> Self {
+        let mut lexer = Self { text: &text[..range.end], token: Token::End, start: range.start, end: range.start };
+        lexer.advance();
+        lexer
+    }
+
+    /// The current token's text, without the `r#` of a raw name.
+    pub fn word(&self) -> &'t str {
+        let word = &self.text[self.start..self.end];
+        word.strip_prefix("r#").unwrap_or(word)
+    }
+
+    pub fn is(&self, keyword: &str) -> bool {
+        self.token == Token::Word && &self.text[self.start..self.end] == keyword
+    }
+
+    pub fn next(&self) -> Self {
+        let mut next = self.clone();
+        next.advance();
+        next
+    }
+
+    /// Passes an attribute, if one is here, and says whether it is an inner one.
+    pub fn attribute(&mut self) -> Option<bool> {
+        if self.token != Token::Punct(b'#') {
+            return None;
+        }
+        let mut after = self.next();
+        let inner = after.token == Token::Punct(b'!');
+        if inner {
+            after.advance();
+        }
+        (after.token == Token::Open(b'[')).then(|| {
+            after.skip();
+            *self = after;
+            inner
+        })
+    }
+
+    /// Passes a token, or a whole group if one opens here. Returns where that ends.
+    pub fn skip(&mut self) -> usize {
+        let mut depth = 0;
+        loop {
+            match self.token {
+                Token::Open(_) => depth += 1,
+                Token::Close => depth -= 1,
+                Token::End => depth = 0,
+                _ => {}
+            }
+            let end = self.end;
+            self.advance();
+            if depth <= 0 {
+                return end;
+            }
+        }
+    }
+
+    pub fn advance(&mut self) {
+        let (bytes, mut at) = (self.text.as_bytes(), self.end);
+        let length = bytes.len();
+        (self.token, self.end) = loop {
+            self.start = at;
+            if at >= length {
+                break (Token::End, length);
+            }
+            match bytes[at] {
+                b' ' | b'\t'..=b'\r' => at += 1,
+                b'/' if self.byte(at + 1) == b'/' => at = self.after(at, "\n"),
+                b'/' if self.byte(at + 1) == b'*' => at = self.after_comment(at),
+                byte @ (b'(' | b'[' | b'{') => break (Token::Open(byte), at + 1),
+                b')' | b']' | b'}' => break (Token::Close, at + 1),
+                b'"' => break (Token::Literal, self.after_quote(at + 1, b'"')),
+                b'\'' => break self.character(at),
+                byte if is_word_byte(byte) => break self.word_or_raw_string(at),
+                byte => break (Token::Punct(byte), at + 1),
+            }
+        };
+    }
+
+    fn byte(&self, at: usize) -> u8 {
+        if at < self.text.len() { self.text.as_bytes()[at] } else { 0 }
+    }
+
+    fn after(&self, from: usize, closer: &str) -> usize {
+        self.text[from..].find(closer).map_or(self.text.len(), |at| from + at + closer.len())
+    }
+
+    fn after_comment(&self, mut at: usize) -> usize {
+        let mut depth = 0;
+        while at < self.text.len() {
+            match [self.byte(at), self.byte(at + 1)] {
+                [b'/', b'*'] => (depth, at) = (depth + 1, at + 2),
+                [b'*', b'/'] if depth == 1 => return at + 2,
+                [b'*', b'/'] => (depth, at) = (depth - 1, at + 2),
+                _ => at += 1,
+            }
+        }
+        self.text.len()
+    }
+
+    fn after_quote(&self, mut at: usize, quote: u8) -> usize {
+        while at < self.text.len() && self.byte(at) != quote {
+            at += if self.byte(at) == b'\\' { 2 } else { 1 };
+        }
+        self.text.len().min(at + 1)
+    }
+
+    fn after_word(&self, mut at: usize) -> usize {
+        let bytes = self.text.as_bytes();
+        let length = bytes.len();
+        while at < length && is_word_byte(bytes[at]) {
+            at += 1;
+        }
+        at
+    }
+
+    /// A character, or else a lifetime.
+    fn character(&self, at: usize) -> (Token, usize) {
+        let width = self.text[at + 1..].chars().next().map_or(0, char::len_utf8);
+        if self.byte(at + 1) == b'\\' || self.byte(at + 1 + width) == b'\'' {
+            (Token::Literal, self.after_quote(at + 1, b'\''))
+        } else {
+            (Token::Literal, self.after_word(at + 1))
+        }
+    }
+
+    fn word_or_raw_string(&self, start: usize) -> (Token, usize) {
+        let end = self.after_word(start);
+        if !matches!(self.byte(end), b'"' | b'#') || !["r", "br", "cr"].contains(&&self.text[start..end]) {
+            return (Token::Word, end);
+        }
+        let hashes = self.text[end..].bytes().take_while(|&byte| byte == b'#').count();
+        match self.byte(end + hashes) {
+            b'"' => (Token::Literal, self.after(end + hashes + 1, &format!("\"{}", "#".repeat(hashes)))),
+            _ => (Token::Word, self.after_word(end + hashes)),
+        }
+    }
+}

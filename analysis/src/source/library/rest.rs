@@ -1,0 +1,60 @@
+// Free functions, macros, `amortised` itself, and the primitives that the library's bodies use.
+
+mod mem {
+    fn replace<T>(place: &mut T, new: T) -> T { let old = *place; *place = new; old }
+    fn swap<T>(a: &mut T, b: &mut T) { let old = *a; *a = *b; *b = old; }
+    fn take<T: Default>(place: &mut T) -> T { replace(place, T::default()) }
+    fn drop<T>(x: T) {}
+    fn forget<T>(x: T) {}
+}
+
+mod process {
+    fn abort() -> !;
+    fn exit(code: i32) -> ! { abort() }
+}
+
+mod amortised {
+    #[derive(Clone, Default, PartialEq, Eq, Debug)]
+    enum Tree<K> { #[default] Leaf, Node(Box<Tree<K>>, K, Box<Tree<K>>) }
+
+    impl<K> Tree<K> {
+        fn node(left: Self, key: K, right: Self) -> Self;
+        fn is_leaf(&self) -> bool { match self { Leaf => true, Node(..) => false } }
+        fn size(&self) -> usize;
+        fn dispose(self) {}
+        fn rank(&self) -> _;
+    }
+
+    fn seed(seed: u64);
+    fn measure() -> _;
+    struct Report;
+    macro_rules! amortised {}
+    macro_rules! tick {}
+    macro_rules! coin {}
+}
+
+mod primitives {
+    // The same value at another type. A `&` and a pointer are their target to the analysis.
+    fn reinterpret<A, B>(x: A) -> B;
+    fn unknown<T>() -> T;
+    // Hands a value to code that is not analysed.
+    fn escape<T>(x: T);
+    // A shared value is cloned before it is changed, and one that is not shared is left as it is.
+    fn unshare<T: Clone>(x: &mut T);
+    fn unshare_by_hand<T: Clone>(x: &mut T) { if unknown() { *x = T::clone(x) } }
+}
+
+mod macros {
+    macro_rules! matches {} macro_rules! vec {} macro_rules! cfg {}
+    macro_rules! assert {} macro_rules! assert_eq {} macro_rules! assert_ne {}
+    macro_rules! debug_assert {} macro_rules! debug_assert_eq {} macro_rules! debug_assert_ne {}
+    macro_rules! panic {} macro_rules! unreachable {} macro_rules! unimplemented {} macro_rules! todo {}
+    macro_rules! print {} macro_rules! println {} macro_rules! eprint {} macro_rules! eprintln {}
+    macro_rules! format {} macro_rules! format_args {} macro_rules! write {} macro_rules! writeln {}
+    macro_rules! concat {} macro_rules! stringify {} macro_rules! line {} macro_rules! file {}
+    macro_rules! thread_local {
+        ($($(#[$attribute:meta])* $visibility:vis static $name:ident: $ty:ty = $value:expr);* $(;)?) => {
+            $($(#[$attribute])* $visibility static $name: ::std::thread::LocalKey<$ty> = ();)*
+        };
+    }
+}

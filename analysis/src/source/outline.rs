@@ -1,0 +1,159 @@
+//! A file's outline: the kind, name and extent of each item.
+//!
+//! Cargo builds macros unoptimised, where syn parses about 15,000 lines a second, and rustc's tokens do not outlive
+//! one macro call. So a file is outlined once for each process, and an item is parsed when its name comes up.
+
+use super::lexer::{Lexer, Token};
+use crate::limits;
+use std::ops::Range;
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum Kind {
+    Module,
+    /// A block that holds items.
+    Block,
+    /// What surrounds an item whose crate cannot be read.
+    Unseen,
+    Struct,
+    Enum,
+    Union,
+    Variant,
+    Trait,
+    Impl,
+    Function,
+    Alias,
+    Const,
+    Static,
+    Use,
+    /// A `macro_rules!`.
+    Rules,
+    /// A macro's call, or anything else that may define names unseen.
+    Invocation,
+}
+
+pub struct File {
+    pub path: PathBuf,
+    pub text: String,
+    pub root: Stub,
+}
+
+pub struct Stub {
+    pub kind: Kind,
+    /// An impl has the last name in its trait's path, if any. A macro's call has the macro's.
+    pub name: String,
+    pub range: Range<usize>,
+    /// Up to the members of a module, trait or impl, and with their inner attributes.
+    pub header: Range<usize>,
+    pub members: Vec<Stub>,
+}
+
+impl File {
+    pub fn new(path: PathBuf, text: &str) -> Self {
+        let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        if text.starts_with("#!") && Lexer::new(&text, 0..text.len()).attribute().is_none() {
+            text.replace_range(..2, "//");
+        }
+        let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
+        let (header, members) = members(&mut lexer, 0);
+        let root = Stub { kind: Kind::Module, name: String::new(), range, header: 0..header, members };
+        Self { path, text, root }
+    }
+
+    /// The offset of a position whose line and column count from 1.
+    pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
+        let start: usize = self.text.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
+        Some(start + self.text[start..].char_indices().nth(column.checked_sub(1)?)?.0)
+    }
+}
+
+/// Where the inner attributes end, and the items after them.
+fn members(lexer: &mut Lexer, depth: usize) -> (usize, Vec<Stub>) {
+    while lexer.clone().attribute() == Some(true) {
+        lexer.attribute();
+    }
+    let (header, mut members) = (lexer.start, Vec::new());
+    while !matches!(lexer.token, Token::Close | Token::End) {
+        members.push(item(lexer, depth));
+    }
+    (header, members)
+}
+
+/// Passes what comes before an item's name.
+fn keyword(lexer: &mut Lexer) -> Kind {
+    while lexer.attribute().is_some() {}
+    loop {
+        let next = lexer.next();
+        let qualifies = next.token == Token::Word || next.token == Token::Literal;
+        let kind = match lexer.word() {
+            _ if lexer.token == Token::Literal => None,
+            word if !lexer.is(word) => return Kind::Invocation,
+            "pub" if next.token == Token::Open(b'(') => {
+                lexer.advance();
+                None
+            }
+            "pub" => None,
+            "extern" if next.is("crate") => Some(Kind::Use),
+            "const" if ["fn", "unsafe", "async", "extern"].iter().any(|word| next.is(word)) => None,
+            "default" | "unsafe" | "safe" | "async" | "auto" | "extern" if qualifies => None,
+            "macro_rules" => {
+                lexer.advance();
+                Some(Kind::Rules)
+            }
+            "union" if qualifies => Some(Kind::Union),
+            "mod" => Some(Kind::Module),
+            "struct" => Some(Kind::Struct),
+            "enum" => Some(Kind::Enum),
+            "trait" => Some(Kind::Trait),
+            "impl" => Some(Kind::Impl),
+            "fn" => Some(Kind::Function),
+            "type" => Some(Kind::Alias),
+            "const" => Some(Kind::Const),
+            "static" => Some(Kind::Static),
+            "use" => Some(Kind::Use),
+            _ => return Kind::Invocation,
+        };
+        lexer.skip();
+        if let Some(kind) = kind {
+            if lexer.is("mut") {
+                lexer.advance();
+            }
+            return kind;
+        }
+    }
+}
+
+fn item(lexer: &mut Lexer, depth: usize) -> Stub {
+    let (start, kind) = (lexer.start, keyword(lexer));
+    let mut name = if matches!(kind, Kind::Impl | Kind::Use) { "" } else { lexer.word() };
+    let ends_in_braces = !matches!(kind, Kind::Use | Kind::Const | Kind::Static | Kind::Alias);
+    let (mut angles, mut previous, mut last_word) = (0, Token::End, "");
+    let (mut header, mut inside) = (None, Vec::new());
+    let end = loop {
+        match lexer.token {
+            Token::Close | Token::End => break lexer.start,
+            Token::Punct(b';') => break lexer.skip(),
+            Token::Open(b'{') if ends_in_braces && angles == 0 => {
+                if matches!(kind, Kind::Module | Kind::Trait | Kind::Impl) && depth < limits::BRACKETS {
+                    lexer.advance();
+                    let (attributes, found) = members(lexer, depth + 1);
+                    (header, inside) = (Some(attributes), found);
+                }
+                break lexer.skip();
+            }
+            Token::Punct(b'<') => angles += 1,
+            Token::Punct(b'>') if previous != Token::Punct(b'-') => angles -= 1,
+            Token::Punct(b'!') if kind == Kind::Invocation => name = last_word,
+            Token::Word if angles == 0 => {
+                if kind == Kind::Impl && name.is_empty() && lexer.is("for") && !last_word.is_empty() {
+                    name = last_word;
+                }
+                last_word = lexer.word();
+            }
+            _ => {}
+        }
+        previous = lexer.token;
+        lexer.skip();
+    };
+    Stub { kind, name: name.to_owned(), range: start..end, header: start..header.unwrap_or(end), members: inside }
+}

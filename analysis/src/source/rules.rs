@@ -1,0 +1,225 @@
+//! `macro_rules!`: matching a call against the rules, and writing out the first that fits.
+//!
+//! For hygiene, each name that a rule writes gets a *stamp*. Only variables and labels take notice of it.
+
+use super::name;
+use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
+use quote::ToTokens;
+use std::collections::BTreeMap;
+use syn::parse::discouraged::{AnyDelimiter, Speculative};
+use syn::parse::{Parse, ParseStream, Parser};
+
+pub(super) const STAMP: char = 'ǂ';
+
+/// Words that syn takes for names, and that mean something in some places.
+const CONTEXTUAL: [&str; 5] = ["macro_rules", "union", "raw", "safe", "gen"];
+
+enum Piece {
+    Token(TokenTree),
+    Group(Group, Vec<Piece>),
+    /// `$name`, with its fragment's kind in a matcher.
+    Variable(Ident, String),
+    /// `$( … ) separator operator`.
+    Repetition(Vec<Piece>, Vec<TokenTree>, char),
+}
+
+#[derive(Clone)]
+enum Bound {
+    One(TokenStream),
+    Many(Vec<Bindings>),
+}
+
+type Bindings = BTreeMap<String, Bound>;
+
+fn is_punct(token: Option<&TokenTree>, among: &str) -> bool {
+    matches!(token, Some(TokenTree::Punct(punct)) if among.contains(punct.as_char()))
+}
+
+fn pieces(tokens: TokenStream, is_matcher: bool) -> Vec<Piece> {
+    let (mut tokens, mut all) = (tokens.into_iter().peekable(), Vec::new());
+    while let Some(token) = tokens.next() {
+        let is_dollar = is_punct(Some(&token), "$");
+        all.push(match (tokens.next_if(|_| is_dollar), token) {
+            (Some(TokenTree::Ident(variable)), _) => {
+                let kind = if is_matcher { tokens.nth(1) } else { None };
+                Piece::Variable(
+                    variable,
+                    if let Some(TokenTree::Ident(kind)) = kind { name(&kind) } else { String::new() },
+                )
+            }
+            (Some(TokenTree::Group(group)), _) => {
+                let mut after =
+                    Vec::from_iter(std::iter::from_fn(|| tokens.next_if(|token| !is_punct(Some(token), "*+?"))));
+                after.extend(tokens.next());
+                after.extend(tokens.next_if(|token| after.len() == 1 && is_punct(Some(token), "*+")));
+                let operator =
+                    if let Some(TokenTree::Punct(operator)) = after.pop() { operator.as_char() } else { '*' };
+                Piece::Repetition(pieces(group.stream(), is_matcher), after, operator)
+            }
+            (_, TokenTree::Group(group)) => Piece::Group(group.clone(), pieces(group.stream(), is_matcher)),
+            (_, token) => Piece::Token(token),
+        });
+    }
+    all
+}
+
+fn variables(pieces: &[Piece]) -> Vec<String> {
+    let of_piece = |piece: &Piece| match piece {
+        Piece::Token(_) => Vec::new(),
+        Piece::Variable(variable, _) => vec![variable.to_string()],
+        Piece::Group(_, inner) | Piece::Repetition(inner, ..) => variables(inner),
+    };
+    pieces.iter().flat_map(of_piece).collect()
+}
+
+/// One token as rustc counts them: `=>` and `'a` are one each.
+fn token_tree(input: ParseStream) -> syn::Result<TokenStream> {
+    const OPERATORS: &str = ":: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> <<= >>= .. ... ..=";
+    let mut tokens = vec![input.parse::<TokenTree>()?];
+    while let Some(TokenTree::Punct(last)) =
+        tokens.last().filter(|last| matches!(last, TokenTree::Punct(p) if p.spacing() == Spacing::Joint))
+    {
+        let longer: String =
+            tokens.iter().chain(&input.fork().parse::<TokenTree>().ok()).map(ToString::to_string).collect();
+        if last.as_char() != '\'' && !OPERATORS.split(' ').any(|operator| operator == longer) {
+            break;
+        }
+        tokens.push(input.parse()?);
+    }
+    Ok(tokens.into_iter().collect())
+}
+
+fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
+    fn parsed<T: Parse + ToTokens>(input: ParseStream) -> syn::Result<TokenStream> {
+        input.parse::<T>().map(T::into_token_stream)
+    }
+    let sealed = |tokens| TokenTree::from(Group::new(Delimiter::None, tokens)).into();
+    match kind {
+        "tt" => token_tree(input),
+        "ident" => match input.parse()? {
+            TokenTree::Ident(ident) if ident != "_" => Ok(ident.into_token_stream()),
+            _ => Err(input.error("no name")),
+        },
+        "lifetime" => parsed::<syn::Lifetime>(input),
+        "literal" => parsed::<syn::Lit>(input).map(sealed),
+        "expr" | "expr_2021" => parsed::<syn::Expr>(input).map(sealed),
+        "ty" => parsed::<syn::Type>(input).map(sealed),
+        "path" => parsed::<syn::Path>(input),
+        "block" => parsed::<syn::Block>(input).map(sealed),
+        "item" => parsed::<syn::Item>(input),
+        "meta" => parsed::<syn::Meta>(input),
+        "vis" => parsed::<syn::Visibility>(input),
+        "pat" => syn::Pat::parse_multi_with_leading_vert(input).map(|pattern| quote::quote!((#pattern))),
+        "pat_param" => syn::Pat::parse_single(input).map(ToTokens::into_token_stream),
+        _ => Err(input.error(UNKNOWN)),
+    }
+}
+
+/// The error for a rule that may or may not match, after which no other may be tried.
+const UNKNOWN: &str = "a fragment that is not understood";
+
+fn token(expected: &TokenTree, input: ParseStream) -> syn::Result<()> {
+    let same = match (expected, &input.parse()?) {
+        (TokenTree::Ident(a), TokenTree::Ident(b)) => name(a) == name(b),
+        (_, TokenTree::Group(_)) => false,
+        (a, b) => a.to_string() == b.to_string(),
+    };
+    if same { Ok(()) } else { Err(input.error("another token")) }
+}
+
+fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn::Result<()> {
+    for piece in pieces {
+        match piece {
+            Piece::Token(expected) => token(expected, input)?,
+            Piece::Variable(variable, kind) => {
+                drop(bindings.insert(variable.to_string(), Bound::One(fragment(kind, input)?)))
+            }
+            Piece::Group(group, inner) => match input.parse_any_delimiter()? {
+                (delimiter, _, content) if delimiter == group.delimiter() => {
+                    let tokens: TokenStream = content.parse()?;
+                    (|content: ParseStream| matches(inner, content, bindings)).parse2(tokens)?;
+                }
+                _ => return Err(input.error("other brackets")),
+            },
+            Piece::Repetition(inner, separator, operator) => {
+                let mut rounds = Vec::new();
+                while !input.is_empty() && (*operator != '?' || rounds.is_empty()) {
+                    let (ahead, mut round) = (input.fork(), Bindings::new());
+                    let separated =
+                        separator.iter().filter(|_| !rounds.is_empty()).try_for_each(|it| token(it, &ahead));
+                    match separated.and_then(|()| matches(inner, &ahead, &mut round)) {
+                        Err(error) if error.to_string().contains(UNKNOWN) => return Err(error),
+                        Ok(()) if ahead.cursor() != input.cursor() => input.advance_to(&ahead),
+                        _ => break,
+                    }
+                    rounds.push(round);
+                }
+                if *operator == '+' && rounds.is_empty() {
+                    return Err(input.error("no repetition"));
+                }
+                bindings.extend(variables(inner).into_iter().map(|variable| (variable, Bound::Many(rounds.clone()))));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn write(pieces: &[Piece], bindings: &Bindings, stamp: Option<usize>, out: &mut Vec<TokenTree>) -> Option<()> {
+    for piece in pieces {
+        match piece {
+            Piece::Token(TokenTree::Ident(ident)) => {
+                let is_name = syn::parse2::<Ident>(ident.to_token_stream()).is_ok()
+                    && !CONTEXTUAL.iter().any(|word| ident == word);
+                let stamped =
+                    |stamp| Ident::new(&format!("{}{STAMP}{stamp}", super::stamped_name(ident)), ident.span());
+                out.push(stamp.filter(|_| is_name).map_or_else(|| ident.clone(), stamped).into());
+            }
+            Piece::Token(token) => out.push(token.clone()),
+            Piece::Variable(variable, _) => match bindings.get(&variable.to_string()) {
+                Some(Bound::One(tokens)) => out.extend(tokens.clone()),
+                None if variable == "crate" => out.push(variable.clone().into()),
+                _ => return None,
+            },
+            Piece::Group(group, inner) => {
+                let (is_attribute, mut content) = (is_punct(out.last(), "#"), Vec::new());
+                write(inner, bindings, stamp.filter(|_| !is_attribute), &mut content)?;
+                let mut written = Group::new(group.delimiter(), content.into_iter().collect());
+                written.set_span(group.span());
+                out.push(written.into());
+            }
+            Piece::Repetition(inner, separator, _) => {
+                let repeated = |variable: String| match bindings.get(&variable)? {
+                    Bound::Many(rounds) => Some((variable, rounds)),
+                    Bound::One(_) => None,
+                };
+                let repeated: Vec<_> = variables(inner).into_iter().filter_map(repeated).collect();
+                for round in 0..repeated.first()?.1.len() {
+                    let mut narrowed = bindings.clone();
+                    for (variable, rounds) in &repeated {
+                        narrowed.insert(variable.clone(), rounds.get(round)?.get(variable)?.clone());
+                    }
+                    out.extend(separator.iter().filter(|_| round > 0).cloned());
+                    write(inner, &narrowed, stamp, out)?;
+                }
+            }
+        }
+    }
+    Some(())
+}
+
+/// `rules` are the tokens of the macro's definition, and `call` those of its arguments.
+pub(super) fn expand(rules: TokenStream, call: &TokenStream, stamp: usize) -> Option<TokenStream> {
+    let body = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
+    for rule in rules.into_iter().filter_map(body).collect::<Vec<_>>().chunks_exact(2) {
+        let (matcher, mut bindings, mut out) = (pieces(rule[0].clone(), true), Bindings::new(), Vec::new());
+        match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.clone()) {
+            Ok(()) => {
+                return write(&pieces(rule[1].clone(), false), &bindings, Some(stamp), &mut out)
+                    .map(|()| out.into_iter().collect());
+            }
+            Err(error) if error.to_string().contains(UNKNOWN) => break,
+            Err(_) => {}
+        }
+    }
+    None
+}

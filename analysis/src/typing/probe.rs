@@ -1,0 +1,167 @@
+//! Which function a method call or a path like `Type::name` means, by rustc's order of candidates.
+
+use super::infer::{Fit, Table};
+use super::{Head, Selected, Ty, Types};
+use crate::limits;
+use crate::source::{Def, Kind, Source};
+
+pub(super) struct Probe<'p, 'a> {
+    pub types: &'p Types<'a>,
+    pub table: &'p mut Table<'a>,
+    pub scope: Def<'a>,
+    pub name: &'p str,
+}
+
+pub(super) enum Pick<'a, T> {
+    /// With the generic arguments of its impl or trait.
+    Found(Def<'a>, Vec<Ty<'a>>, T),
+    /// Something that is not read could be meant.
+    Unknown,
+    Ambiguous,
+}
+
+/// How a receiver is adjusted: so many dereferences, and then a `&` or, if true, a `&mut`.
+pub(super) type Adjustment = (usize, Option<bool>);
+
+impl<'a> Types<'a> {
+    /// What one `*` gives, and whether that takes a `Deref` of the crate's or of a bound.
+    pub(super) fn dereference(&self, table: &mut Table<'a>, ty: Ty<'a>) -> Option<(Ty<'a>, bool)> {
+        let ty = table.shallow(ty);
+        if let Some(target) = ty.pointee() {
+            return Some((table.shallow(target), false));
+        }
+        let is_candidate =
+            matches!(ty.head, Head::Param(..) | Head::Assoc(_)) || ty.def().is_some_and(|def| !def.is_library());
+        let found = is_candidate.then(|| self.select_in(table, self.source.standard("Deref"), &[ty], 0))?;
+        let is_derived = ty.def().is_some_and(|def| self.derives(def, "Deref"));
+        if !matches!(found, Selected::Impl(..) | Selected::Bound(_)) && !is_derived {
+            return None;
+        }
+        Some((self.project(table, self.standard_member("Deref", "Target"), &[ty], 0)?, true))
+    }
+}
+
+impl<'a> Probe<'_, 'a> {
+    fn candidates(&self) -> Option<Vec<Def<'a>>> {
+        let named = self.types.source.named(self.name);
+        let is_hidden = named.iter().any(|&def| def.kind == Kind::Invocation && self.types.source.is_enabled(def));
+        let is_own = |owner: Def<'a>| {
+            owner.kind == Kind::Trait || self.types.implemented(owner).is_none_or(|it| it.def.is_none())
+        };
+        let is_candidate =
+            |def: &Def<'a>| matches!(def.kind, Kind::Function | Kind::Const) && def.owner().is_some_and(is_own);
+        (!is_hidden).then(|| named.iter().copied().filter(is_candidate).collect())
+    }
+
+    /// Fits a type of the candidate to `given`. Gives its rank, lowest first, and whether it surely applies.
+    fn fit(&mut self, candidate: Def<'a>, declared: Ty<'a>, given: Ty<'a>) -> Option<(usize, bool, Vec<Ty<'a>>)> {
+        let (types, source, owner) = (self.types, self.types.source, candidate.owner()?);
+        let is_rigid = |ty: Ty<'a>| matches!(ty.head, Head::Adt(_) | Head::Ref(_));
+        if is_rigid(declared) && is_rigid(given) && declared.head != given.head {
+            return None;
+        }
+        let args = self.table.fresh_all(types, types.parameters(owner).len());
+        self.table.attempt(types, types.instantiate(declared, &args), given, Fit::Possible)?;
+        let subject = self.table.resolve(
+            types,
+            if owner.kind == Kind::Trait { args[0] } else { types.substitute(types.declared(owner), &args) },
+        );
+        let (rank, is_sure) = match owner.kind {
+            Kind::Trait => {
+                let mark = self.table.mark();
+                let selected = types.select_in(self.table, owner, &args, 0);
+                self.table.undo(mark);
+                match (selected, source.has_in_scope(self.scope, owner)) {
+                    (Selected::None, _) => return None,
+                    (Selected::Bound(_), _) if matches!(subject.head, Head::Param(..)) => (0, true),
+                    (_, Some(false)) => (3, true),
+                    (Selected::Unknown, _) => (2, self.table.is_open(subject)),
+                    (_, Some(true)) => (1, true),
+                    (_, None) => (2, true),
+                }
+            }
+            _ => {
+                types.meets_bounds(self.table, owner, &args, 0)?;
+                let is_inherent = owner.name.is_empty();
+                if is_inherent && !Source::can_see(self.scope, source.reach(candidate, candidate.visibility())) {
+                    return None;
+                }
+                (if is_inherent { 0 } else { 2 }, true)
+            }
+        };
+        // A foreign type has methods of its own, and a number has some that the library does not list.
+        let has_own = subject.referent().foreign().is_some()
+            || (!candidate.is_library()
+                && !types.holds_trees(subject)
+                && (matches!(subject.referent().head, Head::Scalar(_) | Head::Array(_))
+                    || self.table.is_integer(subject.referent())));
+        source.is_enabled(candidate).then_some((rank, is_sure && !has_own, args))
+    }
+
+    /// The best of the candidates for one type. Those of traits that are out of scope are a `last_resort`.
+    fn best(&mut self, candidates: &[(Def<'a>, Ty<'a>)], given: Ty<'a>, last_resort: bool) -> Option<Pick<'a, ()>> {
+        let (mark, mut found) = (self.table.mark(), Vec::new());
+        for &(candidate, declared) in candidates {
+            let fit = self.fit(candidate, declared, given).filter(|fit| last_resort || fit.0 < 3);
+            found.extend(fit.map(|(rank, is_sure, _)| (rank, is_sure, candidate, declared)));
+            self.table.undo(mark);
+        }
+        let least = found.iter().map(|found| found.0).min()?;
+        found.retain(|found| found.0 == least);
+        Some(match found[..] {
+            [(_, true, only, declared)] => Pick::Found(only, self.fit(only, declared, given)?.2, ()),
+            _ if found.iter().any(|found| !found.1) => Pick::Unknown,
+            _ => Pick::Ambiguous,
+        })
+    }
+
+    pub fn method(&mut self, receiver: Ty<'a>) -> Pick<'a, Adjustment> {
+        let types = self.types;
+        let Some(candidates) = self.candidates() else { return Pick::Unknown };
+        let with_receiver = |def: Def<'a>| {
+            def.function()?.signature.receiver().and_then(|_| Some((def, *types.signature(def).inputs.first()?)))
+        };
+        let candidates: Vec<_> = candidates.into_iter().filter_map(with_receiver).collect();
+        for last_resort in [false, true] {
+            let mut step = Some(receiver);
+            for derefs in 0..limits::BRACKETS {
+                let Some(ty) = step.map(|ty| self.table.resolve(types, ty)) else { break };
+                if ty.referent().foreign().is_some() || self.table.is_open(ty.referent()) {
+                    return Pick::Unknown;
+                }
+                for autoref in [None, Some(false), Some(true)] {
+                    match self.best(
+                        &candidates,
+                        autoref.map_or(ty, |mutable| types.reference(mutable, ty)),
+                        last_resort,
+                    ) {
+                        Some(Pick::Found(def, args, ())) => return Pick::Found(def, args, (derefs, autoref)),
+                        Some(Pick::Ambiguous) => return Pick::Ambiguous,
+                        Some(Pick::Unknown) => return Pick::Unknown,
+                        None => {}
+                    }
+                }
+                step = types.dereference(self.table, ty).map(|step| step.0);
+            }
+            // In a crate that was read whole, a method that is not in scope here is one of a trait from outside.
+            if types.source.is_located() {
+                break;
+            }
+        }
+        Pick::Unknown
+    }
+
+    pub fn associated(&mut self, subject: Ty<'a>) -> Pick<'a, ()> {
+        let types = self.types;
+        let Some(candidates) = self.candidates().filter(|_| subject.foreign().is_none()) else { return Pick::Unknown };
+        let with_subject = |def: Def<'a>| {
+            let owner = def.owner()?;
+            Some((
+                def,
+                if owner.kind == Kind::Trait { types.plain(Head::Param(owner, 0)) } else { types.declared(owner) },
+            ))
+        };
+        let candidates: Vec<_> = candidates.into_iter().filter_map(with_subject).collect();
+        self.best(&candidates, subject, !types.source.is_located()).unwrap_or(Pick::Unknown)
+    }
+}

@@ -1,0 +1,58 @@
+//! Functions that are marked one by one share a potential if they are over one node type of the crate.
+//!
+//! The first attribute to expand infers all their bounds, and leaves them for the others.
+
+use super::Goal;
+use crate::potential::Signature;
+use crate::source::{Def, Kind};
+use crate::typing::Types;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+/// The bounds that have been proved in one compilation, by the places of their functions, and whether each keeps the
+/// shared potential.
+#[derive(Default)]
+pub struct Inferred(Mutex<BTreeMap<(PathBuf, usize, String), (Signature, bool)>>);
+
+/// A file can be the text of two modules.
+fn key(def: Def) -> Option<(PathBuf, usize, String)> {
+    let (file, offset) = def.place()?;
+    Some((file.to_owned(), offset, def.ancestors().map(|def| format!("{}::", def.name)).collect()))
+}
+
+impl Inferred {
+    pub(super) fn get(&self, def: Def) -> Option<(Signature, bool)> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
+    }
+
+    pub(super) fn insert(&self, def: Def, bound: (Signature, bool)) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, bound)));
+    }
+}
+
+/// The other marked functions that this one shares a node type with, directly or through one of them.
+pub(super) fn peers<'a>(types: &Types<'a>, own: &Goal<'a>) -> Vec<Goal<'a>> {
+    let (source, mut families, mut peers) = (types.source, Vec::from_iter(own.scopes.families()), Vec::new());
+    if families.is_empty() {
+        return peers;
+    }
+    let is_peer = |def: &Def<'a>| {
+        def.kind == Kind::Function
+            && *def != own.def
+            && def.may_have_attributes()
+            && def.text().contains("amortised")
+            && source.is_goal(*def)
+            && source.marked_container(*def).is_none_or(|it| it.kind == Kind::Impl)
+    };
+    let items = source.modules().into_iter().flat_map(|module| source.members(module));
+    let items =
+        items.flat_map(|item| if item.kind == Kind::Impl { source.members(*item) } else { std::slice::from_ref(item) });
+    let mut others: Vec<_> = items.copied().filter(is_peer).map(|def| Goal::read(types, def)).collect();
+    let is_related = |goal: &Goal, families: &[usize]| goal.scopes.families().any(|family| families.contains(&family));
+    while let Some(next) = others.iter().position(|goal| is_related(goal, &families)) {
+        families.extend(others[next].scopes.families());
+        peers.push(others.remove(next));
+    }
+    peers
+}
