@@ -1,0 +1,139 @@
+//! A report counts the verdicts of a run, and writes out the programs that need a look.
+
+use crate::Result;
+use crate::judge::{Bound, Case, Verdict, file, main_for};
+use crate::program::{Form, Kind, Program};
+use std::collections::BTreeMap;
+use std::fmt::Write as _;
+use std::io::Write as _;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const WORDS: usize = 7;
+const REFUSALS: usize = 25;
+
+#[derive(Default)]
+pub struct Tally {
+    pub programs: usize,
+    /// Violated ones included.
+    pub bounds: usize,
+    pub violations: usize,
+    pub defects: usize,
+}
+
+impl Tally {
+    pub fn of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Self {
+        let mut tally = Self::default();
+        for Case { verdict, .. } in cases {
+            tally.programs += 1;
+            tally.bounds += usize::from(matches!(verdict, Verdict::Held(_) | Verdict::Violated(..)));
+            tally.violations += usize::from(matches!(verdict, Verdict::Violated(..)));
+            tally.defects += usize::from(matches!(verdict, Verdict::Defect(_)));
+        }
+        tally
+    }
+}
+
+fn row(name: &str, cases: &[Case], belongs: impl Fn(&Program) -> bool) -> String {
+    let members = || cases.iter().filter(|case| belongs(&case.program));
+    let Tally { programs, bounds, violations, .. } = Tally::of(members());
+    let first = members().find(|case| matches!(case.verdict, Verdict::Violated(..)));
+    let seed = first.map(|case| format!("  seed {}", case.program.seed)).unwrap_or_default();
+    format!("{name:<52}{programs:>9}{bounds:>9}{violations:>9}{seed}\n")
+}
+
+/// A program counts towards a kind only if it has no other hazard. Those whose attribute stands alone are kept apart,
+/// because a front end that reads only the marked item takes their trees for keys, whatever their hazard.
+pub fn summary(cases: &[Case]) -> String {
+    let mut text = format!("{:<52}{:>9}{:>9}{:>9}\n", "", "programs", "bounds", "false");
+    let sole = |program: &Program| match program.hazards[..] {
+        [hazard] if program.form != Form::Alone => Some(hazard),
+        _ => None,
+    };
+    for kind in Kind::ALL {
+        text += &row(kind.name(), cases, |program| sole(program).is_some_and(|hazard| hazard.kind == kind));
+        for name in kind.hazards().iter().map(|hazard| hazard.name) {
+            text +=
+                &row(&format!("    {name}"), cases, |program| sole(program).is_some_and(|hazard| hazard.name == name));
+        }
+    }
+    text += &row("no hazard", cases, |program| program.form != Form::Alone && program.hazards.is_empty());
+    text += &row("several hazards", cases, |program| program.form != Form::Alone && program.hazards.len() > 1);
+    text += &row("the attribute alone, with any hazards", cases, |program| program.form == Form::Alone);
+    text += &row("all", cases, |_| true);
+    text += &refusals(cases);
+    for case in cases {
+        if let Verdict::Defect(message) = &case.verdict {
+            let _ = writeln!(text, "defect of the generator, seed {}: {message}", case.program.seed);
+        }
+    }
+    text
+}
+
+fn refusals(cases: &[Case]) -> String {
+    let mut seeds = BTreeMap::<_, Vec<_>>::new();
+    for case in cases {
+        if let Verdict::Refused(message) = &case.verdict {
+            seeds.entry(opening(message)).or_default().push(case.program.seed);
+        }
+    }
+    let mut rows: Vec<_> = seeds.into_iter().collect();
+    rows.sort_by_key(|(_, seeds)| std::cmp::Reverse(seeds.len()));
+    let mut text = format!("\n{} refusals\n", rows.iter().map(|(_, seeds)| seeds.len()).sum::<usize>());
+    for (words, seeds) in rows.iter().take(REFUSALS) {
+        let _ = writeln!(text, "{:>7}  {words}  (seed {})", seeds.len(), seeds[0]);
+    }
+    text
+}
+
+/// The first words of a message, without the names in it.
+fn opening(message: &str) -> String {
+    let prose: Vec<_> = message.lines().next().unwrap_or_default().split('`').step_by(2).collect();
+    prose.join("_").split_whitespace().take(WORDS).collect::<Vec<_>>().join(" ")
+}
+
+/// The program as a crate of its own, under a comment with its verdict.
+pub fn listing(Case { program, verdict }: &Case) -> String {
+    let (claim, finding) = match verdict {
+        Verdict::Held(bound) => (bound.to_string(), "The bound held.".to_owned()),
+        Verdict::Violated(bound, input) => (bound.to_string(), format!("False {input}")),
+        Verdict::Refused(message) => ("pot = \"?\"".to_owned(), format!("Refused: {message}")),
+        Verdict::Defect(message) => ("pot = \"?\"".to_owned(), format!("A defect of the generator: {message}")),
+    };
+    let hazards = program.hazards.iter().map(|hazard| format!("Hazard: {}; {}.", hazard.kind.name(), hazard.name));
+    let comment: String =
+        hazards.chain(finding.lines().map(str::to_owned)).map(|line| format!("// {line}\n")).collect();
+    comment + &formatted(file(&program.marked(&claim)))
+}
+
+/// The twin as a binary, which needs the rig.
+pub fn twin_listing(Case { program, verdict }: &Case) -> String {
+    let bound = match verdict {
+        Verdict::Held(bound) | Verdict::Violated(bound, _) => bound.clone(),
+        _ => Bound::zero(),
+    };
+    formatted(file(&(program.twin() + &main_for([(program, &bound)].into_iter()))))
+}
+
+/// Writes each program that breaks its bound or is a defect, and gives their number.
+pub fn save(cases: &[Case], folder: &Path) -> Result<usize> {
+    let failed: Vec<_> =
+        cases.iter().filter(|case| matches!(case.verdict, Verdict::Violated(..) | Verdict::Defect(_))).collect();
+    for case in &failed {
+        std::fs::create_dir_all(folder)?;
+        std::fs::write(folder.join(format!("{}.rs", case.program.module())), listing(case))?;
+    }
+    Ok(failed.len())
+}
+
+/// Leaves the source as it is where rustfmt is missing.
+fn formatted(source: String) -> String {
+    let attempt = || {
+        let mut rustfmt = Command::new("rustfmt");
+        rustfmt.args(["--edition=2024", "--config=max_width=120,use_small_heuristics=Max"]);
+        let mut child = rustfmt.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+        child.stdin.take()?.write_all(source.as_bytes()).ok()?;
+        String::from_utf8(child.wait_with_output().ok().filter(|output| output.status.success())?.stdout).ok()
+    };
+    attempt().unwrap_or(source)
+}
