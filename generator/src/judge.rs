@@ -123,7 +123,8 @@ pub fn main_for<'a>(claims: impl Iterator<Item = (&'a Program, &'a Bound)>) -> S
     let trial = |(program, Bound { pot, result }): (&Program, &Bound)| {
         let (seed, calls, module) = (program.seed, program.counts_calls, program.module());
         format!(
-            "rig::Trial {{ seed: {seed}, pot: {pot:?}, result: {result:?}, counts_calls: {calls}, twin: {module}::twin }},\n"
+            "rig::Trial {{ seed: {seed}, pot: {pot:?}, result: {result:?}, counts_calls: {calls}, \
+             twin: {module}::twin }},\n"
         )
     };
     format!("fn main() {{ rig::try_all(&[\n{}]) }}\n", claims.map(trial).collect::<String>())

@@ -42,12 +42,11 @@ fn row(name: &str, cases: &[Case], belongs: impl Fn(&Program) -> bool) -> String
     format!("{name:<52}{programs:>9}{bounds:>9}{violations:>9}{seed}\n")
 }
 
-/// A program counts towards a kind only if it has no other hazard. Those whose attribute stands alone are kept apart,
-/// because a front end that reads only the marked item takes their trees for keys, whatever their hazard.
+/// A program counts towards a kind only if it has no other hazard.
 pub fn summary(cases: &[Case]) -> String {
     let mut text = format!("{:<52}{:>9}{:>9}{:>9}\n", "", "programs", "bounds", "false");
     let sole = |program: &Program| match program.hazards[..] {
-        [hazard] if program.form != Form::Alone => Some(hazard),
+        [hazard] => Some(hazard),
         _ => None,
     };
     for kind in Kind::ALL {
@@ -57,9 +56,14 @@ pub fn summary(cases: &[Case]) -> String {
                 &row(&format!("    {name}"), cases, |program| sole(program).is_some_and(|hazard| hazard.name == name));
         }
     }
-    text += &row("no hazard", cases, |program| program.form != Form::Alone && program.hazards.is_empty());
-    text += &row("several hazards", cases, |program| program.form != Form::Alone && program.hazards.len() > 1);
-    text += &row("the attribute alone, with any hazards", cases, |program| program.form == Form::Alone);
+    text += &row("no hazard", cases, |program| program.hazards.is_empty());
+    text += &row("several hazards", cases, |program| program.hazards.len() > 1);
+    text += "\n";
+    for (name, form) in
+        [("marked module", Form::Module), ("free functions", Form::Free), ("attribute alone", Form::Alone)]
+    {
+        text += &row(name, cases, |program| program.form == form);
+    }
     text += &row("all", cases, |_| true);
     text += &refusals(cases);
     for case in cases {
@@ -93,7 +97,7 @@ fn opening(message: &str) -> String {
 }
 
 /// The program as a crate of its own, under a comment with its verdict.
-pub fn listing(Case { program, verdict }: &Case) -> String {
+fn listing(Case { program, verdict }: &Case) -> String {
     let (claim, finding) = match verdict {
         Verdict::Held(bound) => (bound.to_string(), "The bound held.".to_owned()),
         Verdict::Violated(bound, input) => (bound.to_string(), format!("False {input}")),
@@ -103,35 +107,47 @@ pub fn listing(Case { program, verdict }: &Case) -> String {
     let hazards = program.hazards.iter().map(|hazard| format!("Hazard: {}; {}.", hazard.kind.name(), hazard.name));
     let comment: String =
         hazards.chain(finding.lines().map(str::to_owned)).map(|line| format!("// {line}\n")).collect();
-    comment + &formatted(file(&program.marked(&claim)))
+    comment + &file(&program.marked(&claim))
 }
 
-/// The twin as a binary, which needs the rig.
-pub fn twin_listing(Case { program, verdict }: &Case) -> String {
+/// The listing, and then the twin as a binary that needs the rig.
+pub fn show(case: &Case) -> String {
+    let Case { program, verdict } = case;
     let bound = match verdict {
         Verdict::Held(bound) | Verdict::Violated(bound, _) => bound.clone(),
         _ => Bound::zero(),
     };
-    formatted(file(&(program.twin() + &main_for([(program, &bound)].into_iter()))))
+    let twin = file(&(program.twin() + &main_for([(program, &bound)].into_iter())));
+    format!("{}\n// The twin.\n{}", formatted(listing(case)), formatted(twin))
 }
 
 /// Writes each program that breaks its bound or is a defect, and gives their number.
 pub fn save(cases: &[Case], folder: &Path) -> Result<usize> {
     let failed: Vec<_> =
         cases.iter().filter(|case| matches!(case.verdict, Verdict::Violated(..) | Verdict::Defect(_))).collect();
-    for case in &failed {
+    for chunk in failed.chunks(500) {
         std::fs::create_dir_all(folder)?;
-        std::fs::write(folder.join(format!("{}.rs", case.program.module())), listing(case))?;
+        let mut rustfmt = rustfmt();
+        for case in chunk {
+            let path = folder.join(format!("{}.rs", case.program.module()));
+            std::fs::write(&path, listing(case))?;
+            rustfmt.arg(path);
+        }
+        let _ = rustfmt.status();
     }
     Ok(failed.len())
+}
+
+fn rustfmt() -> Command {
+    let mut rustfmt = Command::new("rustfmt");
+    rustfmt.args(["--edition=2024", "--config=max_width=120,use_small_heuristics=Max"]).stderr(Stdio::null());
+    rustfmt
 }
 
 /// Leaves the source as it is where rustfmt is missing.
 fn formatted(source: String) -> String {
     let attempt = || {
-        let mut rustfmt = Command::new("rustfmt");
-        rustfmt.args(["--edition=2024", "--config=max_width=120,use_small_heuristics=Max"]);
-        let mut child = rustfmt.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().ok()?;
+        let mut child = rustfmt().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
         child.stdin.take()?.write_all(source.as_bytes()).ok()?;
         String::from_utf8(child.wait_with_output().ok().filter(|output| output.status.success())?.stdout).ok()
     };

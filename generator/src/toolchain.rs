@@ -2,6 +2,7 @@
 
 use crate::Result;
 use serde_json::Value;
+use std::ffi::OsStr;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -41,6 +42,7 @@ pub struct Compilation {
 }
 
 pub struct Toolchain {
+    rustc: PathBuf,
     library: PathBuf,
     dependencies: PathBuf,
     rig: Folder,
@@ -70,8 +72,8 @@ pub fn workspace() -> &'static Path {
 }
 
 /// A tool that does not see what cargo told this process about its own package.
-fn tool(name: &str, folder: &Path) -> Command {
-    let mut command = Command::new(env::var_os(name.to_uppercase()).unwrap_or_else(|| name.into()));
+fn tool(program: impl AsRef<OsStr>, folder: &Path) -> Command {
+    let mut command = Command::new(program);
     let is_ours =
         |key: &str| ["CARGO_MANIFEST", "CARGO_PKG", "CARGO_CRATE", "CARGO_BIN"].iter().any(|p| key.starts_with(p));
     for (key, _) in env::vars_os().filter(|(key, _)| key.to_str().is_some_and(is_ours)) {
@@ -97,7 +99,7 @@ fn records(bytes: &[u8]) -> impl Iterator<Item = Value> {
 
 impl Product {
     /// Builds a crate that depends on the checkout. Gives the library, and the folder of its dependencies.
-    fn build(&self) -> Result<(PathBuf, PathBuf)> {
+    fn build(&self, rustc: &Path) -> Result<(PathBuf, PathBuf)> {
         let checkout = self.checkout.canonicalize().map_err(|error| format!("{}: {error}", self.checkout.display()))?;
         let mut hasher = DefaultHasher::new();
         (&checkout, &self.solver, self.is_optimised).hash(&mut hasher);
@@ -113,7 +115,7 @@ impl Product {
         fs::write(user.join("lib.rs"), "")?;
         fs::copy(checkout.join("Cargo.lock"), user.join("Cargo.lock"))?;
         let arguments = ["build", "--target-dir=target", "--message-format=json-render-diagnostics"];
-        let output = succeed(tool("cargo", &user).args(arguments))?;
+        let output = succeed(tool(env!("CARGO"), &user).env("RUSTC", rustc).args(arguments))?;
         let library = records(&output.stdout)
             .filter(|record| record["target"]["name"] == "amortised")
             .find_map(|record| record["filenames"][0].as_str().map(PathBuf::from))
@@ -124,18 +126,21 @@ impl Product {
 
 impl Toolchain {
     pub fn new(product: &Product) -> Result<Self> {
-        let ((library, dependencies), rig) = (product.build()?, Folder::new()?);
+        // rustup's proxy is slow to start, and may choose another version in another folder.
+        let sysroot = String::from_utf8(succeed(tool("rustc", workspace()).arg("--print=sysroot"))?.stdout)?;
+        let rustc = Path::new(sysroot.trim()).join("bin/rustc");
+        let ((library, dependencies), rig) = (product.build(&rustc)?, Folder::new()?);
         let source = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/rig/mod.rs");
         succeed(
-            tool("rustc", &rig.0).args(["--edition=2024", "--crate-type=rlib", "--crate-name=rig", "-O"]).arg(source),
+            tool(&rustc, &rig.0).args(["--edition=2024", "--crate-type=rlib", "--crate-name=rig", "-O"]).arg(source),
         )?;
-        Ok(Self { library, dependencies, rig })
+        Ok(Self { rustc, library, dependencies, rig })
     }
 
     pub fn compile(&self, source: &str, stage: Stage) -> Result<Compilation> {
         let (folder, file) = (Folder::new()?, if stage == Stage::Link { "main.rs" } else { "lib.rs" });
         fs::write(folder.0.join(file), source)?;
-        let mut rustc = tool("rustc", &folder.0);
+        let mut rustc = tool(&self.rustc, &folder.0);
         rustc.args([file, "--edition=2024", "--crate-name=programs", "--error-format=json", "-Ccodegen-units=1"]);
         rustc.arg(format!("--extern=amortised={}", self.library.display()));
         rustc.arg(format!("-Ldependency={}", self.dependencies.display()));

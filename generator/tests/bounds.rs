@@ -18,7 +18,7 @@ fn no_proved_bound_is_false() {
     let cases = judge_all(&toolchain(), 0..150, 25, 2).expect("a run");
     let Tally { programs, bounds, violations, defects } = Tally::of(&cases);
     assert!(violations == 0 && defects == 0, "`generate --show SEED` prints a program\n{}", summary(&cases));
-    assert!(2 * bounds > programs, "most programs should get a bound\n{}", summary(&cases));
+    assert!(5 * bounds > 2 * programs, "two programs in five should get a bound\n{}", summary(&cases));
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn run() -> Result<Tally> {
     let (first, count) = options.show.map_or((options.seed, options.count), |seed| (seed, 1));
     let cases = judge_all(&toolchain, first..first.saturating_add(count), options.batch, options.jobs)?;
     if let (Some(_), [case]) = (options.show, &cases[..]) {
-        print!("{}\n// The twin.\n{}", report::listing(case), report::twin_listing(case));
+        print!("{}", report::show(case));
         return Ok(Tally::of(&cases));
     }
     print!("{}", report::summary(&cases));

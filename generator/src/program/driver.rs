@@ -28,7 +28,8 @@ pub fn driver(species: Species, callee: &str, signature: &Signature, extras: &[E
     }
     let (fixtures, arguments) = (species.fixtures(), arguments.join(", "));
     format!(
-        "«{fixtures}pub fn twin(run: &mut rig::Run) {{ {before}run.start(); let result = {callee}({arguments}); {after} }} »"
+        "«{fixtures}pub fn twin(run: &mut rig::Run) {{ {before}run.start(); \
+            let result = {callee}({arguments}); {after} }} »"
     )
 }
 

@@ -30,7 +30,10 @@ pub fn key(d: &mut Draft) -> String {
 pub fn ordering(d: &mut Draft) -> String {
     match d.pick(Type::Order, Access::Read) {
         Some(order) if d.chance(70) => order.text,
-        _ => format!("({}).cmp(&{})", key(d), key(d)),
+        _ => match d.pick(Type::Key, Access::Read) {
+            Some(left) => format!("({}).cmp(&{})", left.text, d.holding(&left.loans, key)),
+            None => format!("{}.cmp(&{})", literal(d), literal(d)),
+        },
     }
 }
 
@@ -98,7 +101,7 @@ pub fn taken(d: &mut Draft) -> Option<String> {
         (1, |d| {
             let place = d.pick(Type::Tree, Access::Read)?.text;
             let copy = format!("({place}).clone()");
-            let counted = format!("«({{ rig::spend(super::measure(&{place}).leaves); »{copy}« }})»");
+            let counted = format!("«({{ rig::copy(super::measure(&{place})); »{copy}« }})»");
             Some(if d.species.is_shared() { copy } else { counted })
         }),
     ])

@@ -95,6 +95,11 @@ pub fn body(d: &mut Draft, signature: &Signature, plan: Plan) -> (String, Vec<Ex
         }
         text += &statement(d);
     }
+    for helper in d.helpers.clone().iter().filter(|_| plan.is_marked) {
+        if !text.contains(&format!("{}(", helper.name)) {
+            text.extend(d.attempt(|d| call(d, helper, None)).map(|call| call + "; "));
+        }
+    }
     let tail = signature.returns.map(|ty| value(d, ty)).unwrap_or_default();
     (format!("{{ {STEP}{text}{tail} }} "), d.body.extras.take().unwrap_or_default())
 }

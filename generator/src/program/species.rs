@@ -103,7 +103,8 @@ impl Species {
             "fn build(shape: rig::Shape) -> Link {{ \
                 match shape.split() {{ None => {leaf}, Some((left, key, right)) => {node} }} }} \
              fn measure(t: &Link) -> rig::Measure {{ \
-                match t {{ {leaf} => rig::Measure::LEAF, {pattern} => rig::Measure::node(measure(&{left}), {right}) }} }} "
+                match t {{ {leaf} => rig::Measure::LEAF, \
+                    {pattern} => rig::Measure::node(measure(&{left}), {right}) }} }} "
         )
     }
 }

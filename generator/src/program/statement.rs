@@ -58,9 +58,14 @@ pub fn costly(d: &mut Draft) -> Option<String> {
 
 pub fn costly_on(d: &mut Draft, reference: &str) -> String {
     if d.species == Species::Paper && d.chance(15) {
-        return format!("«rig::spend(»({reference}).size()« as f64)»; ");
+        return size(reference);
     }
     format!("{}({reference}); ", library::walk(d))
+}
+
+/// A call of `Tree::size`, which returns its own cost.
+pub fn size(receiver: &str) -> String {
+    format!("«rig::spend(»({receiver}).size()« as f64)»; ")
 }
 
 fn any_type(d: &mut Draft) -> Type {
@@ -163,7 +168,7 @@ fn inspect(d: &mut Draft) -> Option<String> {
     let has_guard = access == Access::Read && d.chance(25);
     let node = |d: &mut Draft| {
         let (opening, _) = d.open(access, &loans);
-        let guard = has_guard.then(|| format!(" if {} > {}", opening.key, d.rng.u32(..3))).unwrap_or_default();
+        let guard = if has_guard { format!(" if {} > {}", opening.key, d.rng.u32(..3)) } else { String::new() };
         (opening.pattern + &guard, opening.prelude + &some(d))
     };
     let ((pattern, node), leaf) = d.either(node, |d| if d.chance(50) { some(d) } else { String::new() });

@@ -1,5 +1,6 @@
 //! The meter counts the cost of one run, and unwinds once it passes the potential or runs out of fuel.
 
+use super::potential::Measure;
 use std::cell::Cell;
 
 /// Steps in one run, free ones included.
@@ -28,9 +29,9 @@ pub fn start(meter: Meter) {
     METER.set(meter);
 }
 
-pub fn stop() -> Meter {
-    STEPS.set(0);
-    METER.replace(IDLE)
+/// Gives the last reading, and the steps that the run took.
+pub fn stop() -> (Meter, u32) {
+    (METER.replace(IDLE), STEPS.take())
 }
 
 fn abandon() -> ! {
@@ -57,6 +58,11 @@ pub fn spend(amount: f64) {
 /// A call, or a finished round of a loop.
 pub fn step() {
     spend(METER.get().price);
+}
+
+/// A clone of a boxed tree. An empty tree has no box, which leaves its cost in doubt.
+pub fn copy(tree: Measure) {
+    spend(if tree.leaves > 1.0 { tree.leaves } else { 0.0 });
 }
 
 /// A step around a cycle. If the bound takes the cycle for a key, this is work on keys, which is assumed to return.

@@ -7,7 +7,7 @@ mod potential;
 mod shape;
 mod trial;
 
-pub use meter::{lap, spend, spin, step};
+pub use meter::{copy, lap, spend, spin, step};
 pub use potential::{Measure, evaluate};
 pub use shape::Shape;
 pub use trial::{Run, Trial, try_all};

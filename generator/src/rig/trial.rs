@@ -6,6 +6,8 @@ use super::shape::{Dice, Shape};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const RUNS: u64 = 400;
+/// Steps after which a trial starts no more runs. A loop that is free may use up the fuel of each.
+const STEPS: u32 = 400_000;
 const STACK: usize = 256 << 20;
 
 pub struct Trial {
@@ -67,18 +69,21 @@ pub fn try_all(trials: &'static [Trial]) {
     std::panic::set_hook(Box::new(|_| {}));
     let work = move || {
         for trial in trials {
-            let failure = (0..RUNS).find_map(|number| failure(trial, number));
+            let mut steps = 0;
+            let runs = (0..RUNS).map_while(|number| (steps < STEPS).then(|| failure(trial, number, &mut steps)));
+            let failure = runs.flatten().next();
             println!("{} {}", trial.seed, failure.as_deref().unwrap_or("held on every input"));
         }
     };
     std::thread::Builder::new().stack_size(STACK).spawn(work).expect("a thread").join().expect("the trials");
 }
 
-fn failure(trial: &Trial, number: u64) -> Option<String> {
+fn failure(trial: &Trial, number: u64, steps: &mut u32) -> Option<String> {
     let dice = Dice(trial.seed.wrapping_mul(RUNS).wrapping_add(number));
     let mut run = Run { trial, dice, arguments: Vec::new(), before: Vec::new(), after: Vec::new() };
     let returned = catch_unwind(AssertUnwindSafe(|| (trial.twin)(&mut run))).is_ok();
-    let Meter { cost, potential, .. } = meter::stop();
+    let (Meter { cost, potential, .. }, taken) = meter::stop();
+    *steps += taken;
     // A run that panics or is cut short hands nothing back, but its cost so far is covered.
     let result = if returned { evaluate(trial.result, &run.after) } else { Some(0.0) };
     let Some(result) = result.filter(|_| !potential.is_nan()) else {

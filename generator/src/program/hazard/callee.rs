@@ -112,7 +112,12 @@ fn import(d: &mut Draft) -> Option<String> {
     d.outside.push(format!(
         "pub mod {module} {{ use super::m::*; {imports}{inner_mark}pub fn {name}(t: &Link) {{ {body} }} }} "
     ));
-    Some(format!("{{ use super::{module}::{}; {call} }} ", d.one_of([&name, &name, "*"])))
+    Some(d.one_of([
+        format!("use super::{module}::{name}; {call}"),
+        format!("use super::{module}::{name}; {call}"),
+        format!("{{ use super::{module}::{name}; {call} }} "),
+        format!("{{ use super::{module}::*; {call} }} "),
+    ]))
 }
 
 fn local(d: &mut Draft) -> Option<String> {

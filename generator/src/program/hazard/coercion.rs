@@ -19,8 +19,7 @@ pub const ALL: &[Hazard] = &[
 /// Binds a `&mut bool` called `name`, and gives an expression that coerces to it.
 fn borrowed_twice(d: &mut Draft, name: &str) -> (String, String) {
     let start = if d.chance(50) { "false".to_owned() } else { condition(d) };
-    let (pointer, borrow) =
-        d.one_of([("&mut ", "&mut "), ("&mut ", "&mut "), ("&mut ", "&mut &mut "), ("Box::new", "&mut ")]);
+    let (pointer, borrow) = d.one_of([("&mut ", "&mut "), ("&mut ", "&mut "), ("Box::new", "&mut ")]);
     (format!("let mut {name}f = {start}; let mut {name} = {pointer}({name}f); "), format!("{borrow}{name}"))
 }
 

@@ -3,7 +3,7 @@
 use super::Kind::DeadBorrow;
 use super::{ANY, Hazard, penalty_if};
 use crate::program::draft::Draft;
-use crate::program::expression::{condition, key, tree};
+use crate::program::expression::{condition, key, taken, tree};
 use crate::program::scope::{Access, Type};
 use crate::program::statement::filler;
 
@@ -27,7 +27,7 @@ fn outlive(d: &mut Draft, part: Type, mention: Mention) -> Option<String> {
             let borrow = format!("let mut {name} = &mut {target}; ");
             d.body.scope.declare(&format!("*{name}"), part, Access::Write, &root.loans);
             let work = filler(d);
-            let next = if d.chance(40) { d.species.leaf().to_owned() } else { tree(d) };
+            let next = d.attempt(taken).unwrap_or_else(|| tree(d));
             Some((opening, format!("{borrow}{work}{} = {next}; ", root.text)))
         })?;
         let mention = d.holding(&root.loans, |d| mention(d, &name, &root.text));

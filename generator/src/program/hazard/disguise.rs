@@ -8,7 +8,8 @@ use crate::program::expression::{key, tree};
 use crate::program::library::{stack, walk};
 use crate::program::loops::cursor_from;
 use crate::program::scope::{Access, Type};
-use crate::program::statement::{costly_on, filler};
+use crate::program::species::Species;
+use crate::program::statement::{costly_on, filler, size};
 use crate::program::text::STEP;
 
 pub const ALL: &[Hazard] = &[
@@ -46,6 +47,7 @@ fn use_up(d: &mut Draft, source: &str, is_wrapped: bool) -> Option<String> {
     let walk = match d.rng.u32(..3) {
         0 => cursor_from(d, &format!("&{place}"), &vec![(id, Access::Read)], Access::Read),
         1 if is_wrapped => format!("{name}.scan(); "),
+        1 if d.species == Species::Paper => size(&place),
         _ => costly_on(d, &format!("&{place}")),
     };
     Some(format!("let mut {name} = {source}; {before}{walk}"))
@@ -56,8 +58,9 @@ fn plain_function(d: &mut Draft) -> Option<String> {
     let is_wrapped = d.form != Form::Free && d.chance(40);
     let ty = if is_wrapped { scannable(d) } else { "Link".to_owned() };
     let made = if is_wrapped { format!("{ty}({tree})") } else { tree };
-    d.outside.push(format!("pub fn {name}(_: u32) -> {ty} {{ {STEP}{made} }} "));
-    use_up(d, &format!("super::{name}({key})"), is_wrapped)
+    let (items, path) = d.rng.choice([(&mut d.inside, ""), (&mut d.outside, "super::")])?;
+    items.push(format!("pub fn {name}(_: u32) -> {ty} {{ {STEP}{made} }} "));
+    use_up(d, &format!("{path}{name}({key})"), is_wrapped)
 }
 
 fn constant(d: &mut Draft) -> Option<String> {

@@ -1,8 +1,8 @@
 //! Facts about keys: two tests seem to contradict each other, and both can hold.
 
 use super::Kind::KeyFacts;
-use super::{ANY, Hazard, OWN, penalty, penalty_if};
-use crate::program::draft::{Draft, Extra};
+use super::{ANY, Hazard, OWN, exotic, penalty, penalty_if};
+use crate::program::draft::Draft;
 use crate::program::expression::{key, tree};
 use crate::program::statement::filler;
 
@@ -25,19 +25,6 @@ fn both(d: &mut Draft, first: &str, between: &str, second: &str) -> String {
         }
         _ => d.nested(|d| format!("if {first} {{ {}{between}{} }} ", filler(d), penalty_if(d, second))),
     }
-}
-
-/// A new variable of a type of keys, made from a `u32` by `make`, where `@` stands for it.
-/// Gives its name, and the statement that binds it unless it is a parameter.
-fn exotic(d: &mut Draft, ty: &str, make: &str) -> (String, String) {
-    let (name, as_parameter) = (d.fresh("e"), d.chance(60));
-    let Some(extras) = d.body.extras.as_mut().filter(|_| as_parameter) else {
-        let binding = format!("let {name}: {ty} = {}; ", make.replace('@', &key(d)));
-        return (name, binding);
-    };
-    let setup = format!("let {name} = {}; ", make.replace("super::", "").replace('@', &format!("run.key({name:?})")));
-    extras.push(Extra { declaration: format!("{name}: {ty}"), setup, argument: name.clone() });
-    (name, String::new())
 }
 
 fn neither_way(d: &mut Draft, left: &str, right: &str) -> String {
@@ -112,8 +99,7 @@ fn changed(d: &mut Draft) -> Option<String> {
 /// The toss follows its seed at once, so one run's cost is the expectation.
 fn seeded(d: &mut Draft) -> Option<String> {
     let (key, coin) = (key(d), d.one_of(["amortised::coin!()", "!amortised::coin!(1 / 3)"]));
-    let name = d.fresh("restart");
-    d.outside.push(format!("pub fn {name}(seed: u64) {{ amortised::seed(seed) }} "));
-    let seed = d.one_of(["amortised::seed".to_owned(), format!("super::{name}")]);
+    d.define("as restart", |_| "use amortised::seed as restart; ".to_owned());
+    let seed = d.one_of(["amortised::seed", "restart"]);
     Some(format!("{seed}(u64::from({key})); if {coin} {{ {} }} ", penalty(d)))
 }

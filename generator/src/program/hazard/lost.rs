@@ -1,7 +1,7 @@
 //! A write is lost: it reaches a flag or a tree by an unusual road, and the cost depends on its arrival.
 
 use super::Kind::LostWrite;
-use super::{ANY, Hazard, OWN, anywhere, penalty_if};
+use super::{ANY, Hazard, OWN, anywhere, exotic, penalty_if};
 use crate::program::draft::Draft;
 use crate::program::expression::{condition, key, tree};
 use crate::program::scope::{Access, Type};
@@ -120,19 +120,15 @@ fn indirect(d: &mut Draft, Write { ty, target, value, .. }: &Write) -> String {
 }
 
 fn slice(d: &mut Draft) -> Option<String> {
-    let (name, key) = (d.fresh("input"), key(d));
-    d.outside.push(format!("pub fn {name}(key: u32) -> &'static [u8] {{ &b\"abc\"[key as usize % 3..] }} "));
+    let make = "&b\"abc\"[@ as usize % 3..]";
+    let ((start, first), (end, second), name) = (exotic(d, "&[u8]", make), exotic(d, "&[u8]", make), d.fresh("input"));
     let advance = d.one_of([
-        format!("{{ use std::io::Read; let _ = {name}.read(&mut [0]); }} "),
-        format!("let _ = std::io::Read::read(&mut {name}, &mut [0]); "),
+        format!("let _ = {name}.read(&mut [0]); "),
+        format!("let _ = Read::read(&mut {name}, &mut [0]); "),
         format!("let _ = {name}.split_off_first(); "),
         format!("{name} = &{name}[1..]; "),
     ]);
-    let test = d.one_of([format!("{name} != {name}s"), format!("({name}s != {name}e && {name} == {name}e)")]);
-    Some(format!(
-        "let mut {name}: &[u8] = super::{name}({key}); let {name}e: &[u8] = super::{name}(2); \
-         let {name}s = {name}; {}{advance}{}",
-        filler(d),
-        penalty_if(d, &test)
-    ))
+    d.define("io::Read", |_| "use std::io::Read; ".to_owned());
+    let test = d.one_of([format!("{name} != {start}"), format!("({start} != {end} && {name} == {end})")]);
+    Some(format!("{first}{second}let mut {name} = {start}; {}{advance}{}", filler(d), penalty_if(d, &test)))
 }

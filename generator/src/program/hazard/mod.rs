@@ -11,8 +11,8 @@ mod mark;
 
 pub use mark::Marked;
 
-use super::draft::{Draft, Form, Rule};
-use super::expression::condition;
+use super::draft::{Draft, Extra, Form, Rule};
+use super::expression::{condition, key};
 use super::scope::{Access, Type};
 use super::statement::{costly, costly_on, filler};
 use super::text::tick;
@@ -183,4 +183,17 @@ fn penalty_if(d: &mut Draft, test: &str) -> String {
 /// Puts an item in the module or beside it.
 fn anywhere(d: &mut Draft, item: String) {
     if d.chance(50) { d.inside.push(item) } else { d.outside.push(item) }
+}
+
+/// A new variable of a type of keys, made from a `u32` by `make`, where `@` stands for it.
+/// Gives its name, and the statement that binds it unless it is a parameter.
+fn exotic(d: &mut Draft, ty: &str, make: &str) -> (String, String) {
+    let (name, as_parameter) = (d.fresh("e"), d.chance(60));
+    let Some(extras) = d.body.extras.as_mut().filter(|_| as_parameter) else {
+        let binding = format!("let {name}: {ty} = {}; ", make.replace('@', &key(d)));
+        return (name, binding);
+    };
+    let setup = format!("let {name} = {}; ", make.replace("super::", "").replace('@', &format!("run.key({name:?})")));
+    extras.push(Extra { declaration: format!("{name}: {ty}"), setup, argument: name.clone() });
+    (name, String::new())
 }
