@@ -10,6 +10,7 @@ mod captures;
 mod liveness;
 mod print;
 pub mod probes;
+mod tail_calls;
 
 use crate::source::{Def, Map, Refusal, Site};
 use crate::typing::trees::Layout;

@@ -284,7 +284,8 @@ impl<'a> Types<'a> {
             Head::Param(..) => Selected::None,
             Head::Adt(adt) if self.derives(adt, name) && !is_derivable => Selected::Unknown,
             Head::Adt(adt) if self.derives(adt, name) => {
-                all(if subject.is("PhantomData") { &[] } else { subject.args() })
+                let is_unbounded = subject.is("PhantomData") || (name == "Default" && adt.kind == Kind::Enum);
+                all(if is_unbounded { &[] } else { subject.args() })
             }
             Head::Adt(adt) if !adt.is_library() || is_derivable => Selected::None,
             Head::Ref(mutable) if name == "Copy" && !mutable => Selected::Derived,

@@ -1,4 +1,4 @@
-//! Every row of the table of `Option`, `Result`, `bool` and `Ordering` methods.
+//! The library's methods of `Option`, `Result`, `bool` and `Ordering`.
 
 use proved::*;
 
@@ -50,7 +50,10 @@ mod proved {
     #[amortised] pub fn insert(t: &mut Link, n: Box<Node>) -> Link { t.insert(n).left.take() }
     #[amortised] pub fn get_or_insert(t: &mut Link) { t.get_or_insert(seven()).left = Some(one(1)); }
     #[amortised] pub fn get_or_insert_with(t: &mut Link) { t.get_or_insert_with(seven).right = None; }
+    #[amortised] pub fn get_or_insert_default(t: Link) -> Link { let mut slot: Option<Link> = t.map(|n| n.left); slot.get_or_insert_default().take() }
+    #[amortised] pub fn from(n: Box<Node>) -> Link { Option::from(flip(n)) }
 
+    #[amortised] pub fn err(n: Box<Node>) -> Link { sort(n).err().flatten() }
     #[amortised] pub fn is_ok(a: Box<Node>, b: Box<Node>) -> Link { pick(sort(a).is_ok(), b) }
     #[amortised] pub fn is_err(a: Box<Node>, b: Box<Node>) -> Link { pick(sort(a).is_err(), b) }
     #[amortised] pub fn ok(n: Box<Node>) -> Link { sort(n).ok() }
@@ -81,18 +84,20 @@ fn agree() {
         as_deref_mut(mut), unwrap(_), expect(_), unwrap_or(_), unwrap_or_else(_), unwrap_or_default(_), map(_),
         map_or(_), map_or_else(_), inspect(_), filter(_), and(_, _), and_then(_), or(_, _), or_else(_, _), xor(_, _),
         zip(_, _), unzip(_), flatten(_, _), ok_or(_), ok_or_else(_), copied(&), take(mut), take_if(mut),
-        replace(mut, _), insert(mut, _), get_or_insert(mut), get_or_insert_with(mut), is_ok(_, _), is_err(_, _), ok(_),
+        replace(mut, _), insert(mut, _), get_or_insert(mut), get_or_insert_with(mut), get_or_insert_default(_), from(_), err(_),
+        is_ok(_, _), is_err(_, _), ok(_),
         map_result(_), map_err(_), unwrap_result(_), expect_result(_), recover(_), then(_), then_some(_), is_lt(_, _),
         is_gt(_, _), is_eq(_, _), is_ne(_, _), is_le(_, _), is_ge(_, _), reverse(_, _),
     }
 }
 
 #[test]
-fn every_row_has_a_case() {
-    let rows = include_str!("../../../analysis/src/lower/library.rs").lines().filter(|line| line.contains("\"|it: "));
-    let methods: Vec<_> = rows.filter_map(|row| row.split('"').nth(1)).collect();
+fn every_method_has_a_case() {
+    let lines = include_str!("../../../analysis/src/source/library/types.rs").lines();
+    let with_bodies = lines.filter_map(|line| line.strip_prefix("        fn ").filter(|rest| rest.ends_with('}')));
+    let methods: Vec<_> = with_bodies.filter_map(|rest| rest.split(['(', '<']).next()).collect();
     assert!(methods.contains(&"take"));
-    for method in methods {
-        assert!(include_str!("library.rs").contains(&format!(".{method}(")), "no case calls `{method}`");
-    }
+    let cases = [include_str!("library.rs"), include_str!("shared.rs"), include_str!("builtins.rs")].concat();
+    let is_called = |method: &&str| [".", "::"].iter().any(|before| cases.contains(&format!("{before}{method}(")));
+    assert_eq!(Vec::from_iter(methods.into_iter().filter(|method| !is_called(method))), [""; 0]);
 }

@@ -1,14 +1,12 @@
 //! Calls. With the generic arguments in place, each is resolved to one function, a primitive, or work on keys.
 
 use super::Builder;
-use crate::flow::body::{Answer, Callee, Comparison, Instance, LocalId, Place, Rvalue, Statement, Stop};
+use crate::flow::body::{Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
+use crate::flow::hashed;
 use crate::flow::probes::{Probe, Target};
-use crate::flow::{WHOLE_TREES, hashed};
 use crate::source::{Def, Kind, Site};
-use crate::typing::body::{self as typed, COMPARISONS, Expr, ExprKind, Unresolved, answers};
-use crate::typing::claims::Claim;
-use crate::typing::outside::MAKES_TREES;
-use crate::typing::{Head, Selected, Ty, Types};
+use crate::typing::body::{self as typed, COMPARISONS, Expr, ExprKind, Unresolved};
+use crate::typing::{Head, Selected, Ty};
 
 const BEHIND_TRAIT: &str =
     "a tree given to a trait's method whose impl is not known here, so it could be any; name the type";
@@ -17,20 +15,20 @@ const SMALL: usize = 120;
 
 /// A call whose arguments have been evaluated.
 #[derive(Clone)]
-struct Call<'a> {
-    result: LocalId,
-    arguments: Vec<LocalId>,
-    site: Site<'a>,
+pub(super) struct Call<'a> {
+    pub result: LocalId,
+    pub arguments: Vec<LocalId>,
+    pub site: Site<'a>,
     /// A probe can go around it.
-    is_written: bool,
+    pub is_written: bool,
 }
 
 impl<'a> Builder<'_, 'a> {
-    fn emit(&mut self, call: Call<'a>, callee: Callee<'a>) {
+    pub(super) fn emit(&mut self, call: Call<'a>, callee: Callee<'a>) {
         self.push(Statement::Call(call.result, callee, call.arguments, call.site));
     }
 
-    fn probe(&self, call: &Call<'a>, probe: Probe<'a>) {
+    pub(super) fn probe(&self, call: &Call<'a>, probe: Probe<'a>) {
         match call.is_written {
             true => self.program.probes.place(call.site, probe),
             false if probe != Probe::Free => self.program.probes.miss(call.site),
@@ -104,7 +102,7 @@ impl<'a> Builder<'_, 'a> {
         );
     }
 
-    fn unresolved(&mut self, call: Call<'a>, unresolved: &Unresolved<'a>, callee: Callee<'a>) {
+    pub(super) fn unresolved(&mut self, call: Call<'a>, unresolved: &Unresolved<'a>, callee: Callee<'a>) {
         let (program, site, output) = (self.program, call.site, self.locals[call.result].ty);
         let inputs: Vec<_> = call.arguments.iter().map(|&argument| self.locals[argument].ty).collect();
         let checked = match inputs
@@ -214,7 +212,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn counted(&mut self, call: Call<'a>, instance: Instance<'a>) {
+    pub(super) fn counted(&mut self, call: Call<'a>, instance: Instance<'a>) {
         self.facts.touches = true;
         if let Head::Function(def) = instance.head {
             self.facts.calls.push((def, !self.has_branched));
@@ -223,7 +221,7 @@ impl<'a> Builder<'_, 'a> {
         self.emit(call, Callee::Counted(instance));
     }
 
-    fn inline(&mut self, call: Call<'a>, instance: Instance<'a>) {
+    pub(super) fn inline(&mut self, call: Call<'a>, instance: Instance<'a>) {
         let facts = match self.program.body(instance) {
             Ok(body) => body.facts.clone(),
             Err(refusal) => return self.refuse(refusal),
@@ -247,7 +245,7 @@ impl<'a> Builder<'_, 'a> {
         self.emit(call, Callee::Free(instance));
     }
 
-    fn call_def(&mut self, call: Call<'a>, def: Def<'a>, args: &[Ty<'a>]) {
+    pub(super) fn call_def(&mut self, call: Call<'a>, def: Def<'a>, args: &[Ty<'a>]) {
         let types = self.types;
         let of_trait =
             def.owner().filter(|owner| owner.kind == Kind::Trait && owner.is_library()).map_or("", Def::name);
@@ -296,7 +294,7 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn call_resolved(&mut self, call: Call<'a>, def: Def<'a>, args: Vec<Ty<'a>>, of_trait: &str) {
+    pub(super) fn call_resolved(&mut self, call: Call<'a>, def: Def<'a>, args: Vec<Ty<'a>>, of_trait: &str) {
         let (types, output, site) = (self.types, self.locals[call.result].ty, call.site);
         let instance = types.ty(Head::Function(def), args);
         let gives_flag = || output.any(&mut |part| types.is_flag(part));
@@ -336,165 +334,9 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    fn seed(&mut self) -> Callee<'a> {
+    pub(super) fn seed(&mut self) -> Callee<'a> {
         self.facts.seeds = true;
         Callee::Seed
-    }
-
-    /// The library's functions without a body.
-    fn primitive(&mut self, call: Call<'a>, def: Def<'a>, args: &[Ty<'a>]) {
-        let (types, site, first) = (self.types, call.site, call.arguments.first().map(|&it| self.whole(it)));
-        match (def.name(), first) {
-            ("new" | "reinterpret", Some(value)) => self.assign(call.result, Rvalue::Move(value), site),
-            ("node", _) => self.assign(call.result, Rvalue::Build(1, call.arguments), site),
-            ("unknown", _) => self.assign(call.result, Rvalue::Unknown, site),
-            ("abort", _) => self.push(Statement::Stop(Stop::Abort(site))),
-            ("seed", _) => {
-                let callee = self.seed();
-                self.emit(call, callee);
-            }
-            ("size", _) => {
-                self.facts.touches = true;
-                self.probe(&call, Probe::Walk(None));
-                self.emit(call, Callee::Size);
-            }
-            ("unshare", Some(pointer))
-                if self.program.unknown_clone(args[0]).is_none() && !self.copies_trees(args[0]) =>
-            {
-                let target = Self::target(pointer, args[0]);
-                let (original, copy) = (
-                    self.value(types.reference(false, args[0]), Rvalue::Share(target.clone()), site),
-                    self.temporary(args[0]),
-                );
-                self.facts.touches |= types.holds_trees(args[0]);
-                self.push(Statement::Call(copy, Callee::Clone, vec![original], site));
-                self.push(Statement::Assign(target, Rvalue::Move(self.whole(copy)), site));
-            }
-            ("unshare", _) => {
-                self.inline(call, types.ty(Head::Function(types.source.standard("unshare_by_hand")), args.to_vec()))
-            }
-            (name, _) => {
-                let name = if name == "escape" { String::new() } else { name.to_owned() };
-                self.unresolved(
-                    call,
-                    &Unresolved { is_method: !name.is_empty(), name, ..Unresolved::default() },
-                    Callee::Foreign { pure: false },
-                );
-            }
-        }
-    }
-
-    fn copies_trees(&self, ty: Ty<'a>) -> bool {
-        crate::typing::slots::slots(self.types, ty).trees.iter().any(|slot| slot.is_copied(self.types))
-    }
-
-    /// A `Tree` that was only guessed to be the library's could have any impl.
-    fn claim_own_tree(&self, ty: Ty<'a>, name: &'a str, site: Site<'a>) {
-        if ty.any(&mut |part| part.is("Tree")) {
-            self.types.claims.add(
-                self.types.source.own(),
-                Claim::OwnTree(if site.is_own() { site.syntax } else { self.types.source.own().ident() }, name),
-            );
-        }
-    }
-
-    fn clone_of(&mut self, call: Call<'a>, ty: Ty<'a>) {
-        let (types, site) = (self.types, call.site);
-        let resolved = types.resolve(types.standard_member("Clone", "clone"), &[ty]).ok();
-        let instance = resolved.map(|(def, args)| types.ty(Head::Function(def), args));
-        match (instance, self.program.unknown_clone(ty)) {
-            (Some(instance), _) if self.program.is_counted(instance) => self.counted(call, instance),
-            (_, None) => {
-                let copies = self.copies_trees(ty);
-                self.facts.touches |= copies;
-                self.claim_own_tree(ty, "clone", site);
-                self.probe(&call, if copies { Probe::Walk(Some(ty)) } else { Probe::Free });
-                self.emit(call, Callee::Clone);
-            }
-            (Some(instance), _) if ty.is("Option") || ty.is("Box") => self.inline(call, instance),
-            (_, Some(part)) => self.refuse(site.unsupported(types.sealed(part).map_or_else(
-                || format!("a clone of `{part}` inside a derived one, or one that could not be read; derive it, or clone the parts yourself"),
-                str::to_owned,
-            ))),
-        }
-    }
-
-    fn default_of(&mut self, call: Call<'a>, ty: Ty<'a>) {
-        let (types, site) = (self.types, call.site);
-        if !matches!(ty.head, Head::Adt(_) | Head::Tuple) && !types.holds_trees(ty) {
-            return self.assign(call.result, Rvalue::Unknown, site);
-        }
-        let is_default = |variant: &Def<'a>| {
-            !types.source.conditions.in_force(variant.attributes(), &|path| path.is_ident("default")).is_empty()
-        };
-        let variant = ty
-            .def()
-            .filter(|_| Types::is_enum(ty))
-            .map_or(Some(0), |def| types.variants(def).iter().position(is_default));
-        let (Some(variant), None) = (variant, types.sealed(ty)) else {
-            return self.refuse(site.unsupported(types.sealed(ty).unwrap_or(MAKES_TREES)));
-        };
-        self.claim_own_tree(ty, "default", site);
-        self.count += crate::limits::EVALUATIONS / crate::limits::VALUE_PARTS / 16;
-        let mut fields = Vec::new();
-        for &field in types.fields(ty, variant) {
-            fields.push(self.temporary(field));
-            let inner = Call { result: fields[fields.len() - 1], arguments: Vec::new(), site, is_written: false };
-            if self.count <= crate::limits::EVALUATIONS {
-                self.call_def(inner, types.standard_member("Default", "default"), &[field]);
-            }
-        }
-        self.push(Statement::Assign(Place { ty, ..self.whole(call.result) }, Rvalue::Build(variant, fields), site));
-    }
-
-    fn compare(&mut self, call: Call<'a>, method: &str) {
-        let (types, site) = (self.types, call.site);
-        let [a, b] = [0, 1].map(|side| self.locals[call.arguments[side]].ty.referent());
-        let (owner, required) = match method {
-            "eq" | "ne" => ("PartialEq", "eq"),
-            "cmp" => ("Ord", "cmp"),
-            _ => ("PartialOrd", "partial_cmp"),
-        };
-        let args = if owner == "Ord" { vec![a] } else { vec![a, b] };
-        let (has_trees, selected) =
-            (types.holds_trees(a) || types.holds_trees(b), types.select(types.source.standard(owner), &args));
-        let costs = |name| {
-            types
-                .resolve(types.standard_member(owner, name), &args)
-                .is_ok_and(|(def, _)| !def.is_library() && (has_trees || types.effects(def).spends))
-        };
-        if matches!(selected, Selected::Impl(..))
-            && (costs(required) || costs(method))
-            && let Ok((def, args)) = types.resolve(types.standard_member(owner, method), &args)
-        {
-            return self.call_resolved(call, def, args, "");
-        }
-        let structural = owner == "PartialEq" && matches!(selected, Selected::Derived) && Types::is_enum(a.peeled());
-        let operands = || call.arguments.iter().try_for_each(|&it| self.program.may_escape(self.locals[it].ty, site));
-        if let Some(refusal) =
-            if has_trees { (!structural).then(|| site.unsupported(WHOLE_TREES)) } else { operands().err() }
-        {
-            return self.refuse(refusal);
-        }
-        self.facts.touches |= has_trees;
-        self.claim_own_tree(a, "eq", site);
-        let is_same = a == b && !a.has_unnamed || (a.is_integer() && b.is_integer());
-        let is_text = |ty: Ty<'a>| ty.foreign().is_some_and(|it| matches!(it.name, "str" | "String"));
-        let is_ordered =
-            || !a.any(&mut |part| part.foreign().is_some() && !is_text(part)) && (is_text(a) || types.has(a, "Ord"));
-        let result = answers(method)
-            .map_or(if method == "cmp" { Answer::Ordering } else { Answer::PartialOrdering }, Answer::Among);
-        let mixed = (!is_same && !a.has_unnamed && !b.has_unnamed).then(|| hashed(&format!("{a} {b}")));
-        self.probe(&call, Probe::Free);
-        self.emit(
-            call,
-            Callee::Compare(Comparison {
-                result,
-                total: method == "cmp" || (is_same && is_ordered()),
-                structural,
-                mixed,
-            }),
-        );
     }
 
     /// `*place` or `place[index]` through a trait. On a key that is a part of it, unless the impl costs.

@@ -3,10 +3,11 @@
 mod calls;
 mod control;
 mod patterns;
+mod primitives;
 mod values;
 
 use super::body::{Body, Facts, Instance, Label, Local, LocalId, Place, Rvalue, Statement, Stop, Switch, Test, Use};
-use super::{Program, captures, liveness};
+use super::{Program, captures, liveness, tail_calls};
 use crate::limits::{self, Limit};
 use crate::source::{Def, Refusal, Site};
 use crate::typing::body::{self as typed, PatternKind};
@@ -74,9 +75,11 @@ pub(super) fn function<'a>(
             program.may_escape(ty, site)?;
         }
     }
-    let Builder { locals, mut statements, facts, .. } = builder;
-    liveness::insert_deaths(&mut statements, &parameters, result);
-    Ok(Body { instance, locals, parameters, result, statements, facts })
+    let Builder { locals, statements, facts, labels, .. } = builder;
+    let mut body = Body { instance, locals, parameters, result, statements, facts };
+    tail_calls::into_loop(types, &mut body, labels, Site::of(def));
+    liveness::insert_deaths(&mut body.statements, &body.parameters, result);
+    Ok(body)
 }
 
 impl<'b, 'a> Builder<'b, 'a> {
