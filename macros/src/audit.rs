@@ -75,7 +75,7 @@ impl Audit {
         counts_all: bool,
         mut unmarked: Vec<String>,
     ) -> Self {
-        let signature = types.signature(goal.def);
+        let signature = types.own_signature(goal.def);
         let inputs: Vec<_> = goal.def.function().into_iter().flat_map(|function| &function.signature.inputs).collect();
         let measure = |trees: &[(Option<usize>, Slot<'a>)], hook: TokenStream| {
             let walks = trees.iter().map(|(parameter, slot)| {

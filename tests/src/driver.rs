@@ -87,7 +87,7 @@ impl File {
     /// A crate of one file, which may use `Tree`, its variants and the macros without importing them. Panics if the
     /// text is not Rust.
     pub fn analyse(text: &str, solver: Solver) -> Self {
-        Self::of_crate(&[(ROOT, text)], solver, Options { unseen: !text.contains("use "), ..Options::default() })
+        Self::of_crate(&[(ROOT, &format!("{text}\nuse amortised::{{Tree::*, *}};"))], solver, Options::default())
     }
 
     /// A crate of these paths and texts, the first of which is its root.

@@ -1,5 +1,6 @@
 //! Puts outcomes in words. A failure is data elsewhere, and gets its wording here.
 
+mod causes;
 mod docs;
 mod drawing;
 mod explain;
@@ -15,7 +16,7 @@ use crate::check::path::Action;
 use crate::language::{self, CostModel, Program};
 use crate::limits::{self, Limit};
 use crate::lower::Functions;
-use crate::potential::{Basis, Signature};
+use crate::potential::Signature;
 use crate::prove::{Blame, Halt};
 use crate::source::{Problem, Site};
 use crate::verdict::{Analysis, Failure, Fault, Goal, Scopes};
@@ -131,7 +132,11 @@ impl Wording<'_, '_> {
         };
         match failure {
             Failure::Hole(signature) => {
-                vec![on_annotation(format!("inferred bound: {}", pasteable(signature, &self.goal.scopes)))]
+                vec![on_annotation(format!(
+                    "inferred bound: {}{}",
+                    pasteable(signature, &self.goal.scopes),
+                    self.causes(signature)
+                ))]
             }
             Failure::Halted(Halt::Limit(exceeded)) => vec![self.error(None, limit(*exceeded))],
             Failure::Halted(Halt::Rejected(flaw)) => {
@@ -148,6 +153,13 @@ impl Wording<'_, '_> {
                     callee.name
                 );
                 vec![self.error(*site, message)]
+            }
+            Failure::Repeated(callee) => {
+                let callee = &self.program.functions[*callee];
+                let what = if callee.is_loop { "an inner loop".to_owned() } else { format!("`{}`", callee.name) };
+                vec![on_annotation(format!(
+                    "could not prove any bound for `{name}`\nhelp: {what} has a bound, but what it costs in all here has no logarithmic or linear one, and no bound of the form n log n or n² is on offer; mark the function that does one step"
+                ))]
             }
             Failure::Unproved { counterexample, blame, nearest } => {
                 let (heading, mut lines) = match counterexample {
@@ -167,18 +179,14 @@ impl Wording<'_, '_> {
 
     fn advice(&self, nearest: Option<&Signature>) -> String {
         let Some(nearest) = nearest else {
-            return "help: no logarithmic or linear bound was found; check that every loop and recursion works on a smaller tree".to_owned();
+            return "help: no logarithmic or linear bound was found, and none like n log n or n² is on offer; check that every loop and recursion works on a smaller tree".to_owned();
         };
-        let has =
-            |side: &crate::potential::Potential, test: fn(&Basis) -> bool| side.0.iter().any(|term| test(&term.0));
-        let linear = has(&nearest.pot, |basis| matches!(basis, Basis::Size(_)))
-            && !has(&nearest.result, |basis| basis.ranked().is_some());
-        let lead = if linear {
+        let lead = if causes::is_linear(nearest) {
             "no logarithmic bound was found, only a linear one"
         } else {
             "the nearest bound that can be proved is"
         };
-        format!("help: {lead}: {}", pasteable(nearest, &self.goal.scopes))
+        format!("help: {lead}: {}{}", pasteable(nearest, &self.goal.scopes), self.causes(nearest))
     }
 
     fn blame(&self, heading: &str, blame: &Blame) -> Error {

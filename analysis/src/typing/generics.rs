@@ -202,6 +202,11 @@ impl<'a> Types<'a> {
         self.generics.signatures.get(def, || None, read).unwrap_or_else(unread)
     }
 
+    /// A function's signature with its associated types worked out.
+    pub fn own_signature(&self, def: Def<'a>) -> Signature<'a> {
+        self.callable(self.ty(Head::Function(def), self.identity(def))).unwrap_or_else(|| self.signature(def))
+    }
+
     /// What an alias stands for, or the type that an impl is for.
     pub fn declared(&self, def: Def<'a>) -> Ty<'a> {
         let written = def.aliased().or(def.implementation().map(|item| &*item.self_ty));

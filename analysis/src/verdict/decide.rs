@@ -15,6 +15,8 @@ pub enum Failure {
         blame: Option<Box<Blame>>,
         nearest: Option<Signature>,
     },
+    /// This callee has a bound of its own, and its calls have none together.
+    Repeated(FunctionId),
     /// `pot = "?"` fails on purpose.
     Hole(Signature),
     MixedCosts {
@@ -97,7 +99,24 @@ fn mixed_costs(program: &Program, root: FunctionId, involved: &[FunctionId]) -> 
 fn no_bound(prover: &mut Prover, goal: &Goal) -> Failure {
     let blame = prover.blame(goal.id, &goal.result.clone().unwrap_or_default()).ok().flatten().map(Box::new);
     let nearest = goal.result.as_ref().and_then(|_| prover.infer(goal.id).ok()?);
-    Failure::Unproved { counterexample: None, blame, nearest: nearest.map(|proof| proof.certificate().claim.clone()) }
+    unproved(prover, goal.id, None, blame, nearest.map(|proof| proof.certificate().claim.clone()))
+}
+
+/// A callee that has a bound by itself is not to blame for a caller that has none.
+fn unproved(
+    prover: &mut Prover,
+    root: FunctionId,
+    counterexample: Option<Box<Counterexample>>,
+    blame: Option<Box<Blame>>,
+    nearest: Option<Signature>,
+) -> Failure {
+    let callee = blame.as_ref().map(|blame| blame.subject.function()).filter(|&callee| callee != root);
+    match callee
+        .filter(|&callee| counterexample.is_none() && nearest.is_none() && matches!(prover.infer(callee), Ok(Some(_))))
+    {
+        Some(callee) => Failure::Repeated(callee),
+        None => Failure::Unproved { counterexample, blame, nearest },
+    }
 }
 
 fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signature) -> Result<Proof, Failure> {
@@ -116,7 +135,8 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
         }
     }
     let blame = prover.blame(root, &claim.result).ok().flatten().map(Box::new);
-    Err(Failure::Unproved { counterexample, blame, nearest: nearest(prover, root, claim) })
+    let nearest = nearest(prover, root, claim);
+    Err(unproved(prover, root, counterexample, blame, nearest))
 }
 
 /// A bound that can be proved: one that hands back the stated result if that is no worse than linear terms, or

@@ -40,7 +40,7 @@ fn inputs(def: Def<'_>) -> Vec<&FnArg> {
 
 impl<'a> Scopes<'a> {
     pub(super) fn new(types: &Types<'a>, def: Def<'a>) -> Result<Self, Refusal<'a>> {
-        let (signature, inputs, mut scopes) = (types.signature(def), inputs(def), Self::default());
+        let (signature, inputs, mut scopes) = (types.own_signature(def), inputs(def), Self::default());
         scopes.coming_out.outgoing = true;
         let parameters = signature.inputs.iter().enumerate().map(|(index, &ty)| (Some(index), ty));
         for (parameter, ty) in [(None, signature.output)].into_iter().chain(parameters) {
@@ -107,7 +107,7 @@ pub(super) fn hidden_trees<'a>(types: &Types<'a>, def: Def<'a>) -> Option<Refusa
             )
         })
     };
-    let signature = types.signature(def);
+    let signature = types.own_signature(def);
     let refuse = |(syntax, &ty): (&'a FnArg, _)| Some(Site { syntax, within: def }.unsupported(hidden(ty)?));
     inputs(def).into_iter().zip(&*signature.inputs).find_map(refuse)
 }

@@ -65,6 +65,14 @@ mod proved {
     }
 
     #[amortised]
+    pub fn rc_owns(mut t: Rc<Local>) -> Option<Rc<Local>> {
+        if let Some(n) = Rc::get_mut(&mut t) {
+            n.left = None;
+        }
+        if Rc::strong_count(&t) > 1 { Some(t) } else { Rc::into_inner(t)?.right }
+    }
+
+    #[amortised]
     pub fn rc_same(a: Rc<Local>, b: Rc<Local>) -> Rc<Local> {
         if Rc::ptr_eq(&a, &b) { a } else { b }
     }
@@ -147,6 +155,6 @@ fn agree() {
     agree! { "shared.rs":
         rc_shares(&), rc_copies_a_path(_, &), rc_makes_mutable(mut), rc_unwraps(_), rc_tries(_)?, rc_same(_, _)?,
         arc_shares(&), arc_copies_a_path(_, &), arc_makes_mutable(mut), arc_unwraps(_), arc_tries(_)?, arc_same(_, _)?,
-        cloned(&), doubles(_), drops_while(_, &), walks(_, _),
+        rc_owns(_)?, cloned(&), doubles(_), drops_while(_, &), walks(_, _),
     }
 }

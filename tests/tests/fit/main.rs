@@ -1,5 +1,6 @@
 //! The crate as a dependency: from each source, in each edition, and without the `instrument` feature.
 
+mod anywhere;
 mod lints;
 mod output;
 mod sources;

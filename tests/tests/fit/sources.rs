@@ -26,6 +26,7 @@ fn copy_of_workspace(name: &str) -> PathBuf {
         "runtime",
         "tests",
         "examples",
+        "generator",
     ];
     run(&checkout(), "cp", &[&["-R"], &parts[..], &[folder.to_str().unwrap()]].concat());
     folder

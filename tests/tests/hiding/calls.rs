@@ -3,8 +3,6 @@
 use crate::{ESCAPES, UNPAID, function, module};
 
 const RELEASED: &str = "handed to code that is not analysed";
-const OVERLOADED: &str = "an overloaded `Deref` or `Index`";
-const WALKING_DEREF: &str = "the `Deref` of `Heap`";
 
 /// A module whose `Heap` runs this statement in its `deref`.
 fn dereferencing(statement: &str, body: &str) -> String {
@@ -32,35 +30,38 @@ twins! {
     unknown_method: function("", "t.$();"), "rank" => "its cost is unknown", "is_leaf";
     clone: function("k: String", "$.clone();"), "t" => UNPAID, "k";
     clone_of_a_pair: function("u: (Tree<i32>, u8), k: (u8, u8)", "$.clone();"), "u" => UNPAID, "k";
-    shared_boxes: function("u: &$<Tree<i32>>", "u.is_leaf();"), "Rc" => "around a tree of `Box`es", "Box";
+    shared_boxes: function("u: &Rc<Tree<i32>>", "$.clone();"), "(**u)" => UNPAID, "u";
     clone_in_a_generic_helper:
-        module("fn copy<T: Clone>(x: &T) -> T { x.clone() }", "u: Tree<u8>", "copy(&(Tree::<u8>::Leaf, &u)); $"),
-        "copy(&(Tree::<u8>::Leaf, u));" => "values of different types", "";
+        module("fn copy<T: Clone>(x: &T) -> T { x.clone() }", "u: Tree<u8>", "copy(&(Tree::<u8>::Leaf, $));"),
+        "u" => UNPAID, "&u";
     closure_in_an_iterator: function("", "(0..9).for_each(|_| { $; })"), "t.size()" => RELEASED, "1";
-    function_in_an_iterator: module("fn log(_: u8) {}", "", "source().for_each($)"), "walk" => RELEASED, "log";
+    function_in_an_iterator: module("fn log(_: u8) {} fn pay(_: u8) { tick!(1) }", "", "(0..9).for_each($)"), "pay" => RELEASED, "log";
     function_pointer: function("visit: fn(&Tree<i32>), log: fn(u8)", "$"), "visit(t)" => ESCAPES, "log(1)";
     loop_of_unknown_length: function("n: u8", "for _ in 0..$ { t.is_leaf(); }"), "n" => "a `for` loop", "5";
     loop_of_known_length: function("", "for _ in 0..$ { t.is_leaf(); }"), "=5" => UNPAID, "5";
-    operator: module("", "k: u8", "$ + 1;"), "t" => ESCAPES, "k";
-    index: module("", "v: &[u8]", "$[0];"), "t" => OVERLOADED, "v";
-    explicit_deref: dereferencing("", "&$;"), "**h" => OVERLOADED, "h.root";
-    field_by_deref: dereferencing("", "$.next.is_some();"), "h" => OVERLOADED, "h.root";
-    argument_by_deref: dereferencing("", "peek($)"), "h" => "as by `Deref`", "&h.root";
-    deref_that_walks: dereferencing("$", "peek(&h.root)"), "walk(&self.root);" => WALKING_DEREF, "";
-    coercion_that_walks: dereferencing("walk(&self.root);", "peek($)"), "h" => WALKING_DEREF, "t";
+    operator:
+        module("impl Add<u8> for &List { type Output = (); fn add(self, _: u8) { walk(self) } }", "k: u8", "$ + 1;"),
+        "t" => UNPAID, "k";
+    index:
+        module("impl Index<usize> for List { type Output = u8; fn index(&self, _: usize) -> &u8 { walk(self); &0 } }", "v: &[u8]", "$[0];"),
+        "t" => UNPAID, "v";
+    explicit_deref: dereferencing("$", "&**h;"), "walk(&self.root);" => UNPAID, "";
+    field_by_deref: dereferencing("$", "h.next.is_some();"), "walk(&self.root);" => UNPAID, "";
+    argument_by_deref: dereferencing("$", "peek(h)"), "walk(&self.root);" => UNPAID, "";
+    coercion_that_walks: dereferencing("walk(&self.root);", "peek($)"), "h" => UNPAID, "t";
     collected_tree:
-        module("impl List { fn visit(&self) { walk(self) } }", "", "(0..9).collect::<$>().visit()"),
+        module("impl List { fn visit(&self) { walk(self) } }", "", "(0..9).collect::<$>();"),
         "List" => "a tree made by code that is not analysed", "Vec<u8>";
     own_function_by_its_full_path:
         module("fn single() -> List { List { next: None } }", "", "for _ in 0..9 { $(); }"),
-        "crate::m::single" => "may lead back", "crate::log";
+        "crate::m::single" => UNPAID, "crate::log";
     trait_function_on_an_empty_link:
         module(
-            "impl Grow for Option<Box<List>> { fn grow(&mut self) { tick!(9) } }",
+            "trait Grow { fn grow(&mut self); } impl Grow for Option<Box<List>> { fn grow(&mut self) { tick!(9) } }",
             "link: &mut Option<Box<List>>",
             "*link = None; $; *link = None;",
         ),
-        "Grow::grow(link)" => "is not analysed", "link.take()";
+        "Grow::grow(link)" => UNPAID, "link.take()";
     tick_in_a_helper_on_keys: module("fn pay() { tick!($) }", "", "pay()"), "5" => UNPAID, "4";
     tick_in_a_method_of_a_key:
         module("enum Dir { L, R } impl Dir { fn pay(self) { $ } }", "path: &[Dir]", "for d in path { d.pay() }"),

@@ -18,9 +18,9 @@ twins! {
     nan: function("a: $, b: $", NEITHER), "f64" => UNPAID, "u8";
     nan_against_itself: function("a: f64", "if a $ a && a != a { walk(t) }"), "!=" => UNPAID, "==";
     nan_against_an_ordered_key:
-        function("a: K, b: $", NEITHER).replace("fn f", "fn f<K: Ord + PartialOrd<$>>"), "f64" => UNPAID, "u8";
+        function("a: K, b: $", NEITHER).replace("fn f", "fn f<K: Ord + PartialOrd<u8>>"), "u8" => UNPAID, "K";
     nan_against_an_anonymous_ordered_key:
-        function("a: impl Ord + PartialOrd<f64>, b: $", NEITHER), "f64" => UNPAID, "u8";
+        function("a: impl Ord + PartialOrd<f64>, b: f64", "if !(a < $) && !(a >= $) { walk(t) }"), "b" => UNPAID, "a";
     key_assigned: compared("mut a: u8, b: u8, mut c: u8"), "a = 9" => UNPAID, "c = 9";
     key_incremented: compared("mut a: u8, b: u8, mut c: u8"), "a += 9" => UNPAID, "c += 9";
     key_changed_by_a_method: compared("mut a: String, b: String"), "a.push('z')" => UNPAID, "()";
@@ -37,7 +37,9 @@ twins! {
         ),
         "*a = 9" => UNPAID, "()";
     keys_behind_deref:
-        function("a: &$, b: &$", "let (x, y): (&i32, &i32) = (a, b); if a < b && x > y { walk(t) }"),
+        function("a: &$, b: &$", "let (x, y): (&i32, &i32) = (a, b); if a < b && x > y { walk(t) }")
+            + "#[derive(PartialEq, PartialOrd)] struct Reversed(Reverse<i32>);
+            impl Deref for Reversed { type Target = i32; fn deref(&self) -> &i32 { &self.0.0 } }",
         "Reversed" => UNPAID, "i32";
     flag_set_by_unknown_code: flagged(""), "set(&mut deep)" => UNPAID, "set(&mut other)";
     flag_set_in_an_iterator:
@@ -52,7 +54,7 @@ twins! {
         flagged(""),
         "deep = true; debug_assert!({ deep = false; true })" => UNPAID, "deep = true; assert!({ deep = false; true })";
     flag_set_by_a_helper:
-        module("fn set(flag: &mut bool) { *flag = true }", "", "let mut deep = false; $; if deep { walk(t) }"),
+        module("", "", "let mut deep = false; $; if deep { walk(t) }"),
         "set(&mut deep)" => UNPAID, "set(&mut true)";
     flag_lent_in_a_wrapper:
         module(

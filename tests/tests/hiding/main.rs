@@ -15,31 +15,43 @@ macro_rules! twins {
     )*};
 }
 
+mod callees;
 mod calls;
 mod keys;
+mod loans;
+mod marks;
 mod names;
 mod sources;
 mod store;
 
 const UNPAID: &str = "cannot pay";
 const ESCAPES: &str = "a tree given to code that is not analysed";
-const AMBIGUOUS: &str = "a name with several definitions";
+const IMPORTS: &str = "use amortised::{Tree::*, *}; use std::{cell::*, cmp::*, mem, num::*, ops::*, rc::Rc};
+    #[derive(PartialEq, PartialOrd)] struct Point { x: u8 } fn set(flag: &mut bool) { *flag = true }";
 
 /// A function `f` of `t` and these parameters, which can pay for a few calls but not for `walk(t)`.
 fn function(parameters: &str, body: &str) -> String {
     format!(
-        r#"#[amortised(pot = "|t|")]
+        r#"{IMPORTS}
+        #[amortised(pot = "|t|")]
         fn walk(t: &Tree<i32>) {{ if let Node(l, _, _) = t {{ walk(l) }} }}
         #[amortised(pot = "5")]
         fn f(t: &Tree<i32>, {parameters}) {{ {body} }}"#
     )
 }
 
-/// The same in a module with these items, where `t` is a `List`.
+/// The same with these items, where `t` is a `List`.
+fn plain(items: &str, parameters: &str, body: &str) -> String {
+    module(items, parameters, body).replacen("#[amortised]", "", 1)
+}
+
+/// The same in an annotated module.
 fn module(items: &str, parameters: &str, body: &str) -> String {
     format!(
-        r#"#[amortised]
+        r#"fn log() {{}}
+        #[amortised]
         mod m {{
+            {IMPORTS}
             struct List {{ next: Option<Box<List>> }}
             fn walk(t: &List) {{ if let Some(next) = &t.next {{ walk(next) }} }}
             {items}

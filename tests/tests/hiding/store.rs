@@ -13,7 +13,7 @@ twins! {
         "mem::swap(a, b)" => UNPAID, "()";
     swap_by_coercion:
         function("mut u: Tree<i32>", "let mut e = Leaf; let (mut a, mut b) = (&mut u, &mut e); $; walk(&e)"),
-        "mem::swap::<Tree<i32>>(&mut a, &mut b)" => "generic arguments", "()";
+        "mem::swap::<Tree<i32>>(&mut a, &mut b)" => UNPAID, "()";
     borrow_chosen_by_a_branch:
         function(
             "u: Tree<i32>, c: bool",
@@ -30,21 +30,21 @@ twins! {
         "Some(&mut e)" => UNPAID, "None";
     capture_by_value:
         function("mut u: Tree<i32>", "$; walk(&old())"),
-        "let old = || u; u = Leaf" => "after a variable in it was assigned", "u = Leaf; let old = || u";
+        "let old = || u; u = Leaf" => UNPAID, "u = Leaf; let old = || u";
     copied_closure:
         function(
             "",
             "let mut on = false; let flip = $; Some(1).is_some_and(flip); if Some(1).is_some_and(flip) { walk(t) }",
         ),
-        "move |_| { on = !on; on }" => "a `move` closure", "|_| on";
+        "move |_| { on = !on; on }" => UNPAID, "|_| on";
     callee_changed_in_a_loop:
         module("fn peek(_: &List) {}", "n: u8", "let mut visit: fn(&List) = peek; $ visit(t)"),
-        "for _ in 0..n { visit = walk }" => "an analysed function handed to", "";
-    closure_left_to_an_unseen_destructor:
+        "for _ in 0..n { visit = walk }" => "not supported", "";
+    closure_left_to_a_destructor:
         module(
-            "struct Defer<'a, F> { list: &'a List, action: F }",
+            "struct Defer<F: FnMut()> { action: F } impl<F: FnMut()> Drop for Defer<F> { fn drop(&mut self) { (self.action)() } }",
             "",
-            "let (mut deep, mut other) = (false, false); Defer { list: t, action: || $ = true }; if deep { walk(t) }",
+            "let (mut deep, mut other) = (false, false); Defer { action: || $ = true }; if deep { walk(t) }",
         ),
         "deep" => UNPAID, "other";
     overloaded_compound_assignment:
@@ -67,7 +67,7 @@ twins! {
             "let mut e = List { next: None }; { let _guard = Guard { slot: &mut e, saved: u }; } walk(&e)",
         ),
         "impl Drop for Guard<'_> { fn drop(&mut self) { mem::swap(self.slot, &mut self.saved) } }"
-            => "the `Drop` of `Guard`", "";
+            => "a type with a `Drop`", "";
 }
 
 #[test]
@@ -75,6 +75,7 @@ fn cursor_to_a_link_that_starts_empty() {
     crate::refused(
         r#"#[amortised(cost = "ticks")]
         mod m {
+            use amortised::tick;
             struct List { next: Option<Box<List>> }
             fn walk(link: &Option<Box<List>>) { tick!(1); if let Some(node) = link { walk(&node.next) } }
             #[amortised(pot = "5")]
@@ -85,6 +86,6 @@ fn cursor_to_a_link_that_starts_empty() {
                 walk(&out)
             }
         }"#,
-        "a cursor to a place whose type is not clear",
+        UNPAID,
     );
 }

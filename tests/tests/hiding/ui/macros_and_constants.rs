@@ -1,5 +1,5 @@
 //! Macros and constants under names that the analysis takes for something else.
-
+macro_rules! unreadable { ($($item:tt)*) => { $($item)* } } unreadable! {
 mod assertion {
     use amortised::{Tree, amortised};
 
@@ -64,3 +64,4 @@ mod swallowed {
 mod rewritten {}
 
 fn main() {}
+}

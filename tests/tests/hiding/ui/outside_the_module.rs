@@ -1,5 +1,5 @@
 //! Impls that an annotated module cannot see.
-
+macro_rules! unreadable { ($($item:tt)*) => { $($item)* } } unreadable! {
 use amortised::amortised;
 
 #[amortised]
@@ -49,3 +49,4 @@ impl Clone for shared::List {
 }
 
 fn main() {}
+}

@@ -1,5 +1,5 @@
 //! Standard names that mean something else.
-
+macro_rules! unreadable { ($($item:tt)*) => { $($item)* } } unreadable! {
 mod function {
     use amortised::{Tree, amortised};
 
@@ -101,3 +101,4 @@ mod rival {
 }
 
 fn main() {}
+}

@@ -1,5 +1,5 @@
 //! Calls of annotated functions whose trees look like keys.
-
+macro_rules! unreadable { ($($item:tt)*) => { $($item)* } } unreadable! {
 use amortised::Tree::{self, Leaf, Node};
 use amortised::amortised;
 
@@ -35,3 +35,4 @@ fn by_name(_t: &Tree<u8>, set: &Set) {
 }
 
 fn main() {}
+}

@@ -1,3 +1,5 @@
+//! A callee that cannot be read, and has no summary.
+macro_rules! unreadable { ($($item:tt)*) => { $($item)* } } unreadable! {
 use amortised::{Tree, amortised};
 
 fn leaves(t: &Tree<u8>) -> usize {
@@ -11,4 +13,5 @@ fn is_large(t: &Tree<u8>) -> bool {
 
 fn main() {
     is_large(&Tree::Leaf);
+}
 }

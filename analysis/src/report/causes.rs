@@ -1,0 +1,41 @@
+//! Why a bound is linear, where the code shows a likely cause.
+
+use super::Wording;
+use super::paths::quoted;
+use crate::language::{Expr, Step};
+use crate::potential::{Basis, Potential, Signature};
+
+/// Whether the bound spends a whole tree's size, and stores no rank.
+pub(super) fn is_linear(bound: &Signature) -> bool {
+    let has = |side: &Potential, test: fn(&Basis) -> bool| side.0.iter().any(|term| test(&term.0));
+    has(&bound.pot, |basis| matches!(basis, Basis::Size(_))) && !has(&bound.result, |basis| basis.ranked().is_some())
+}
+
+impl Wording<'_, '_> {
+    fn cause(&self, expr: &Expr) -> Option<String> {
+        let site = self.functions.sites()[(*expr.clone().site_mut()?)?];
+        let text = quoted(site.syntax);
+        let mut words = text.split(|letter: char| !letter.is_alphanumeric()).map(str::to_lowercase);
+        let cause = match expr {
+            Expr::Let { step: Step::Walk(_), .. } if text.contains("clone") => {
+                "copies a whole tree; move it, or share it in an `Rc`"
+            }
+            Expr::Let { step: Step::Walk(_), .. } => "walks a whole tree",
+            Expr::Let { .. } => return None,
+            _ if text.starts_with("`debug_assert") => "has a cost, which counts in every build",
+            _ if words.any(|word| ["rand", "random", "rng", "fastrand"].contains(&&*word)) => {
+                "may go the worse way every time; write `coin!(1/2)` for an expected bound"
+            }
+            _ => return None,
+        };
+        Some(format!("\nnote: {text} {cause}"))
+    }
+
+    /// A line for each of the first few causes.
+    pub(super) fn causes(&self, bound: &Signature) -> String {
+        let involved = [self.goal.id].into_iter().chain(self.program.reached(self.goal.id));
+        let all = involved.filter(|_| is_linear(bound)).flat_map(|id| &self.program.functions[id].body);
+        let causes = std::collections::BTreeSet::from_iter(all.filter_map(|expr| self.cause(expr)));
+        causes.into_iter().take(3).collect()
+    }
+}

@@ -1,0 +1,34 @@
+//! A `&mut` that is dead, hidden in another value, or made by a coercion.
+
+use crate::{UNPAID, plain};
+
+const LAST: &str = "type Link = Option<Box<List>>;
+    fn last(link: &mut Link) -> &mut Link { match link { Some(node) => last(&mut node.next), None => link } }";
+
+/// Walks only if the hole sets `deep`.
+fn flagged(items: &str, parameters: &str) -> String {
+    plain(items, parameters, "let (mut deep, mut other) = (false, false); $; if deep { walk(t) }")
+}
+
+twins! {
+    loan_into_an_overwritten_tree:
+        plain("", "mut u: List, c: bool", "let Some(inner) = &mut u.next else { return }; inner.next = None; u.next = None; if c { tick!($) }"),
+        "6" => UNPAID, "5";
+    loan_in_a_struct:
+        flagged("struct Handle<'a>(&'a mut bool); fn raise(handle: Handle) { *handle.0 = true }", ""),
+        "raise(Handle(&mut deep))" => UNPAID, "raise(Handle(&mut other))";
+    loan_repointed_by_a_closure:
+        flagged("", ""), "let mut at = &mut other; let to = &mut deep; (|| at = to)(); *at = true" => UNPAID, "let at = &mut other; *at = true";
+    slice_advanced_by_a_method:
+        plain("use std::io::Read;", "mut a: &[u8], b: &[u8]", "let before = a < b; $; if before && a > b { walk(t) }"),
+        "a.read(&mut [0])" => UNPAID, "()";
+    reborrow_that_keeps_its_alias:
+        flagged("", ""), "let first = &mut deep; let second: &mut bool = first; *second = true" => UNPAID, "let first = &mut deep; let mut second = *first; second = true";
+    loan_in_a_loan:
+        flagged("fn raise(_: &List, flag: &mut &mut bool) { **flag = true }", ""), "raise(t, &mut &mut deep)" => UNPAID, "raise(t, &mut &mut other)";
+    loan_from_a_recursive_function:
+        plain(LAST, "u: List", "let mut e = None; *last(&mut e) = $; if let Some(e) = &e { walk(e) }"),
+        "Some(Box::new(u))" => UNPAID, "None";
+    rounds_of_a_recursive_function:
+        plain(LAST, "link: &mut Link", "last(link).take();").replace("\"5\"", "\"|link| $\""), "- 1" => UNPAID, "";
+}
