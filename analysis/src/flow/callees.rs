@@ -20,6 +20,10 @@ impl<'a> Program<'_, 'a> {
                 types.callable(instance).is_some_and(|signature| types.has_trees(&signature))
                     || types.source.is_marked(def)
                     || Some(types.effects(def)).is_some_and(|effects| effects.spends || effects.calls_analysed)
+                    || instance
+                        .args()
+                        .iter()
+                        .any(|&it| !types.holds_trees(it) && self.may_escape(it, Site::of(def)).is_err())
             }
             head => matches!(head, Head::Imported(_)),
         }
@@ -33,6 +37,9 @@ impl<'a> Program<'_, 'a> {
         }
         if types.yields_trees(ty) {
             return Err(site.unsupported(format!("a value that gives trees by one of its traits, {RELEASED}")));
+        }
+        if let Some(costly) = types.costly_impl(ty, |_| true) {
+            return Err(site.unsupported(format!("a value whose `{}` has a cost, {RELEASED}", costly.name)));
         }
         let mut refusal = None;
         ty.any(&mut |part| {
@@ -104,6 +111,7 @@ impl<'a> Program<'_, 'a> {
             part.def().is_some_and(|def| !def.is_library())
                 || part.foreign().is_some_and(|it| it.name.is_empty() || it.origin > Origin::Std)
         });
+        let is_opaque = std::cell::LazyCell::new(|| any(&|part| types.is_opaque(part)));
         let may_be_meant = |&def: &Def<'a>| {
             let Some((owner, function)) = def.owner().filter(|_| !def.is_library()).zip(def.function()) else {
                 return false;
@@ -112,8 +120,12 @@ impl<'a> Program<'_, 'a> {
                 owner.kind == Kind::Impl && types.declared(owner).referent().def().is_some_and(|it| !it.is_library());
             let gets_tree = types.signature(def).inputs.iter().any(|&input| types.holds_trees(input));
             let is_of_tree = owner.kind == Kind::Impl && types.holds_trees(types.declared(owner));
+            let of_trait =
+                if owner.kind == Kind::Trait { Some(owner) } else { types.implemented(owner).and_then(|it| it.def) };
             (function.signature.receiver().is_some() || !call.is_method)
-                && (may_be_tree || (!gets_tree && !is_of_tree && (may_be_own || !is_nominal)))
+                && (may_be_tree
+                    || (of_trait.is_some_and(|it| !it.is_library()) && *is_opaque)
+                    || (!gets_tree && !is_of_tree && (may_be_own || !is_nominal)))
                 && function.body.is_some()
                 && (self.is_counted(self.generic(def)) || self.seeds(def))
                 && types.source.is_enabled(def)
@@ -201,8 +213,15 @@ impl<'a> Program<'_, 'a> {
     /// The first part of the type that holds trees and whose clone is not understood.
     pub(super) fn unknown_clone(&self, ty: Ty<'a>) -> Option<Ty<'a>> {
         let is_unknown = |&part: &Ty<'a>| {
-            let has_inner_trees =
-                self.types.role(part).is_some() && part.args().iter().any(|&it| self.types.holds_trees(it));
+            let has_inner_trees = self.types.role(part).is_some_and(|role| {
+                let is_other = |&inner: &Ty<'a>| {
+                    self.types
+                        .role(inner)
+                        .is_some_and(|it| it.node != role.node || (inner.head == part.head && inner != part))
+                };
+                part.args().iter().any(|&it| self.types.holds_trees(it))
+                    || self.cloned_types(part).is_none_or(|all| all.iter().any(is_other))
+            });
             self.carries_trees(part)
                 && (!self.has_derived_clone(part) || has_inner_trees || self.types.sealed(part).is_some())
         };

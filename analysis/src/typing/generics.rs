@@ -30,6 +30,9 @@ pub(super) enum Parameter<'a> {
     Anonymous(&'a syn::TypeImplTrait),
 }
 
+/// A field's name, its syntax and its type.
+type Field<'a> = (String, &'a syn::Field, Ty<'a>);
+
 #[derive(Default)]
 pub(super) struct Known<'a> {
     parameters: Memo<'a, Rc<[(String, Parameter<'a>)]>>,
@@ -38,7 +41,7 @@ pub(super) struct Known<'a> {
     declared: Memo<'a, Option<Ty<'a>>>,
     implemented: Memo<'a, Option<Predicate<'a>>>,
     variants: Memo<'a, Rc<[Def<'a>]>>,
-    fields: Memo<'a, Rc<[(String, &'a syn::Field, Ty<'a>)]>>,
+    fields: Memo<'a, Rc<[Field<'a>]>>,
     pub derives: Memo<'a, Rc<[String]>>,
 }
 
@@ -229,7 +232,7 @@ impl<'a> Types<'a> {
     }
 
     /// The fields of a struct or a variant that are compiled, in terms of the type's parameters.
-    pub fn declared_fields(&self, variant: Def<'a>) -> Rc<[(String, &'a syn::Field, Ty<'a>)]> {
+    pub fn declared_fields(&self, variant: Def<'a>) -> Rc<[Field<'a>]> {
         self.generics.fields.get(variant, Rc::default, || {
             let adt = variant.parent.filter(|_| variant.kind == Kind::Variant).unwrap_or(variant);
             let fields =

@@ -63,6 +63,7 @@ pub struct Types<'a> {
     families: trees::Families<'a>,
     effects: Memo<'a, Effects>,
     mentions_costs: std::cell::OnceCell<bool>,
+    costly_impls: Memo<'a, Rc<[Def<'a>]>>,
     bodies: Memo<'a, Option<Result<Rc<Body<'a>>, Refusal<'a>>>>,
 }
 
@@ -86,6 +87,7 @@ impl<'a> Types<'a> {
             families: trees::Families::default(),
             effects: Memo::default(),
             mentions_costs: std::cell::OnceCell::new(),
+            costly_impls: Memo::default(),
             bodies: Memo::default(),
         }
     }

@@ -20,6 +20,16 @@ pub(super) enum Pick<'a, T> {
     Ambiguous,
 }
 
+/// How surely a candidate applies.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Certainty {
+    /// A method that is not read may come first.
+    Unknown,
+    /// It rests on a bound or a type that is not known. If the code compiles and no other candidate fits, it applies.
+    Likely,
+    Sure,
+}
+
 /// How a receiver is adjusted: so many dereferences, and then a `&` or, if true, a `&mut`.
 pub(super) type Adjustment = (usize, Option<bool>);
 
@@ -53,8 +63,8 @@ impl<'a> Probe<'_, 'a> {
         (!is_hidden).then(|| named.iter().copied().filter(is_candidate).collect())
     }
 
-    /// Fits a type of the candidate to `given`. Gives its rank, lowest first, and whether it surely applies.
-    fn fit(&mut self, candidate: Def<'a>, declared: Ty<'a>, given: Ty<'a>) -> Option<(usize, bool, Vec<Ty<'a>>)> {
+    /// Fits a type of the candidate to `given`. Gives its rank, lowest first, and how surely it applies.
+    fn fit(&mut self, candidate: Def<'a>, declared: Ty<'a>, given: Ty<'a>) -> Option<(usize, Certainty, Vec<Ty<'a>>)> {
         let (types, source, owner) = (self.types, self.types.source, candidate.owner()?);
         let is_rigid = |ty: Ty<'a>| matches!(ty.head, Head::Adt(_) | Head::Ref(_));
         if is_rigid(declared) && is_rigid(given) && declared.head != given.head {
@@ -62,14 +72,18 @@ impl<'a> Probe<'_, 'a> {
         }
         let args = self.table.fresh_all(types, types.parameters(owner).len());
         self.table.attempt(types, types.instantiate(declared, &args), given, Fit::Possible)?;
+        let mut chosen = Some((owner, args.clone()));
         let subject = self.table.resolve(
             types,
             if owner.kind == Kind::Trait { args[0] } else { types.substitute(types.declared(owner), &args) },
         );
+        let is_firm;
         let (rank, is_sure) = match owner.kind {
             Kind::Trait => {
                 let mark = self.table.mark();
                 let selected = types.select_in(self.table, owner, &args, 0);
+                chosen = if let Selected::Impl(found, own) = &selected { Some((*found, own.clone())) } else { None };
+                is_firm = self.is_firm(chosen, given);
                 self.table.undo(mark);
                 match (selected, source.has_in_scope(self.scope, owner)) {
                     (Selected::None, _) => return None,
@@ -82,6 +96,7 @@ impl<'a> Probe<'_, 'a> {
             }
             _ => {
                 types.meets_bounds(self.table, owner, &args, 0)?;
+                is_firm = self.is_firm(chosen, given);
                 let is_inherent = owner.name.is_empty();
                 if is_inherent && !Source::can_see(self.scope, source.reach(candidate, candidate.visibility())) {
                     return None;
@@ -95,24 +110,72 @@ impl<'a> Probe<'_, 'a> {
                 && !types.holds_trees(subject)
                 && (matches!(subject.referent().head, Head::Scalar(_) | Head::Array(_))
                     || self.table.is_integer(subject.referent())));
-        source.is_enabled(candidate).then_some((rank, is_sure && !has_own, args))
+        let certainty = match is_firm {
+            _ if !is_sure || has_own => Certainty::Unknown,
+            true => Certainty::Sure,
+            false => Certainty::Likely,
+        };
+        source.is_enabled(candidate).then_some((rank, certainty, args))
+    }
+
+    /// Whether one of the crate's impls applies whatever the types are that typing does not know.
+    fn is_firm(&mut self, chosen: Option<(Def<'a>, Vec<Ty<'a>>)>, given: Ty<'a>) -> bool {
+        let (types, Some((owner, args))) = (self.types, chosen.filter(|it| !it.0.is_library())) else { return true };
+        let header = types.declared(owner);
+        let is_specific = header.referent().args().iter().any(|it| !matches!(it.head, Head::Param(..)));
+        let is_vague = given.any(&mut |part| part.is_unnamed() || (part.is_var() && is_specific));
+        !(is_specific && is_vague) && types.meets_bounds(self.table, owner, &args, 0) == Some(true)
+    }
+
+    /// Whether the type has a trait that is not read, whose provided methods would come before those behind its `Deref`.
+    fn has_unread_methods(&self, ty: Ty<'a>) -> bool {
+        let (types, has_receiver) =
+            (self.types, |def: &Def<'a>| def.function().is_some_and(|it| it.signature.receiver().is_some()));
+        let is_unread = |owner: Def<'a>| {
+            types.implemented(owner).is_some_and(|it| it.def.is_none() && it.args[0].referent().head == ty.head)
+        };
+        types.outside_impls().any(|owner| is_unread(owner) && types.source.members(owner).iter().any(has_receiver))
     }
 
     /// The best of the candidates for one type. Those of traits that are out of scope are a `last_resort`.
-    fn best(&mut self, candidates: &[(Def<'a>, Ty<'a>)], given: Ty<'a>, last_resort: bool) -> Option<Pick<'a, ()>> {
+    fn best(
+        &mut self,
+        candidates: &[(Def<'a>, Ty<'a>)],
+        given: Ty<'a>,
+        last_resort: bool,
+    ) -> Option<Pick<'a, Certainty>> {
         let (mark, mut found) = (self.table.mark(), Vec::new());
         for &(candidate, declared) in candidates {
             let fit = self.fit(candidate, declared, given).filter(|fit| last_resort || fit.0 < 3);
-            found.extend(fit.map(|(rank, is_sure, _)| (rank, is_sure, candidate, declared)));
+            found.extend(fit.map(|(rank, certainty, _)| (rank, certainty, candidate, declared)));
             self.table.undo(mark);
         }
-        let least = found.iter().map(|found| found.0).min()?;
+        let (least, has_rivals) = (found.iter().map(|found| found.0).min()?, found.len() > 1);
         found.retain(|found| found.0 == least);
         Some(match found[..] {
-            [(_, true, only, declared)] => Pick::Found(only, self.fit(only, declared, given)?.2, ()),
-            _ if found.iter().any(|found| !found.1) => Pick::Unknown,
+            [(_, Certainty::Likely, ..)] if has_rivals => Pick::Unknown,
+            [(_, certainty, only, declared)] if certainty > Certainty::Unknown => {
+                Pick::Found(only, self.fit(only, declared, given)?.2, certainty)
+            }
+            _ if found.iter().any(|found| found.1 == Certainty::Unknown) => Pick::Unknown,
             _ => Pick::Ambiguous,
         })
+    }
+
+    /// Whether a candidate fits a receiver that rustc would try after this adjustment.
+    fn has_later_rival(&mut self, candidates: &[(Def<'a>, Ty<'a>)], mut ty: Ty<'a>, autoref: Option<bool>) -> bool {
+        let (types, mark, mut receivers) = (self.types, self.table.mark(), Vec::new());
+        for _ in 0..limits::BRACKETS {
+            receivers.extend([ty, types.reference(false, ty), types.reference(true, ty)]);
+            let Some(next) = types.dereference(self.table, ty) else { break };
+            ty = self.table.resolve(types, next.0);
+        }
+        let tried = receivers[autoref.map_or(0, |mutable| 1 + usize::from(mutable))];
+        let later = receivers.into_iter().skip_while(|&it| it != tried).filter(|&it| it != tried);
+        let found = { later }
+            .any(|receiver| matches!(self.best(candidates, receiver, false), Some(Pick::Found(..) | Pick::Ambiguous)));
+        self.table.undo(mark);
+        found
     }
 
     pub fn method(&mut self, receiver: Ty<'a>) -> Pick<'a, Adjustment> {
@@ -135,13 +198,19 @@ impl<'a> Probe<'_, 'a> {
                         autoref.map_or(ty, |mutable| types.reference(mutable, ty)),
                         last_resort,
                     ) {
-                        Some(Pick::Found(def, args, ())) => return Pick::Found(def, args, (derefs, autoref)),
+                        Some(Pick::Found(.., Certainty::Likely)) if self.has_later_rival(&candidates, ty, autoref) => {
+                            return Pick::Unknown;
+                        }
+                        Some(Pick::Found(def, args, _)) => return Pick::Found(def, args, (derefs, autoref)),
                         Some(Pick::Ambiguous) => return Pick::Ambiguous,
                         Some(Pick::Unknown) => return Pick::Unknown,
                         None => {}
                     }
                 }
-                step = types.dereference(self.table, ty).map(|step| step.0);
+                step = match types.dereference(self.table, ty) {
+                    Some((_, true)) if self.has_unread_methods(ty) => return Pick::Unknown,
+                    next => next.map(|next| next.0),
+                };
             }
             // In a crate that was read whole, a method that is not in scope here is one of a trait from outside.
             if types.source.is_located() {
@@ -162,6 +231,10 @@ impl<'a> Probe<'_, 'a> {
             ))
         };
         let candidates: Vec<_> = candidates.into_iter().filter_map(with_subject).collect();
-        self.best(&candidates, subject, !types.source.is_located()).unwrap_or(Pick::Unknown)
+        match self.best(&candidates, subject, !types.source.is_located()) {
+            Some(Pick::Found(def, args, _)) => Pick::Found(def, args, ()),
+            Some(Pick::Ambiguous) => Pick::Ambiguous,
+            _ => Pick::Unknown,
+        }
     }
 }

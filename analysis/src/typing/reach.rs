@@ -1,10 +1,11 @@
 //! What a function on keys may come to run. Its body need not be understood for this: every function or macro that a
 //! name in it could mean is taken to be called.
 
-use super::Types;
+use super::{Head, Ty, Types};
 use crate::source::names::{Namespace, Resolved};
 use crate::source::{Def, Kind, name};
 use proc_macro2::{TokenStream, TokenTree};
+use std::rc::Rc;
 use syn::visit::{self, Visit};
 
 #[derive(Clone, Copy, Default)]
@@ -22,19 +23,32 @@ struct Uses<'t, 'a> {
     types: &'t Types<'a>,
     scope: Def<'a>,
     found: Vec<Def<'a>>,
+    /// Those that can be called only with a tree at hand.
+    on_trees: Vec<Def<'a>>,
+    /// The types that it names.
+    at_hand: Vec<Ty<'a>>,
 }
 
 impl<'a> Uses<'_, 'a> {
-    /// Without a tree at hand, no function that gets one can be called.
     fn members(&mut self, word: &str, test: impl Fn(Def<'a>) -> bool) {
         let types = self.types;
-        let gets_no_tree = |def: Def<'a>| !types.signature(def).inputs.iter().any(|&input| types.holds_trees(input));
-        let named = types.source.named(word);
-        self.found.extend(
-            named
-                .iter()
-                .filter(|&&def| def.kind == Kind::Function && !def.is_library() && test(def) && gets_no_tree(def)),
-        );
+        for &def in
+            types.source.named(word).iter().filter(|&&def| def.kind == Kind::Function && !def.is_library() && test(def))
+        {
+            let gets_tree = types.signature(def).inputs.iter().any(|&input| types.holds_trees(input));
+            if gets_tree { self.on_trees.push(def) } else { self.found.push(def) }
+        }
+    }
+
+    /// Notes the type that a path starts with.
+    fn meet(&mut self, resolved: Resolved<'a>) {
+        let Resolved::Def { def, .. } = resolved else { return };
+        let def = def.parent.filter(|_| def.kind == Kind::Variant).unwrap_or(def);
+        match def.kind {
+            Kind::Struct | Kind::Enum => self.at_hand.push(self.types.plain(Head::Adt(def))),
+            Kind::Alias if def.owner().is_none() => self.at_hand.push(self.types.declared(def)),
+            _ => {}
+        }
     }
 
     fn tokens(&mut self, tokens: TokenStream) {
@@ -51,6 +65,15 @@ impl<'a> Uses<'_, 'a> {
                         self.types.source.named(&word).iter().filter(is_named).filter(|def| def.owner().is_none()),
                     );
                     self.members(&word, |def| def.owner().is_some());
+                    let source = self.types.source;
+                    for renamed in source.named(&word).iter().filter(|def| def.kind == Kind::Use) {
+                        if let Resolved::Def { def, .. } =
+                            source.resolve_segments(*renamed, std::slice::from_ref(&word), Namespace::Value)
+                        {
+                            self.found.push(def);
+                        }
+                    }
+                    self.meet(source.resolve_segments(self.scope, std::slice::from_ref(&word), Namespace::Type));
                     for namespace in [Namespace::Value, Namespace::Macro] {
                         if let Resolved::Def { def, .. } =
                             self.types.source.resolve_segments(self.scope, std::slice::from_ref(&word), namespace)
@@ -75,6 +98,11 @@ impl<'a> Visit<'a> for Uses<'_, 'a> {
         self.scope = outer;
     }
 
+    fn visit_path(&mut self, path: &'a syn::Path) {
+        self.meet(self.types.source.resolve(self.scope, path, Namespace::Type));
+        visit::visit_path(self, path);
+    }
+
     fn visit_expr_method_call(&mut self, call: &'a syn::ExprMethodCall) {
         self.members(&name(&call.method), |def| def.function().is_some_and(|it| it.signature.receiver().is_some()));
         visit::visit_expr_method_call(self, call);
@@ -82,6 +110,7 @@ impl<'a> Visit<'a> for Uses<'_, 'a> {
 
     fn visit_expr_path(&mut self, path: &'a syn::ExprPath) {
         let (types, last) = (self.types, name(&path.path.segments[path.path.segments.len() - 1].ident));
+        visit::visit_expr_path(self, path);
         let is_of_trait = |def: Def<'a>| def.owner().is_some_and(|owner| !owner.name.is_empty());
         let subject = |def: Def<'a>| {
             def.owner().filter(|owner| owner.kind == Kind::Impl).and_then(|owner| types.declared(owner).def())
@@ -130,18 +159,64 @@ impl<'a> Types<'a> {
     }
 
     pub fn effects(&self, function: Def<'a>) -> Effects {
-        self.effects.get(function, Effects::default, || self.search(function))
+        self.effects.get(function, Effects::default, || self.search(function, true))
     }
 
-    fn search(&self, function: Def<'a>) -> Effects {
-        let (source, mut effects) = (self.source, Effects::default());
+    fn mentions_costs(&self) -> bool {
+        *self.mentions_costs.get_or_init(|| ["tick", "coin", "seed"].iter().any(|word| self.source.mentions(word)))
+    }
+
+    /// The crate's impls of traits from outside, which operators and outside code can call unseen. Drops are free.
+    pub(super) fn outside_impls(&self) -> impl Iterator<Item = Def<'a>> {
+        let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();
+        let is_outside = |def: Def<'a>| self.implemented(def).is_some_and(|it| it.def.is_none_or(Def::is_library));
+        all.filter(move |&def| def.kind == Kind::Impl && !["", "Drop"].contains(&def.name()) && is_outside(def))
+    }
+
+    /// An impl of a trait from outside that ticks or tosses a coin, for a part of this type.
+    pub fn costly_impl(&self, ty: Ty<'a>, test: impl Fn(Def<'a>) -> bool) -> Option<Def<'a>> {
+        if !self.mentions_costs() {
+            return None;
+        }
+        let spends = |&owner: &Def<'a>| {
+            self.source.members(owner).iter().any(|&it| it.kind == Kind::Function && self.search(it, false).spends)
+        };
+        let costly = self.costly_impls.get(self.source.root(), Rc::default, || {
+            self.outside_impls().filter(spends).filter(|&it| self.source.is_enabled(it)).collect()
+        });
+        let has = |def: Def<'a>| {
+            !def.is_library()
+                && ty.any(&mut |part| part.def().is_some_and(|it| it == def || self.reached(it).contains(&def)))
+        };
+        let applies = |&owner: &Def<'a>| {
+            self.implemented(owner)
+                .is_some_and(|it| it.args.iter().any(|header| header.any(&mut |part| part.def().is_some_and(has))))
+        };
+        costly.iter().copied().filter(applies).find(|&owner| test(owner))
+    }
+
+    /// Whether a value of the type may be of any type that has one of the crate's traits.
+    pub fn is_opaque(&self, ty: Ty<'a>) -> bool {
+        match ty.head {
+            Head::Param(owner, _) => {
+                self.predicates(owner).iter().any(|it| it.def.is_some_and(|def| !def.is_library()))
+            }
+            Head::Foreign(foreign) => {
+                ["dyn", "impl"].contains(&foreign.name) || (foreign.name.is_empty() && self.source.mentions("dyn"))
+            }
+            head => matches!(head, Head::Assoc(_)),
+        }
+    }
+
+    /// With `implicit`, each type that is met is taken to run all its impls of traits from outside.
+    fn search(&self, function: Def<'a>, implicit: bool) -> Effects {
+        let (source, mut effects, may_cost) = (self.source, Effects::default(), self.mentions_costs());
         let module = source.marked_container(function).filter(|container| container.kind == Kind::Module);
-        let may_cost =
-            *self.mentions_costs.get_or_init(|| ["tick", "coin", "seed"].iter().any(|word| source.mentions(word)));
         let mut seen = Vec::from_iter((may_cost || module.is_some()).then_some(function));
+        let (mut on_trees, mut has_tree) = (Vec::new(), false);
         for next in 0.. {
             let Some(&def) = seen.get(next) else { break };
-            let mut uses = Uses { types: self, scope: def, found: Vec::new() };
+            let mut uses = Uses { types: self, scope: def, found: Vec::new(), on_trees, at_hand: Vec::new() };
             match (def.function(), def.kind) {
                 _ if def.is_library() => {
                     effects.spends |= def.kind == Kind::Rules && matches!(def.name(), "tick" | "coin");
@@ -152,7 +227,20 @@ impl<'a> Types<'a> {
                 (None, Kind::Function) => effects.spends |= def.mentions("tick"),
                 (None, _) => def.constant().and_then(|it| it.1).into_iter().for_each(|value| uses.visit_expr(value)),
             }
-            for used in uses.found {
+            if may_cost
+                && !def.is_library()
+                && (def.function().is_some() || def.constant().is_some() || def.fields().is_some())
+            {
+                let signature = self.signature(def);
+                uses.at_hand.extend(signature.inputs.iter().chain([&signature.output]));
+            }
+            for &ty in uses.at_hand.iter().filter(|_| may_cost) {
+                has_tree |= self.holds_trees(ty) || ty.any(&mut |part| self.is_opaque(part));
+                effects.spends |= implicit && self.costly_impl(ty, |_| true).is_some();
+            }
+            on_trees = uses.on_trees;
+            for used in uses.found.into_iter().chain(if has_tree { std::mem::take(&mut on_trees) } else { Vec::new() })
+            {
                 let is_function = used.kind == Kind::Function && !used.is_library();
                 let is_marked = is_function && source.is_marked(used);
                 let is_inside = |def| module.is_some() && source.marked_container(def) == module;

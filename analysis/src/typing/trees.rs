@@ -34,7 +34,7 @@ pub struct Role<'a> {
     pub shared: bool,
 }
 
-type Roles<'a> = Result<Rc<[(Def<'a>, Rc<Role<'a>>)]>, &'a str>;
+type Roles<'a, Reason = &'a str> = Result<Rc<[(Def<'a>, Rc<Role<'a>>)]>, Reason>;
 
 #[derive(Default)]
 pub(super) struct Families<'a> {
@@ -134,7 +134,7 @@ impl<'a> Types<'a> {
         reason
     }
 
-    fn assign_roles(&self, cycle: &[Def<'a>]) -> Result<Rc<[(Def<'a>, Rc<Role<'a>>)]>, String> {
+    fn assign_roles(&self, cycle: &[Def<'a>]) -> Roles<'a, String> {
         let leads_on = |ty: Ty<'a>| holds(ty, &mut |part| part.def().is_some_and(|def| cycle.contains(&def)));
         let (mut roles, mut links, mut all) = (Vec::new(), Vec::new(), Vec::new());
         for &def in cycle {

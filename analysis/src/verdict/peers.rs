@@ -13,10 +13,12 @@ use std::sync::{Mutex, PoisonError};
 /// The bounds that have been proved in one compilation, by the places of their functions, and whether each keeps the
 /// shared potential.
 #[derive(Default)]
-pub struct Inferred(Mutex<BTreeMap<(PathBuf, usize, String), (Signature, bool)>>);
+pub struct Inferred(Mutex<BTreeMap<Place, (Signature, bool)>>);
 
-/// A file can be the text of two modules.
-fn key(def: Def) -> Option<(PathBuf, usize, String)> {
+/// A file, an offset, and a module path, since a file can be the text of two modules.
+type Place = (PathBuf, usize, String);
+
+fn key(def: Def) -> Option<Place> {
     let (file, offset) = def.place()?;
     Some((file.to_owned(), offset, def.ancestors().map(|def| format!("{}::", def.name)).collect()))
 }

@@ -85,7 +85,8 @@ fn is_arena<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
     };
     let is_record = |element: Ty<'a>| {
         let is_own = element.def().is_some_and(|def| !def.is_library());
-        is_own && types.all_fields(element).iter().flatten().any(|&field| is_index(field))
+        let indices = types.all_fields(element).iter().flatten().filter(|&&field| is_index(field)).count();
+        indices >= if is_own { 1 } else { 2 }
     };
     ty.any(&mut |part| {
         part.foreign().is_some() && part.args().iter().any(|element| element.any(&mut |it| is_record(it)))
@@ -109,5 +110,6 @@ pub(super) fn hidden_trees<'a>(types: &Types<'a>, def: Def<'a>) -> Option<Refusa
     };
     let signature = types.own_signature(def);
     let refuse = |(syntax, &ty): (&'a FnArg, _)| Some(Site { syntax, within: def }.unsupported(hidden(ty)?));
-    inputs(def).into_iter().zip(&*signature.inputs).find_map(refuse)
+    let returned = || Some(Site::of(def).unsupported(types.why_no_tree(signature.output)?));
+    inputs(def).into_iter().zip(&*signature.inputs).find_map(refuse).or_else(returned)
 }

@@ -317,6 +317,17 @@ impl<'a> Builder<'_, 'a> {
             {
                 self.inline(call, instance)
             }
+            Kind::Const | Kind::Static
+                if output.any(&mut |part| {
+                    !matches!(part.head, Head::Scalar(_) | Head::Adt(_))
+                        || part.def().is_some_and(|it| !it.is_library())
+                }) && (types.effects(def).spends || self.program.seeds(def)) =>
+            {
+                self.refuse(site.unsupported(format!(
+                    "`{}`, which may hold a function with a cost; call that function by its name",
+                    def.name
+                )));
+            }
             _ if gives_flag() && !self.program.seeds(def) && is_small() => self.inline(call, instance),
             _ => {
                 let callee = match self.key_work(of_trait, def.name(), output) {

@@ -30,7 +30,9 @@ impl<'a> Builder<'_, 'a> {
                 self.emit(call, Callee::Size);
             }
             ("unshare", Some(pointer))
-                if self.program.unknown_clone(args[0]).is_none() && !self.copies_trees(args[0]) =>
+                if self.program.unknown_clone(args[0]).is_none()
+                    && types.costly_impl(args[0], |owner| owner.name == "Clone").is_none()
+                    && !self.copies_trees(args[0]) =>
             {
                 let target = Self::target(pointer, args[0]);
                 let (original, copy) = (
@@ -73,8 +75,12 @@ impl<'a> Builder<'_, 'a> {
         let (types, site) = (self.types, call.site);
         let resolved = types.resolve(types.standard_member("Clone", "clone"), &[ty]).ok();
         let instance = resolved.map(|(def, args)| types.ty(Head::Function(def), args));
+        let is_pointer = ty.head == Head::Ref(false) || ty.is_shared_pointer();
         match (instance, self.program.unknown_clone(ty)) {
             (Some(instance), _) if self.program.is_counted(instance) => self.counted(call, instance),
+            (_, None) if !is_pointer && types.costly_impl(ty, |owner| owner.name == "Clone").is_some() => {
+                self.refuse(site.unsupported("a `Clone` with a cost inside a derived one; clone the parts yourself"));
+            }
             (_, None) => {
                 let copies = self.copies_trees(ty);
                 self.facts.touches |= copies;

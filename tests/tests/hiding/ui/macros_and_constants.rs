@@ -61,7 +61,10 @@ mod swallowed {
 
 #[amortised::amortised]
 #[rewrite]
-mod rewritten {}
+mod rewritten {
+    #[amortised]
+    fn f() {}
+}
 
 fn main() {}
 }

@@ -32,12 +32,10 @@ fn caller(t: Tree<u8>) -> Tree<u8> {
 }
 
 #[amortised]
-struct Misplaced(Tree<u8>);
+const MISPLACED: u8 = 0;
 
-impl Misplaced {
-    #[amortised]
-    fn method(&self) {}
-}
+#[amortised(pot = "1")]
+struct Bounded(Tree<u8>);
 
 fn main() {
     Misplaced(caller(Tree::Leaf)).method();
