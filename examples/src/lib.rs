@@ -5,7 +5,7 @@
 //! - Over [`amortised::Tree`]: [`splay_tree`], [`splay_heap`], [`pairing_heap`], [`pairing_heap_calls`],
 //!   [`skew_heap`], [`meldable_heap`], [`random_splay`] and [`queue`].
 //! - In place, on `Option<Box<Node>>`: [`rotation_splay`], [`boxed_skew_heap`], [`boxed_meldable_heap`] and
-//!   [`splay_map`].
+//!   [`splay_map`]. These have the attribute on their methods; the others are annotated modules.
 //!
 //! One operation may be as deep as its tree, and all but [`queue`] and [`splay_map`] recurse: they need a stack in
 //! proportion to the number of keys.

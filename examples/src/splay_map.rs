@@ -3,30 +3,29 @@
 //! One loop walks down the tree, and hangs what it passes into a tree of smaller keys and a tree of larger ones.
 //! They become the children of the node where it stops.
 
-pub use proved::*;
+use amortised::amortised;
+use std::borrow::Borrow;
+use std::cmp::Ordering::{self, Equal, Greater, Less};
+use std::mem;
 
-/// The operations, proved together.
-#[amortised::amortised]
-pub mod proved {
-    use std::borrow::Borrow;
-    use std::cmp::Ordering::{self, Equal, Greater, Less};
-    use std::mem;
+struct Node<K, V> {
+    key: K,
+    value: V,
+    left: Option<Box<Node<K, V>>>,
+    right: Option<Box<Node<K, V>>>,
+}
 
-    struct Node<K, V> {
-        key: K,
-        value: V,
-        left: Option<Box<Node<K, V>>>,
-        right: Option<Box<Node<K, V>>>,
-    }
+/// An ordered map that keeps recently used keys near its root. A lookup changes its shape, so takes `&mut self`.
+pub struct SplayMap<K, V> {
+    root: Option<Box<Node<K, V>>>,
+    len: usize,
+}
 
-    /// An ordered map that keeps recently used keys near its root. A lookup changes its shape, so takes `&mut self`.
-    pub struct SplayMap<K, V> {
-        root: Option<Box<Node<K, V>>>,
-        len: usize,
-    }
-
+// The proofs do not need this attribute. It lets an instrumented build count inside the block.
+#[amortised]
+impl<K, V> Node<K, V> {
     /// Moves the last node on a search path to the top. `seek` compares the sought key with a node's.
-    fn splay<K, V>(mut top: Box<Node<K, V>>, seek: impl Fn(&K) -> Ordering) -> Box<Node<K, V>> {
+    fn splay(mut top: Box<Self>, seek: impl Fn(&K) -> Ordering) -> Box<Self> {
         let mut smaller = None;
         let mut larger = None;
         let mut after_smaller = &mut smaller;
@@ -94,130 +93,130 @@ pub mod proved {
         top.right = larger;
         top
     }
+}
 
-    impl<K, V> SplayMap<K, V> {
-        /// Makes an empty map.
-        pub fn new() -> Self {
-            Self::default()
-        }
-
-        /// The number of entries.
-        pub fn len(&self) -> usize {
-            self.len
-        }
-
-        /// Whether there are no entries.
-        pub fn is_empty(&self) -> bool {
-            self.len == 0
-        }
+impl<K, V> SplayMap<K, V> {
+    /// Makes an empty map.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    impl<K: Ord, V> SplayMap<K, V> {
-        /// The value of `key`.
-        #[amortised]
-        pub fn get<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&V>
-        where
-            K: Borrow<Q>,
-        {
-            let near = splay(self.root.take()?, |other| key.cmp(other.borrow()));
-            let near = self.root.insert(near);
-            if key == near.key.borrow() { Some(&near.value) } else { None }
-        }
+    /// The number of entries.
+    pub fn len(&self) -> usize {
+        self.len
+    }
 
-        /// Whether `key` has a value.
-        #[amortised]
-        pub fn contains_key<Q: Ord + ?Sized>(&mut self, key: &Q) -> bool
-        where
-            K: Borrow<Q>,
-        {
-            let Some(root) = self.root.take() else { return false };
-            let near = splay(root, |other| key.cmp(other.borrow()));
-            let found = key == near.key.borrow();
-            self.root = Some(near);
-            found
-        }
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+}
 
-        /// Sets the value of `key`, and returns the one that it had.
-        #[amortised]
-        pub fn insert(&mut self, key: K, value: V) -> Option<V> {
-            let (mut left, mut right) = (None, None);
-            if let Some(root) = self.root.take() {
-                let mut near = splay(root, |other| key.cmp(other));
-                match key.cmp(&near.key) {
-                    Equal => {
-                        let old = mem::replace(&mut near.value, value);
-                        self.root = Some(near);
-                        return Some(old);
-                    }
-                    Less => {
-                        left = near.left.take();
-                        right = Some(near);
-                    }
-                    Greater => {
-                        right = near.right.take();
-                        left = Some(near);
-                    }
+impl<K: Ord, V> SplayMap<K, V> {
+    /// The value of `key`.
+    #[amortised]
+    pub fn get<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&V>
+    where
+        K: Borrow<Q>,
+    {
+        let near = Node::splay(self.root.take()?, |other| key.cmp(other.borrow()));
+        let near = self.root.insert(near);
+        if key == near.key.borrow() { Some(&near.value) } else { None }
+    }
+
+    /// Whether `key` has a value.
+    #[amortised]
+    pub fn contains_key<Q: Ord + ?Sized>(&mut self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+    {
+        let Some(root) = self.root.take() else { return false };
+        let near = Node::splay(root, |other| key.cmp(other.borrow()));
+        let found = key == near.key.borrow();
+        self.root = Some(near);
+        found
+    }
+
+    /// Sets the value of `key`, and returns the one that it had.
+    #[amortised]
+    pub fn insert(&mut self, key: K, value: V) -> Option<V> {
+        let (mut left, mut right) = (None, None);
+        if let Some(root) = self.root.take() {
+            let mut near = Node::splay(root, |other| key.cmp(other));
+            match key.cmp(&near.key) {
+                Equal => {
+                    let old = mem::replace(&mut near.value, value);
+                    self.root = Some(near);
+                    return Some(old);
+                }
+                Less => {
+                    left = near.left.take();
+                    right = Some(near);
+                }
+                Greater => {
+                    right = near.right.take();
+                    left = Some(near);
                 }
             }
-            self.root = Some(Box::new(Node { key, value, left, right }));
-            self.len += 1;
-            None
         }
+        self.root = Some(Box::new(Node { key, value, left, right }));
+        self.len += 1;
+        None
+    }
 
-        /// Removes `key`, and returns its value.
-        #[amortised]
-        pub fn remove<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<V>
-        where
-            K: Borrow<Q>,
-        {
-            let near = splay(self.root.take()?, |other| key.cmp(other.borrow()));
-            if key != near.key.borrow() {
-                self.root = Some(near);
-                return None;
+    /// Removes `key`, and returns its value.
+    #[amortised]
+    pub fn remove<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+    {
+        let near = Node::splay(self.root.take()?, |other| key.cmp(other.borrow()));
+        if key != near.key.borrow() {
+            self.root = Some(near);
+            return None;
+        }
+        let Node { value, left, right, .. } = *near;
+        self.root = match left {
+            None => right,
+            Some(smaller) => {
+                let mut predecessor = Node::splay(smaller, |_| Greater);
+                predecessor.right = right;
+                Some(predecessor)
             }
-            let Node { value, left, right, .. } = *near;
-            self.root = match left {
-                None => right,
-                Some(smaller) => {
-                    let mut predecessor = splay(smaller, |_| Greater);
-                    predecessor.right = right;
-                    Some(predecessor)
+        };
+        self.len -= 1;
+        Some(value)
+    }
+
+    /// Takes out the entry with the least key.
+    #[amortised]
+    pub fn pop_first(&mut self) -> Option<(K, V)> {
+        let Node { key, value, right, .. } = *Node::splay(self.root.take()?, |_| Less);
+        self.root = right;
+        self.len -= 1;
+        Some((key, value))
+    }
+}
+
+impl<K, V> Default for SplayMap<K, V> {
+    fn default() -> Self {
+        Self { root: None, len: 0 }
+    }
+}
+
+/// The default drop would recurse as deep as the tree. This one rotates until the top has no left child.
+impl<K, V> Drop for SplayMap<K, V> {
+    fn drop(&mut self) {
+        let mut next = self.root.take();
+        while let Some(mut top) = next {
+            next = match top.left.take() {
+                None => top.right.take(),
+                Some(mut child) => {
+                    top.left = child.right.take();
+                    child.right = Some(top);
+                    Some(child)
                 }
             };
-            self.len -= 1;
-            Some(value)
-        }
-
-        /// Takes out the entry with the least key.
-        #[amortised]
-        pub fn pop_first(&mut self) -> Option<(K, V)> {
-            let Node { key, value, right, .. } = *splay(self.root.take()?, |_| Less);
-            self.root = right;
-            self.len -= 1;
-            Some((key, value))
-        }
-    }
-
-    impl<K, V> Default for SplayMap<K, V> {
-        fn default() -> Self {
-            Self { root: None, len: 0 }
-        }
-    }
-
-    /// The default drop would recurse as deep as the tree. This one rotates until the top has no left child.
-    impl<K, V> Drop for SplayMap<K, V> {
-        fn drop(&mut self) {
-            let mut next = self.root.take();
-            while let Some(mut top) = next {
-                next = match top.left.take() {
-                    None => top.right.take(),
-                    Some(mut child) => {
-                        top.left = child.right.take();
-                        child.right = Some(top);
-                        Some(child)
-                    }
-                };
-            }
         }
     }
 }

@@ -31,6 +31,7 @@ fn every_structure_runs_every_workload() {
             ));
             assert_eq!(status, Some(0), "{structure}, {workload}: {stderr}");
             assert!(stdout.contains("measured cost") && stdout.contains("(proved"), "{stdout}");
+            assert!(!stdout.contains("partial") && !stderr.contains("partial"), "{structure}: {stderr}");
             let page = Path::new(FOLDER).join("each.html");
             assert!(fs::read_to_string(&page).unwrap().ends_with("</html>\n"));
             fs::remove_file(page).unwrap();

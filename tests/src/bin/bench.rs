@@ -2,6 +2,7 @@
 
 use amortised_analysis::solve::Solver;
 use amortised_tests::driver::File;
+use amortised_tests::soundness::gallery::STRUCTURES;
 use amortised_tests::user::{Crate, checkout, dependency};
 use std::time::{Duration, Instant};
 
@@ -22,7 +23,11 @@ fn analysis_time(file: &File) -> Duration {
 }
 
 fn table(title: &str, text: &str) {
-    let fastest = |&solver: &Solver| (0..RUNS).map(|_| File::analyse(text, solver)).min_by_key(analysis_time);
+    timings(title, |solver| File::analyse(text, solver));
+}
+
+fn timings(title: &str, analyse: impl Fn(Solver) -> File) {
+    let fastest = |&solver: &Solver| (0..RUNS).map(|_| analyse(solver)).min_by_key(analysis_time);
     let files: Vec<_> = Solver::ALL.iter().filter_map(fastest).collect();
     let times = |time: &dyn Fn(&File) -> Duration| {
         files.iter().map(|file| format!("{:>9}", milliseconds(time(file)))).collect::<String>()
@@ -52,15 +57,8 @@ fn gallery() {
         "the paper's splay, with no bound",
         &SPLAY.replace(STATED, "").replace("splay(a, *bl)", "splay(a, Tree::node(Tree::node(*bl, b, Leaf), c, Leaf))"),
     );
-    let folder = checkout().join("examples/src");
-    let mut paths: Vec<_> =
-        std::fs::read_dir(&folder).expect("the gallery").flatten().map(|entry| entry.path()).collect();
-    paths.sort();
-    for path in paths.iter().filter(|path| path.is_file() && !path.ends_with("lib.rs")) {
-        table(
-            &path.file_name().unwrap_or_default().to_string_lossy(),
-            &std::fs::read_to_string(path).expect("a source file"),
-        );
+    for structure in STRUCTURES {
+        timings(structure.name, |solver| structure.analyse(solver));
     }
     table("weighted facts", include_str!("../../fixtures/weighted.rs"));
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();

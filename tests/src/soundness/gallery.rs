@@ -1,41 +1,76 @@
 //! The gallery's sources, their core programs, and mutants of those.
 
 use super::generate::pick;
+use crate::driver::{File, Options};
 use amortised_analysis::flow;
 use amortised_analysis::language::{Expr, ExprId, Function, FunctionId, Program, Step};
 use amortised_analysis::lower::{Functions, Lowered};
 use amortised_analysis::rational::Rational;
+use amortised_analysis::solve::Solver;
 use amortised_analysis::source::files::Files;
 use amortised_analysis::source::{Arguments, Parsed, Problem, Refusal, Source, Storage, Syntax};
 use amortised_analysis::typing::{Arenas, Types};
 use fastrand::Rng;
 use std::sync::OnceLock;
+use syn::{Item, ItemUse, UseTree};
 
-macro_rules! sources {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../examples/src/", $name, ".rs")))),*] };
+/// A structure's name, and the paths and texts of its files. The first file serves as the root of a crate.
+pub struct Structure {
+    pub name: &'static str,
+    pub files: &'static [(&'static str, &'static str)],
 }
 
-pub const SOURCES: &[(&str, &str)] = &sources![
-    "boxed_meldable_heap",
-    "boxed_skew_heap",
-    "meldable_heap",
-    "pairing_heap",
-    "pairing_heap_calls",
-    "queue",
-    "random_splay",
-    "rotation_splay",
-    "skew_heap",
-    "splay_heap",
-    "splay_map",
-    "splay_tree"
+macro_rules! structure {
+    ($name:literal) => { structure!($name: concat!($name, ".rs")) };
+    ($name:literal / $($file:literal),*) => { structure!($name: $(concat!($name, "/", $file)),*) };
+    ($name:literal: $($path:expr),*) => {
+        Structure { name: $name, files: &[$(($path, include_str!(concat!("../../../examples/src/", $path)))),*] }
+    };
+}
+
+pub const STRUCTURES: &[Structure] = &[
+    structure!("boxed_meldable_heap" / "mod.rs", "node.rs"),
+    structure!("boxed_skew_heap" / "mod.rs", "node.rs"),
+    structure!("meldable_heap"),
+    structure!("pairing_heap"),
+    structure!("pairing_heap_calls"),
+    structure!("queue"),
+    structure!("random_splay"),
+    structure!("rotation_splay" / "mod.rs", "node.rs"),
+    structure!("skew_heap"),
+    structure!("splay_heap"),
+    structure!("splay_map"),
+    structure!("splay_tree"),
 ];
 
-pub fn source(name: &str) -> &'static str {
-    SOURCES.iter().find(|source| source.0 == name).expect("a structure of the gallery").1
+impl Structure {
+    pub fn named(name: &str) -> &'static Self {
+        STRUCTURES.iter().find(|structure| structure.name == name).expect("a structure of the gallery")
+    }
+
+    pub fn analyse(&self, solver: Solver) -> File {
+        File::of_crate(self.files, solver, Options::default())
+    }
+
+    /// The items of all its files and modules, as the contents of one module.
+    pub fn items(&self) -> Vec<Item> {
+        let flatten = |item| match item {
+            Item::Mod(module) => module.content.map(|content| content.1).unwrap_or_default(),
+            Item::Use(ItemUse { tree: UseTree::Path(path), .. }) if path.ident == "node" || path.ident == "proved" => {
+                Vec::new()
+            }
+            item => vec![item],
+        };
+        self.files
+            .iter()
+            .flat_map(|file| syn::parse_file(file.1).expect("Rust source").items)
+            .flat_map(flatten)
+            .collect()
+    }
 }
 
 /// The core program of a module with no bound stated in it, and its marked functions, unless it calls outside.
-pub fn lowered(items: &[syn::Item]) -> Option<(Program, Vec<FunctionId>)> {
+pub fn lowered(items: &[Item]) -> Option<(Program, Vec<FunctionId>)> {
     let (module, files) = (syn::parse_quote!(#[amortised] mod m { #(#items)* }), Files::of_texts(&[]));
     let (parsed, storage, arenas) = (Parsed::default(), Storage::default(), Arenas::default());
     let source = Source::new(&parsed, &storage, &files, Syntax::Item(&module), None);
@@ -51,18 +86,13 @@ pub fn lowered(items: &[syn::Item]) -> Option<(Program, Vec<FunctionId>)> {
     (!functions.lowered.iter().any(needs_summary)).then_some((program, roots))
 }
 
-/// The items of the first module in a file.
-pub fn items(text: &str) -> Vec<syn::Item> {
-    let content = |item| if let syn::Item::Mod(module) = item { module.content } else { None };
-    syn::parse_file(text).expect("Rust source").items.into_iter().find_map(content).expect("a module").1
-}
-
 /// A marked function of the gallery, after up to three changes that keep it well typed.
 /// Large structures are drawn less often, since their proofs take longer.
 pub fn mutant(rng: &mut Rng) -> (Program, FunctionId) {
     static GALLERY: OnceLock<Vec<(Program, Vec<FunctionId>)>> = OnceLock::new();
-    let gallery = GALLERY
-        .get_or_init(|| SOURCES.iter().map(|source| lowered(&items(source.1)).expect("a closed module")).collect());
+    let gallery = GALLERY.get_or_init(|| {
+        STRUCTURES.iter().map(|structure| lowered(&structure.items()).expect("a closed module")).collect()
+    });
     let (mut program, root, involved) = loop {
         let (program, roots) = &gallery[rng.usize(..gallery.len())];
         let root = pick(rng, roots);

@@ -27,7 +27,12 @@ pub fn core(text: &str, name: &str) -> (Program, FunctionId) {
 
 /// The errors of a file, once every solver has given the same bounds and messages.
 pub fn errors(text: &str) -> String {
-    let mut files = Solver::ALL.iter().map(|&solver| File::analyse(text, solver));
+    agreed_errors(text, |solver| File::analyse(text, solver))
+}
+
+/// The same for any analysis. `text` is shown if the solvers differ.
+pub fn agreed_errors(text: &str, analyse: impl Fn(Solver) -> File) -> String {
+    let mut files = Solver::ALL.iter().map(|&solver| analyse(solver));
     let first = files.next().expect("a solver");
     files.for_each(|other| assert_eq!(transcript(&first), transcript(&other), "{text}"));
     first.errors()

@@ -1,9 +1,9 @@
 //! The bounds of the gallery's structures.
 
-use crate::common::{SOLVER, assert_refused, errors, module, transcript};
+use crate::common::{SOLVER, agreed_errors, assert_refused, errors, module, transcript};
 use amortised_analysis::solve::Solver;
-use amortised_tests::driver::File;
-use amortised_tests::soundness::gallery::{SOURCES, source};
+use amortised_tests::driver::{File, Options};
+use amortised_tests::soundness::gallery::{STRUCTURES, Structure};
 use quote::ToTokens;
 use std::sync::OnceLock;
 use syn::visit_mut::VisitMut;
@@ -41,9 +41,9 @@ fn inferred(structure: &str) -> Vec<(String, String)> {
 /// The transcript of a structure, and the bound of each of its functions.
 fn analysed(structure: &str) -> &'static (String, Vec<(String, String)>) {
     type Analysed = (String, Vec<(String, String)>);
-    static FILES: [OnceLock<Analysed>; SOURCES.len()] = [const { OnceLock::new() }; SOURCES.len()];
-    FILES[SOURCES.iter().position(|source| source.0 == structure).unwrap()].get_or_init(|| {
-        let file = File::analyse(source(structure), SOLVER);
+    static FILES: [OnceLock<Analysed>; STRUCTURES.len()] = [const { OnceLock::new() }; STRUCTURES.len()];
+    FILES[STRUCTURES.iter().position(|it| it.name == structure).unwrap()].get_or_init(|| {
+        let file = Structure::named(structure).analyse(SOLVER);
         assert_eq!(file.errors(), "", "{structure}");
         let functions = file.units.iter().flat_map(|unit| &unit.functions);
         (
@@ -57,7 +57,7 @@ fn arguments(pot: &str, result: &str) -> String {
     if result.is_empty() { format!("pot = {pot:?}") } else { format!("pot = {pot:?}, result = {result:?}") }
 }
 
-/// A structure with these bounds stated. Its other functions become helpers.
+/// The errors of a structure with these bounds stated. Its other functions become helpers.
 fn stating(structure: &str, bounds: &[(String, String)]) -> String {
     struct Stater<'a>(&'a [(String, String)], usize);
     impl Stater<'_> {
@@ -82,10 +82,16 @@ fn stating(structure: &str, bounds: &[(String, String)]) -> String {
             self.state(&function.sig.ident, &mut function.attrs);
         }
     }
-    let (mut file, mut stater) = (syn::parse_file(source(structure)).unwrap(), Stater(bounds, 0));
-    stater.visit_file_mut(&mut file);
+    let mut stater = Stater(bounds, 0);
+    let state = |&(path, text): &(&'static str, &str)| {
+        let mut file = syn::parse_file(text).unwrap();
+        stater.visit_file_mut(&mut file);
+        (path, file.to_token_stream().to_string())
+    };
+    let texts: Vec<_> = Structure::named(structure).files.iter().map(state).collect();
     assert_eq!(stater.1, bounds.len());
-    file.to_token_stream().to_string()
+    let files: Vec<_> = texts.iter().map(|(path, text)| (*path, text.as_str())).collect();
+    agreed_errors(&format!("{structure}: {bounds:?}"), |solver| File::of_crate(&files, solver, Options::default()))
 }
 
 fn alone(structure: &str, function: &str, pot: &str, result: &str) -> String {
@@ -105,7 +111,7 @@ fn each_row_is_refused_with_a_little_less() {
     for &(structure, function, pot, result) in TABLE {
         // A tree that is never empty has a logarithm of at least 1, which leaves a constant to spare.
         let less = if structure == "rotation_splay" { "4.51" } else { "0.01" };
-        assert_refused(&errors(&alone(structure, function, &format!("{pot} - {less}"), result)));
+        assert_refused(&alone(structure, function, &format!("{pot} - {less}"), result));
     }
 }
 
@@ -116,40 +122,40 @@ fn weighted_facts_beat_three_halves() {
         ("pairing_heap", "merge_pairs", "0.393 rk(heaps) + 1.441 log|heaps|", "0.393 rk"),
         ("skew_heap", "pop", "0.655 rk_right(heap) + 1.441 log|heap|", "0.655 rk_right"),
     ] {
-        assert_eq!(errors(&alone(structure, function, pot, result)), "");
-        assert_refused(&errors(&alone(structure, function, &pot.replace("1.441", "1.439"), result)));
+        assert_eq!(alone(structure, function, pot, result), "");
+        assert_refused(&alone(structure, function, &pot.replace("1.441", "1.439"), result));
     }
 }
 
 #[test]
 fn each_inferred_bound_is_proved_when_pasted() {
-    for &(structure, _) in SOURCES {
+    for &Structure { name: structure, .. } in STRUCTURES {
         for bound in inferred(structure) {
-            assert_eq!(errors(&stating(structure, std::slice::from_ref(&bound))), "", "{structure}: {bound:?}");
+            assert_eq!(stating(structure, std::slice::from_ref(&bound)), "", "{structure}: {bound:?}");
         }
     }
 }
 
 #[test]
 fn inferred_bounds_are_proved_when_pasted_together() {
-    for &(structure, _) in SOURCES {
-        assert_eq!(errors(&stating(structure, &inferred(structure))), "", "{structure}");
+    for &Structure { name: structure, .. } in STRUCTURES {
+        assert_eq!(stating(structure, &inferred(structure)), "", "{structure}");
     }
 }
 
 /// With one solver in the build, this shows that a second run says the same.
 #[test]
 fn inference_says_the_same_with_each_solver() {
-    for &(structure, text) in SOURCES {
-        let file = File::analyse(text, Solver::ALL[Solver::ALL.len() - 1]);
-        assert_eq!(transcript(&file), analysed(structure).0, "{structure}");
+    for structure in STRUCTURES {
+        let file = structure.analyse(Solver::ALL[Solver::ALL.len() - 1]);
+        assert_eq!(transcript(&file), analysed(structure.name).0, "{}", structure.name);
     }
 }
 
 #[test]
 fn inference_says_the_same_on_each_run() {
     for structure in ["pairing_heap", "skew_heap", "splay_heap"] {
-        assert_eq!(transcript(&File::analyse(source(structure), SOLVER)), analysed(structure).0, "{structure}");
+        assert_eq!(transcript(&Structure::named(structure).analyse(SOLVER)), analysed(structure).0, "{structure}");
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::common::{SOLVER, SPLAY, module};
 use amortised_analysis::limits;
-use amortised_analysis::source::survey::too_deep;
+use amortised_analysis::source::too_deep;
 use amortised_tests::driver::File;
 
 fn repeat(count: usize, piece: impl Fn(usize) -> String) -> String {

@@ -1,7 +1,7 @@
 //! Lowering ends, without a panic and with well-formed code, on sources that are nearly the gallery's.
 //! Most of them are ill typed, which a macro sees before rustc does.
 
-use amortised_tests::soundness::gallery::{SOURCES, items, lowered};
+use amortised_tests::soundness::gallery::{STRUCTURES, Structure, lowered};
 use amortised_tests::soundness::generate::pick;
 use fastrand::Rng;
 use proc_macro2::{Group, TokenStream, TokenTree};
@@ -12,7 +12,7 @@ const MUTANTS: u64 = 400;
 
 /// Lowers the mutants that parse, and requires that both accepted and refused ones are among them.
 fn survive(mutate: impl Fn(&[syn::Item], &mut Rng) -> TokenStream) {
-    let gallery: Vec<_> = SOURCES.iter().map(|source| items(source.1)).collect();
+    let gallery: Vec<_> = STRUCTURES.iter().map(Structure::items).collect();
     let (mut outcomes, mut panics) = ([0; 2], Vec::new());
     for seed in 0..MUTANTS {
         let text = mutate(&gallery[seed as usize % gallery.len()], &mut Rng::with_seed(seed)).to_string();

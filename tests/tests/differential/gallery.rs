@@ -3,6 +3,9 @@
 use crate::harness::{analyse, run_all};
 use amortised::measure;
 use amortised_analysis::language::interpret::{Heap, LEAF, Run, Stop, Value};
+use amortised_analysis::solve::Solver;
+use amortised_tests::driver::Unit;
+use amortised_tests::soundness::gallery::Structure;
 
 #[path = "../../../examples/src"]
 #[allow(dead_code, unused_imports)]
@@ -60,13 +63,13 @@ type Operation<S> = (&'static str, fn(&mut S, i32));
 
 /// These structures hide their trees, so each side keeps its own through a run of operations, and only costs are
 /// compared. A wrong shape shows in a later cost.
-fn replay<S: Default>(text: &str, module: &str, operations: &[Operation<S>]) {
-    let (file, mut random) = (analyse(text), fastrand::Rng::with_seed(0));
-    let unit = file.units.iter().find(|unit| unit.name == module).unwrap();
+fn replay<S: Default>(units: &[Unit], operations: &[Operation<S>]) {
+    let mut random = fastrand::Rng::with_seed(0);
     let (mut structure, mut heap, mut trees) = (S::default(), Heap::default(), Vec::new());
     for step in 0..1_000 {
         let ((name, operation), key) = (operations[random.usize(..operations.len())], random.i32(0..100));
-        let function = unit.functions.iter().find(|function| function.name == name).unwrap();
+        let mut functions = units.iter().flat_map(|unit| unit.functions.iter().map(move |function| (unit, function)));
+        let (unit, function) = functions.find(|(_, function)| function.name == name).unwrap();
         let lowered = &unit.program.functions[function.id];
         trees.resize(lowered.trees.len(), LEAF);
         let run = Run::new(&unit.program, function.id, &trees, &vec![Value::Number(key.into()); lowered.keys.len()]);
@@ -76,16 +79,24 @@ fn replay<S: Default>(text: &str, module: &str, operations: &[Operation<S>]) {
     }
 }
 
+fn gallery(structure: &str) -> Vec<Unit> {
+    Structure::named(structure).analyse(Solver::ALL[0]).units
+}
+
+fn module(text: &str, name: &str) -> Vec<Unit> {
+    analyse(text).units.into_iter().filter(|unit| unit.name == name).collect()
+}
+
 macro_rules! replay_heap {
-    ($file:literal, $module:literal, $heap:ty) => {
+    ($units:expr, $heap:ty) => {
         let push: Operation<$heap> = ("push", |heap, key| heap.push(key));
-        replay(include_str!($file), $module, &[push, push, ("pop", |heap, _| _ = heap.pop())]);
+        replay(&$units, &[push, push, ("pop", |heap, _| _ = heap.pop())]);
     };
 }
 
 macro_rules! replay_set {
-    ($file:literal, $module:literal, $set:ty $(, $remove:ident)?) => {
-        replay::<$set>(include_str!($file), $module, &[
+    ($units:expr, $set:ty $(, $remove:ident)?) => {
+        replay::<$set>(&$units, &[
             ("insert", |set, key| _ = set.insert(key)),
             ("contains", |set, key| _ = set.contains(&key)),
             $((stringify!($remove), |set, key| _ = set.$remove(&key)),)?
@@ -95,18 +106,21 @@ macro_rules! replay_set {
 
 #[test]
 fn queues_and_heaps_in_place() {
-    replay_heap!("../../../examples/src/queue.rs", "proved", examples::queue::Queue<i32>);
-    replay_heap!("../../../examples/src/boxed_skew_heap.rs", "proved", examples::boxed_skew_heap::SkewHeap<i32>);
-    replay_heap!("../styles/iterative.rs", "skew", styles::iterative::skew::Heap<i32>);
-    replay_heap!("../styles/iterative.rs", "skew_in_place", styles::iterative::skew_in_place::Heap<i32>);
-    replay_heap!("../styles/pairing.rs", "two_pass", styles::pairing::two_pass::Heap<i32>);
+    replay_heap!(gallery("queue"), examples::queue::Queue<i32>);
+    replay_heap!(gallery("boxed_skew_heap"), examples::boxed_skew_heap::SkewHeap<i32>);
+    replay_heap!(module(include_str!("../styles/iterative.rs"), "skew"), styles::iterative::skew::Heap<i32>);
+    replay_heap!(
+        module(include_str!("../styles/iterative.rs"), "skew_in_place"),
+        styles::iterative::skew_in_place::Heap<i32>
+    );
+    replay_heap!(module(include_str!("../styles/pairing.rs"), "two_pass"), styles::pairing::two_pass::Heap<i32>);
 }
 
 #[test]
 fn search_trees_in_place() {
-    replay_set!("../../../examples/src/rotation_splay.rs", "proved", examples::rotation_splay::SplaySet<i32>, remove);
-    replay_set!("../styles/iterative.rs", "search", styles::iterative::search::Set<i32>);
-    replay_set!("../styles/top_down.rs", "header", styles::top_down::header::Set);
-    replay_set!("../styles/top_down.rs", "link", styles::top_down::link::Set<i32>);
-    replay_set!("../styles/top_down.rs", "method", styles::top_down::method::Set<i32>);
+    replay_set!(gallery("rotation_splay"), examples::rotation_splay::SplaySet<i32>, remove);
+    replay_set!(module(include_str!("../styles/iterative.rs"), "search"), styles::iterative::search::Set<i32>);
+    replay_set!(module(include_str!("../styles/top_down.rs"), "header"), styles::top_down::header::Set);
+    replay_set!(module(include_str!("../styles/top_down.rs"), "link"), styles::top_down::link::Set<i32>);
+    replay_set!(module(include_str!("../styles/top_down.rs"), "method"), styles::top_down::method::Set<i32>);
 }
