@@ -4,7 +4,8 @@ pub mod driver;
 pub mod soundness;
 pub mod user;
 
-/// The examples in the docs are compiled and run as this crate's doctests.
+/// The examples in the docs are compiled and run as this crate's doctests. A doctest cannot read its crate, so those
+/// that need to are marked `ignore`, and `tests/docs.rs` builds them with cargo.
 #[cfg(doctest)]
 mod docs {
     #[doc = include_str!("../../README.md")]
@@ -13,6 +14,4 @@ mod docs {
     struct Tutorial;
     #[doc = include_str!("../../docs/annotations.md")]
     struct Annotations;
-    #[doc = include_str!("../../docs/rust.md")]
-    struct Rust;
 }
