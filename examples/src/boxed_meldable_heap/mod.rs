@@ -11,8 +11,8 @@ pub struct MeldableHeap<K> {
 }
 
 impl<K: Ord> MeldableHeap<K> {
-    /// The least key.
     #[amortised(cost = "ticks")]
+    /// The least key.
     pub fn peek(&self) -> Option<&K> {
         self.root.as_ref().map(|top| &top.key)
     }

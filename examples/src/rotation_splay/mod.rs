@@ -12,8 +12,8 @@ pub struct SplaySet<K> {
 }
 
 impl<K: Ord> SplaySet<K> {
-    /// Whether `key` is in the set.
     #[amortised]
+    /// Whether `key` is in the set.
     pub fn contains(&mut self, key: &K) -> bool {
         let Some(top) = &mut self.root else { return false };
         splay(top, key);
