@@ -24,7 +24,7 @@ pub struct SplayMap<K, V> {
 // The proofs do not need this attribute. It lets an instrumented build count inside the block.
 #[amortised]
 impl<K, V> Node<K, V> {
-    // Moves the last node on a search path to the top. `seek` compares the sought key with a node's.
+    /// Moves the last node on a search path to the top. `seek` compares the sought key with a node's.
     fn splay(mut top: Box<Self>, seek: impl Fn(&K) -> Ordering) -> Box<Self> {
         let mut smaller = None;
         let mut larger = None;
@@ -113,8 +113,8 @@ impl<K, V> SplayMap<K, V> {
 }
 
 impl<K: Ord, V> SplayMap<K, V> {
-    #[amortised]
     /// The value of `key`.
+    #[amortised]
     pub fn get<Q: Ord + ?Sized>(&mut self, key: &Q) -> Option<&V>
     where
         K: Borrow<Q>,

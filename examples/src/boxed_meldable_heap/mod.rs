@@ -11,8 +11,8 @@ pub struct MeldableHeap<K> {
 }
 
 impl<K: Ord> MeldableHeap<K> {
-    #[amortised(cost = "ticks")]
     /// The least key.
+    #[amortised(cost = "ticks")]
     pub fn peek(&self) -> Option<&K> {
         self.root.as_ref().map(|top| &top.key)
     }

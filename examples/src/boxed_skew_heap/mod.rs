@@ -11,8 +11,8 @@ pub struct SkewHeap<K> {
 }
 
 impl<K: Ord> SkewHeap<K> {
-    #[amortised]
     /// The least key.
+    #[amortised]
     pub fn peek(&self) -> Option<&K> {
         self.root.as_ref().map(|top| &top.key)
     }

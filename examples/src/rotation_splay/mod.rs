@@ -12,8 +12,8 @@ pub struct SplaySet<K> {
 }
 
 impl<K: Ord> SplaySet<K> {
-    #[amortised]
     /// Whether `key` is in the set.
+    #[amortised]
     pub fn contains(&mut self, key: &K) -> bool {
         let Some(top) = &mut self.root else { return false };
         splay(top, key);
