@@ -8,7 +8,7 @@ endif
 endif
 FEATURES := --no-default-features --features $(SOLVER)
 
-.PHONY: demo test bench overhead soundness
+.PHONY: demo test bench overhead soundness generate
 
 demo:
 	cargo run --release -p amortised-examples --bin demo $(FEATURES),instrument -- $(ARGS)
@@ -28,3 +28,6 @@ overhead:
 
 soundness:
 	cargo run --release -p amortised-tests --bin soundness $(FEATURES) -- 100000
+
+generate:
+	cargo run --release -p amortised-generator -- --count 20000 $(ARGS)

@@ -114,7 +114,7 @@ impl<'a> Program<'_, 'a> {
         let is_opaque = std::cell::LazyCell::new(|| any(&|part| types.is_opaque(part)));
         let may_be_meant = |&def: &Def<'a>| {
             let Some((owner, function)) = def.owner().filter(|_| !def.is_library()).zip(def.function()) else {
-                return false;
+                return def.owner().is_some() && def.kind == Kind::Function && def.is_unparsed();
             };
             let is_nominal =
                 owner.kind == Kind::Impl && types.declared(owner).referent().def().is_some_and(|it| !it.is_library());

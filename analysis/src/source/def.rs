@@ -184,6 +184,12 @@ impl<'a> Def<'a> {
         syntax
     }
 
+    /// Whether syn cannot parse it, or the heading of its impl or trait.
+    pub fn is_unparsed(self) -> bool {
+        let is_unparsed = |def: Self| matches!(def.syntax(), Syntax::None);
+        !self.is_library() && (is_unparsed(self) || self.owner().is_some_and(is_unparsed))
+    }
+
     /// Members are parsed one by one, each inside an empty impl or trait.
     fn parse(self) -> Option<Syntax<'a>> {
         let (file, stub) = self.0.text?;

@@ -55,7 +55,7 @@ impl File {
             text.replace_range(..2, "//");
         }
         let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
-        let (header, members) = members(&mut lexer, 0);
+        let (header, members) = members(&mut lexer, 0, 0);
         let root = Stub { kind: Kind::Module, name: String::new(), range, header: 0..header, members };
         Self { path, text, root }
     }
@@ -67,12 +67,12 @@ impl File {
     }
 }
 
-/// Where the inner attributes end, and the items after them.
-fn members(lexer: &mut Lexer, depth: usize) -> (usize, Vec<Stub>) {
+/// Where the inner attributes end, or else `header`, and the items after them.
+fn members(lexer: &mut Lexer, mut header: usize, depth: usize) -> (usize, Vec<Stub>) {
     while lexer.clone().attribute() == Some(true) {
-        lexer.attribute();
+        header = (0..3).map(|_| lexer.skip()).last().unwrap_or(header);
     }
-    let (header, mut members) = (lexer.start, Vec::new());
+    let mut members = Vec::new();
     while !matches!(lexer.token, Token::Close | Token::End) {
         members.push(item(lexer, depth));
     }
@@ -135,8 +135,9 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
             Token::Punct(b';') => break lexer.skip(),
             Token::Open(b'{') if ends_in_braces && angles == 0 => {
                 if matches!(kind, Kind::Module | Kind::Trait | Kind::Impl) && depth < limits::BRACKETS {
+                    let brace = lexer.end;
                     lexer.advance();
-                    let (attributes, found) = members(lexer, depth + 1);
+                    let (attributes, found) = members(lexer, brace, depth + 1);
                     (header, inside) = (Some(attributes), found);
                 }
                 break lexer.skip();

@@ -9,6 +9,8 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 pub const ESCAPES: &str = "a tree given to code that is not analysed, such as a `Vec`, an operator, a format string or a closure; give it keys only";
+pub const HIDES_COST: &str =
+    "a constant or a static that may hold a function with a cost; call that function by its name";
 pub const MAKES_TREES: &str =
     "a tree made by code that is not analysed; pass it as a parameter, or make it in a function of this crate";
 

@@ -54,7 +54,8 @@ impl<'a> Types<'a> {
 impl<'a> Probe<'_, 'a> {
     fn candidates(&self) -> Option<Vec<Def<'a>>> {
         let named = self.types.source.named(self.name);
-        let is_hidden = named.iter().any(|&def| def.kind == Kind::Invocation && self.types.source.is_enabled(def));
+        let is_unread = |def: Def<'a>| def.kind == Kind::Invocation || (def.owner().is_some() && def.is_unparsed());
+        let is_hidden = named.iter().any(|&def| is_unread(def) && self.types.source.is_enabled(def));
         let is_own = |owner: Def<'a>| {
             owner.kind == Kind::Trait || self.types.implemented(owner).is_none_or(|it| it.def.is_none())
         };

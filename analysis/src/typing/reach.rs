@@ -162,6 +162,15 @@ impl<'a> Types<'a> {
         self.effects.get(function, Effects::default, || self.search(function, true))
     }
 
+    /// Whether a constant or a static may hold a function that ticks, tosses a coin or seeds one.
+    pub fn hides_cost(&self, def: Def<'a>) -> bool {
+        let holds_code = |part: Ty<'a>| part.head == Head::Pointer || part.foreign().is_some();
+        let fields =
+            |part: Ty<'a>| self.all_fields(part).iter().flatten().any(|it| it.any(&mut |part| holds_code(part)));
+        self.signature(def).output.any(&mut |part| holds_code(part) || fields(part))
+            && Some(self.effects(def)).is_some_and(|it| it.spends || it.seeds)
+    }
+
     fn mentions_costs(&self) -> bool {
         *self.mentions_costs.get_or_init(|| ["tick", "coin", "seed"].iter().any(|word| self.source.mentions(word)))
     }

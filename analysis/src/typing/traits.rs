@@ -57,7 +57,10 @@ impl<'a> Types<'a> {
             let named =
                 self.source.aliases(wanted.name()).into_iter().flat_map(|name| self.source.named(&name).to_vec());
             named
-                .filter(|&def| def.kind == Kind::Impl && self.implemented(def).is_some_and(|it| it.def == Some(wanted)))
+                .filter(|&def| {
+                    def.kind == Kind::Impl
+                        && (def.is_unparsed() || self.implemented(def).is_some_and(|it| it.def == Some(wanted)))
+                })
                 .collect()
         })
     }
@@ -127,6 +130,9 @@ impl<'a> Types<'a> {
         }
 
         let mut found = self.impls(def).to_vec();
+        if found.iter().any(|candidate| candidate.is_unparsed()) {
+            return Selected::Unknown;
+        }
         found.retain(|&candidate| {
             let fits = self.apply(table, candidate, &args, depth).is_some() && self.source.is_enabled(candidate);
             table.undo(mark);

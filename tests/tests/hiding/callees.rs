@@ -9,6 +9,9 @@ const SIDES: &str = "struct Slow; struct Fast; trait Via<S> { fn via(&self, side
 twins! {
     impl_in_another_module:
         plain("", "", "t.peek()") + "impl m::List { pub fn peek(&self) { $ } }", "tick!(9)" => UNPAID, "";
+    impl_that_starts_with_a_doc_comment:
+        plain("trait Peek { fn peek(&self) {} } impl Peek for List {} impl List {\n/// Walks.\nfn peek(&self) { $ } }", "", "t.peek()"),
+        "walk(self)" => UNPAID, "";
     impl_in_another_body:
         plain("fn other() { impl List { fn peek(&self) { $ } } }", "", "t.peek()"), "walk(self)" => UNPAID, "";
     impl_made_by_a_macro:

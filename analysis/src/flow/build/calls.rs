@@ -156,7 +156,9 @@ impl<'a> Builder<'_, 'a> {
 
     fn call_value(&mut self, mut call: Call<'a>, written: &[Expr<'a>]) {
         let (types, callee, site) = (self.types, &written[0], call.site);
-        let is_name = matches!(*callee.kind, ExprKind::Unknown) && call.is_written;
+        let is_name = matches!(*callee.kind, ExprKind::Unknown)
+            && call.is_written
+            && matches!(self.ty(callee.ty).head, Head::Function(_) | Head::Imported(_));
         let mut place = if is_name {
             Place { ty: self.ty(callee.ty), ..self.whole(call.result) }
         } else {
@@ -317,17 +319,7 @@ impl<'a> Builder<'_, 'a> {
             {
                 self.inline(call, instance)
             }
-            Kind::Const | Kind::Static
-                if output.any(&mut |part| {
-                    !matches!(part.head, Head::Scalar(_) | Head::Adt(_))
-                        || part.def().is_some_and(|it| !it.is_library())
-                }) && (types.effects(def).spends || self.program.seeds(def)) =>
-            {
-                self.refuse(site.unsupported(format!(
-                    "`{}`, which may hold a function with a cost; call that function by its name",
-                    def.name
-                )));
-            }
+            Kind::Const if types.hides_cost(def) => self.refuse(site.unsupported(crate::typing::outside::HIDES_COST)),
             _ if gives_flag() && !self.program.seeds(def) && is_small() => self.inline(call, instance),
             _ => {
                 let callee = match self.key_work(of_trait, def.name(), output) {

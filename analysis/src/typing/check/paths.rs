@@ -81,6 +81,7 @@ impl<'a> Checker<'_, 'a> {
             Kind::Static if types.holds_trees(output) => {
                 return Err(site.unsupported("a tree in a `static`, whose size is unknown; pass it as a parameter"));
             }
+            Kind::Static if types.hides_cost(def) => return Err(site.unsupported(crate::typing::outside::HIDES_COST)),
             Kind::Static => node(ExprKind::Unknown, output, site),
             _ if matches!(def.fields(), Some(syn::Fields::Unit)) => {
                 node(ExprKind::Build(self.variant_of(def), Vec::new(), None), output, site)
