@@ -78,6 +78,10 @@ fn annotated(items: Vec<Item>, file: &str, found: &mut Vec<(Item, Position)>) {
                 };
                 annotated(owner.items.into_iter().filter_map(method).collect(), file, found);
             }
+            (_, Item::Trait(owner)) => {
+                let method = |member: syn::TraitItem| syn::parse2(member.into_token_stream()).ok();
+                annotated(owner.items.into_iter().filter_map(method).collect(), file, found);
+            }
             _ => {}
         }
     }

@@ -95,7 +95,11 @@ impl Files {
     pub fn of_texts(texts: &[(&str, &str)]) -> Self {
         let file = |&(path, text): &(&str, &str)| (path.into(), Some(Arc::new(File::new(path.into(), text))));
         Self {
-            configuration: Configuration { edition: 2024, options: host_options(), crate_name: None },
+            configuration: Configuration {
+                edition: 2024,
+                options: [host_options(), vec!["debug_assertions".to_owned()]].concat(),
+                crate_name: None,
+            },
             root: texts.first().map(|root| root.0.into()),
             read: Mutex::new(texts.iter().map(file).collect()),
         }

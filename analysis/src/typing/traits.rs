@@ -190,7 +190,10 @@ impl<'a> Types<'a> {
     ) -> Option<bool> {
         let mut is_sure = true;
         for predicate in self.predicates(def).iter().map(|it| it.map(|ty| self.substitute(ty, args))) {
-            let Some(required) = predicate.def else { continue };
+            let Some(required) = predicate.def else {
+                is_sure = false;
+                continue;
+            };
             let (predicate, mark) = (predicate.map(|ty| self.normalise_in(table, ty, depth + 1)), table.mark());
             match self.select_in(table, required, &predicate.args, depth + 1) {
                 Selected::None

@@ -30,6 +30,8 @@ twins! {
     tree_in_a_payload:
         plain("#[derive(Clone)] struct Outer { inner: $, next: Option<Rc<Outer>> }", "n: &Outer", "n.clone();"), "Tree<u8>" => "not supported", "u8";
     impl_whose_bound_may_fail: plain(RIVALS, "k: In<$>", "k.go(t)"), "String" => "not supported", "u8";
+    impl_whose_bound_is_not_read:
+        plain(&RIVALS.replace("Copy", "$"), "k: In<&u8>", "k.go(t)"), "Send" => "not supported", "Copy";
     provided_method_before_a_deref:
         plain(
             "struct Out(List); impl Deref for Out { type Target = List; fn deref(&self) -> &List { &self.0 } }
