@@ -21,7 +21,8 @@ pub fn member(name: &str) -> syn::Member {
 impl<'a> Accessors<'_, 'a> {
     fn sees(&self, holder: Def<'a>, visibility: Option<&syn::Visibility>) -> bool {
         let source = self.0.source;
-        Source::can_see(source.own(), source.reach(holder, visibility))
+        let is_opened = holder.kind != Kind::Module && source.is_marked(holder);
+        is_opened || Source::can_see(source.own(), source.reach(holder, visibility))
     }
 
     /// How the annotated item can name one of the crate's definitions.

@@ -88,7 +88,7 @@ impl Audit {
         let hooks = measure(&goal.scopes.arguments, quote!(before))
             .and_then(|before| Ok((before, measure(&goal.scopes.results, quote!(after))?)));
         let (before, after) = hooks.unwrap_or_else(|hidden: Def| {
-            unmarked.push(format!("the fields of `{}` visible to it", hidden.name));
+            unmarked.push(format!("`#[amortised]` on the type `{}`, in a module that it can name", hidden.name));
             (quote!(__call.forgo();), TokenStream::new())
         });
         let lent: Vec<_> = goal.scopes.results.iter().filter_map(|(parameter, _)| *parameter).collect();

@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use std::collections::BTreeMap;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Expr, Item, ItemMod, Meta};
+use syn::{Attribute, Expr, Item, ItemMod, Meta, Visibility, parse_quote};
 
 /// Checks that the attribute, which `item` carries, can stand there.
 pub fn check(item: &Item) -> syn::Result<()> {
@@ -72,6 +72,17 @@ fn without(meta: &Meta, marks: &[String]) -> Option<Meta> {
     (!kept.is_empty()).then(|| syn::MetaList { tokens: quote!(#condition #(, #kept)*), ..list.clone() }.into())
 }
 
+/// In an instrumented build, a marked type can be looked into from the whole crate, so that audits can measure it.
+fn open<'v>(attributes: &mut Vec<Attribute>, parts: impl IntoIterator<Item = &'v mut Visibility>) {
+    if attributes.extract_if(.., |attribute| is_attribute(attribute)).count() > 0 && crate::prove::INSTRUMENT {
+        attributes.push(parse_quote!(#[allow(private_interfaces, private_bounds, clippy::redundant_pub_crate)]));
+        parts
+            .into_iter()
+            .filter(|part| !matches!(part, Visibility::Public(_)))
+            .for_each(|part| *part = parse_quote!(pub(crate)));
+    }
+}
+
 impl Unmarker<'_> {
     fn function(&mut self, attributes: &mut Vec<Attribute>, body: &mut syn::Block) {
         if let Some(Change { marks, added }) = self.changes.get(&address(body)) {
@@ -88,9 +99,11 @@ impl VisitMut for Unmarker<'_> {
             // An inner module expands on its own.
             Item::Mod(_) => return,
             Item::Fn(function) => return self.function(&mut function.attrs, &mut function.block),
-            Item::Impl(syn::ItemImpl { attrs, .. })
-            | Item::Struct(syn::ItemStruct { attrs, .. })
-            | Item::Enum(syn::ItemEnum { attrs, .. }) => attrs.retain(|attribute| !is_attribute(attribute)),
+            Item::Impl(owner) => owner.attrs.retain(|attribute| !is_attribute(attribute)),
+            Item::Struct(syn::ItemStruct { attrs, vis, fields, .. }) => {
+                open(attrs, fields.iter_mut().map(|field| &mut field.vis).chain([vis]))
+            }
+            Item::Enum(syn::ItemEnum { attrs, vis, .. }) => open(attrs, [vis]),
             _ => {}
         }
         visit_mut::visit_item_mut(self, item);

@@ -39,7 +39,9 @@ use typed_arena::Arena;
 
 static LIBRARY: LazyLock<File> = LazyLock::new(|| {
     let parts = [include_str!("library/types.rs"), include_str!("library/traits.rs"), include_str!("library/rest.rs")];
-    File::new("library".into(), &parts.concat())
+    let shared = include_str!("library/shared.rs");
+    let atomic = shared.replace("Rc", "Arc").replace("mod rc", "mod sync");
+    File::new("library".into(), &[&parts.concat(), shared, &atomic].concat())
 });
 
 /// A map whose keys hash quickly in an unoptimised build.

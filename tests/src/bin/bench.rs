@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 const RUNS: usize = 5;
 const SPLAY: &str = include_str!("../../fixtures/splay.rs");
+const HEAP: &str = include_str!("../../fixtures/heap.rs");
 const STATED: &str = r#"pot = "rk(t)+3log|t|+1", result = "rk""#;
 
 fn milliseconds(time: Duration) -> String {
@@ -73,6 +74,17 @@ fn copies(count: usize) -> String {
         .collect()
 }
 
+/// 500 lines that have nothing to do with trees, but share the heap's names.
+fn unrelated(file: usize) -> String {
+    let item = |item| {
+        format!(
+            "pub struct Store{item} {{\n    keys: Vec<usize>,\n}}\nimpl Store{item} {{\n    pub fn take(&mut self) -> usize {{\n        \
+             let last = self.keys.pop().unwrap_or({file});\n        self.keys.push(last + {item});\n        last\n    }}\n}}\n"
+        )
+    };
+    (0..50).map(item).collect()
+}
+
 fn timed(user: &Crate, arguments: &[&str]) -> Duration {
     let start = Instant::now();
     user.succeed(arguments);
@@ -91,8 +103,9 @@ fn ratios(solver: &str) {
             timed(&user, &["check"])
         })
     };
-    let plain =
-        |text: &str| text.lines().filter(|line| !line.starts_with("#[amortised")).collect::<Vec<_>>().join("\n");
+    let plain = |text: &str| {
+        text.lines().filter(|line| !line.trim_start().starts_with("#[amortised")).collect::<Vec<_>>().join("\n")
+    };
     let module = |count| format!("#[amortised]\npub mod all {{\nuse amortised::Tree;\n{}}}", copies(count));
     let ratio = |what: &str, over: Duration, under: Duration| {
         println!(
@@ -106,6 +119,16 @@ fn ratios(solver: &str) {
     ratio("cargo check of 20 splays, over the same without the attribute", twenty, check(&plain(&copies(20))));
     ratio("200 splays in a crate, over 20", check(&copies(200)), twenty);
     ratio("200 splays in a module, over 20", check(&module(200)), check(&module(20)));
+
+    let large = Crate::new("large", "2024", &amortised);
+    (0..100).for_each(|file| large.write(&format!("src/part{file}.rs"), &unrelated(file)));
+    let mut times = [Duration::MAX; 2];
+    for (index, heap) in [HEAP.to_owned(), plain(HEAP)].iter().enumerate().cycle().take(2 * RUNS) {
+        large.write("src/lib.rs", &((0..100).map(|file| format!("pub mod part{file};\n")).collect::<String>() + heap));
+        large.succeed(&["clean", "--package", "large"]);
+        times[index] = times[index].min(timed(&large, &["check"]));
+    }
+    ratio("cargo check of 50,000 unrelated lines and two attributes, over the same without them", times[0], times[1]);
 
     let cold = |name: &str, dependency: &str, source: &str| {
         let user = Crate::alone(name, "2024", dependency);

@@ -101,6 +101,25 @@ fn an_instrumented_build_says_what_it_cannot_count() {
 }
 
 #[test]
+fn a_marked_type_is_audited_though_its_fields_are_private() {
+    let user = Crate::new("private", "2024", &by_path(&format!("{SOLVER},instrument")));
+    let main = r#"mod list {
+            #[amortised::amortised]
+            struct Node(Option<Box<Node>>);
+            #[amortised::amortised]
+            pub struct List(Option<Box<Node>>);
+            pub fn one() -> List { List(Some(Box::new(Node(None)))) }
+        }
+        #[amortised::amortised(pot = "|list|", assume)]
+        fn pay(list: &list::List) { amortised::tick!(3) }
+        fn main() { pay(&list::one()) }"#;
+    user.write("src/main.rs", main);
+    assert!(user.fail(&["run"]).contains("bound does not hold"));
+    user.write("src/main.rs", &main.replacen("#[amortised::amortised]", "", 1));
+    assert!(user.succeed(&["run"]).contains("they need `#[amortised]` on the type `Node`"));
+}
+
+#[test]
 fn a_module_without_a_mark_is_a_warning() {
     let output = crate::library("unmarked", "#[amortised::amortised]\npub mod empty {}").succeed(&["check"]);
     assert!(output.contains("no function in this module is marked"), "{output}");
