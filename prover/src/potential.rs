@@ -11,6 +11,7 @@ use crate::rational::Rational;
 pub enum Basis {
     RankLeft(usize),
     RankRight(usize),
+    /// Of a tree, or of a [`Flank`] by its number.
     Size(usize),
     Log(Linear),
     One,
@@ -22,12 +23,43 @@ impl Basis {
         [Self::RankLeft(tree), Self::RankRight(tree), Self::Size(tree)]
     }
 
+    pub fn flank(&self) -> Option<Flank> {
+        if let Self::Size(number) = *self { Flank::numbered(number) } else { None }
+    }
+
     /// The tree, if this is a part of its rank.
     pub fn ranked(&self) -> Option<usize> {
         match *self {
             Self::RankLeft(tree) | Self::RankRight(tree) | Self::Size(tree) => Some(tree),
             Self::Log(_) | Self::One => None,
         }
+    }
+}
+
+/// What is left of a tree without the nodes of one spine. Like any tree, its size is its nodes plus 1.
+///
+/// A rotation that lengthens the spine shrinks the flank. Flanks occur only in internal signatures.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Flank {
+    pub tree: usize,
+    /// Whether the spine is the left one.
+    pub off_left: bool,
+}
+
+impl Flank {
+    /// Flanks are numbered from here on, far above the trees of any path.
+    pub const FIRST: usize = 1 << 16;
+
+    pub fn both(tree: usize) -> [Self; 2] {
+        [false, true].map(|off_left| Self { tree, off_left })
+    }
+
+    pub fn number(self) -> usize {
+        Self::FIRST + 2 * self.tree + usize::from(self.off_left)
+    }
+
+    pub fn numbered(number: usize) -> Option<Self> {
+        number.checked_sub(Self::FIRST).map(|index| Self { tree: index / 2, off_left: index % 2 == 1 })
     }
 }
 

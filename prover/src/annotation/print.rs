@@ -2,7 +2,7 @@
 
 use super::Scope;
 use crate::linear::Linear;
-use crate::potential::{Basis, Potential};
+use crate::potential::{Basis, Flank, Potential};
 use crate::rational::Rational;
 
 pub fn print(potential: &Potential, scope: &Scope) -> String {
@@ -24,6 +24,13 @@ pub fn print(potential: &Potential, scope: &Scope) -> String {
         }
     }
     terms.extend(ranks.iter().enumerate().map(|(tree, rank)| (rank[3], format!("|{}|", scope.name(tree)))));
+    terms.extend(potential.0.iter().filter_map(|(basis, coefficient)| {
+        let Flank { tree, off_left } = basis.flank()?;
+        Some((
+            *coefficient,
+            format!("|{} off its {} spine|", scope.name(tree), if off_left { "left" } else { "right" }),
+        ))
+    }));
     let mut logarithms: Vec<_> = potential.0.iter().filter(|(basis, _)| basis.ranked().is_none()).collect();
     logarithms.sort_by_key(|(basis, _)| if let Basis::Log(form) = basis { form.terms.len() } else { usize::MAX });
     terms.extend(logarithms.into_iter().map(|(basis, coefficient)| match basis {

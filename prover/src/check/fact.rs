@@ -5,7 +5,7 @@
 
 use super::logarithm::{entropy, log2};
 use crate::linear::Linear;
-use crate::potential::Basis;
+use crate::potential::{Basis, Flank};
 use crate::rational::Rational;
 
 /// Logarithms of constants are rounded to this many parts, to keep inferred constants short.
@@ -40,6 +40,11 @@ pub enum Fact<T = Linear> {
     BelowSize {
         form: T,
     },
+    /// `|flank| <= |tree|`, and by 1 less if the tree has a root, which is on both spines.
+    Flank {
+        flank: Flank,
+        has_root: bool,
+    },
 }
 
 impl<T> Fact<T> {
@@ -50,10 +55,11 @@ impl<T> Fact<T> {
             Self::AtLeast { form, least } => Fact::AtLeast { form: f(form), least: *least },
             Self::AtMost { form, most } => Fact::AtMost { form: f(form), most: *most },
             Self::BelowSize { form } => Fact::BelowSize { form: f(form) },
+            &Self::Flank { flank, has_root } => Fact::Flank { flank, has_root },
         }
     }
 
-    /// The fact's logarithms with their coefficients, and its constant. `BelowSize` also has its form.
+    /// The fact's logarithms with their coefficients, and its constant. `BelowSize` and `Flank` also have sizes.
     pub fn logarithms(&self) -> (Vec<(&T, Rational)>, Rational) {
         let one = Rational::ONE;
         match self {
@@ -62,6 +68,7 @@ impl<T> Fact<T> {
             Self::AtLeast { form, least } => (vec![(form, one)], -log2((*least).max(1)).0.round_down(PARTS)),
             Self::AtMost { form, most } => (vec![(form, -one)], log2((*most).max(1)).1.round_up(PARTS)),
             Self::BelowSize { form } => (vec![(form, -one)], -one),
+            Self::Flank { has_root, .. } => (Vec::new(), (-i64::from(*has_root)).into()),
         }
     }
 }
@@ -78,6 +85,8 @@ impl Fact {
             Self::AtLeast { form, least } => form.shifted(-whole(*least)),
             Self::AtMost { form, most } => form.times(-1).shifted(whole(*most)),
             Self::BelowSize { .. } => Linear::default(),
+            Self::Flank { flank, .. } if flank.tree >= Flank::FIRST => Linear::constant(-1),
+            Self::Flank { flank, has_root } => Linear::size(flank.tree).shifted(-1 - i64::from(*has_root)),
         }
     }
 
@@ -89,6 +98,9 @@ impl Fact {
         if let Self::BelowSize { form } = self {
             terms.extend(form.terms.iter().map(|&(tree, weight)| (Basis::Size(tree), weight.into())));
             terms.push((Basis::One, form.constant.into()));
+        }
+        if let Self::Flank { flank, .. } = self {
+            terms.extend([(Basis::Size(flank.tree), Rational::ONE), (Basis::Size(flank.number()), -Rational::ONE)]);
         }
         terms
     }

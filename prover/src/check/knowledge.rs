@@ -4,6 +4,7 @@ use super::cone::Cone;
 use super::fact::Fact;
 use crate::limits::{self, Limit};
 use crate::linear::Linear;
+use crate::potential::Flank;
 use crate::rational::Rational;
 
 /// The facts that are offered only on request, because they make the system larger.
@@ -90,6 +91,11 @@ pub fn gather(cone: &Cone, arguments: &[Linear], extras: &Extras) -> Result<Know
         }
     }
     Ok(Knowledge { forms, classes, facts })
+}
+
+pub fn bound_flank(cone: &Cone, flank: Flank) -> Fact<usize> {
+    let least = cone.least(cone.values(&Linear::size(flank.tree)).into_iter());
+    Fact::Flank { flank, has_root: least.is_some_and(|least| least >= 2) }
 }
 
 /// The classes' values on the generators, and for each the sets of classes strictly below and above it.

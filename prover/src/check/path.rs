@@ -5,7 +5,7 @@
 
 use crate::language::{CostModel, ExprId, FunctionId, Site};
 use crate::linear::Linear;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
 use std::collections::BTreeMap;
 
@@ -106,13 +106,30 @@ impl Forest {
         match basis {
             Basis::RankLeft(tree) => self.rank(trees[*tree], true, out),
             Basis::RankRight(tree) => self.rank(trees[*tree], false, out),
-            Basis::Size(tree) => {
-                let size = &self.sizes[trees[*tree]];
-                size.terms.iter().for_each(|&(part, times)| out(Basis::Size(part), times));
-                out(Basis::One, size.constant);
-            }
+            Basis::Size(tree) => match basis.flank() {
+                Some(flank) => self.flank(Flank { tree: trees[flank.tree], ..flank }, out),
+                None => self.size(trees[*tree], out),
+            },
             Basis::Log(form) => logarithm(form.substitute(|tree| &self.sizes[trees[tree]]), out),
             Basis::One => out(Basis::One, 1),
+        }
+    }
+
+    fn size(&self, tree: usize, out: &mut dyn FnMut(Basis, i64)) {
+        self.sizes[tree].terms.iter().for_each(|&(part, times)| out(Basis::Size(part), times));
+        out(Basis::One, self.sizes[tree].constant);
+    }
+
+    fn flank(&self, flank: Flank, out: &mut dyn FnMut(Basis, i64)) {
+        match self.shapes[flank.tree] {
+            Shape::Unknown => out(Basis::Size(flank.number()), 1),
+            Shape::Leaf => out(Basis::One, 1),
+            Shape::Node(left, right) => {
+                let (on, off) = if flank.off_left { (left, right) } else { (right, left) };
+                self.size(off, out);
+                out(Basis::One, -1);
+                self.flank(Flank { tree: on, ..flank }, out);
+            }
         }
     }
 

@@ -3,7 +3,8 @@
 //! The paper's cost-free signature `log|t| -> log|result|` says that `|result| <= |t|`. Such facts lift mixed
 //! terms across a call, as (let:tree:cf) does, and they rule out paths. The candidates compare a sum of results
 //! with a sum of arguments, from above and from below. Their constants start at the base cases and are
-//! loosened until they are inductive, and one that keeps moving is dropped.
+//! loosened until they are inductive, and one that keeps moving is dropped. A result that is left with no
+//! upper bound is then compared with multiples of the arguments.
 
 use super::cone::Cone;
 use super::path::{Path, Shape};
@@ -16,11 +17,23 @@ use std::collections::BTreeMap;
 pub type SizeFacts = BTreeMap<FunctionId, Vec<Linear>>;
 
 const LOOSENINGS: u8 = 2;
+/// The factors by which a result may outgrow the arguments.
+const GROWTH: [i64; 4] = [2, 3, 4, 8];
+
+/// Whether a fact bounds a result by a multiple of an argument.
+pub fn is_growth(fact: &Linear) -> bool {
+    fact.terms.iter().any(|term| term.1 > 1)
+}
 
 pub fn cone(path: &Path, facts: &SizeFacts) -> Result<Cone, Limit> {
     let shapes = &path.forest.shapes;
     let unknown: Vec<_> = (0..shapes.len()).filter(|&tree| shapes[tree] == Shape::Unknown).collect();
-    Cone::new(shapes.len(), &unknown, &path.constraints(|callee| &facts[&callee]))
+    let given = |facts: &SizeFacts| Cone::new(shapes.len(), &unknown, &path.constraints(|callee| &facts[&callee]));
+    // Factors multiply along a chain of calls. Where they pass a limit, the other facts may do.
+    given(facts).or_else(|_| {
+        let plain = |callee| facts[&callee].iter().filter(|fact| !is_growth(fact)).cloned().collect();
+        given(&path.calls().map(|callee| (callee, plain(callee))).collect())
+    })
 }
 
 /// The whole range, then its other non-empty subsets if they are few, or else its members.
@@ -39,6 +52,12 @@ struct Candidate {
     loosened: u8,
 }
 
+impl Candidate {
+    fn new(form: Linear) -> Self {
+        Self { form, least: i64::MAX, loosened: 0 }
+    }
+}
+
 fn candidates(function: &Function) -> Vec<Candidate> {
     let (arguments, results) = (function.trees.len(), function.results.len());
     let mut forms = Vec::new();
@@ -47,12 +66,46 @@ fn candidates(function: &Function) -> Vec<Candidate> {
             forms.extend([going_in.plus(-1, &out), out.plus(-1, &going_in)]);
         }
     }
-    forms.into_iter().map(|form| Candidate { form, least: i64::MAX, loosened: 0 }).collect()
+    forms.into_iter().map(Candidate::new).collect()
 }
 
+/// Upper bounds for the results that have none: a multiple of some arguments, with or without the others.
+fn growth(function: &Function, known: &[Linear]) -> Vec<Candidate> {
+    let (arguments, results) = (function.trees.len(), function.results.len());
+    let bounded = |tree| known.iter().any(|fact| fact.terms.is_empty() || fact.terms.contains(&(tree, -1)));
+    let mut forms = Vec::new();
+    for out in subsets(arguments..arguments + results).iter().filter(|out| !out.terms.iter().all(|t| bounded(t.0))) {
+        for factor in GROWTH {
+            for grown in subsets(0..arguments) {
+                let (alone, others) = (grown.times(factor).plus(-1, out), Linear::sum(0..arguments).plus(-1, &grown));
+                forms.extend([alone.clone(), alone.plus(1, &others)]);
+            }
+        }
+    }
+    forms.dedup();
+    forms.into_iter().map(Candidate::new).collect()
+}
+
+type Member<'a> = (FunctionId, &'a Function, &'a [Path]);
+
 /// Adds the facts of a group of mutually recursive functions. Those of their other callees are there already.
-pub fn infer(group: &[(FunctionId, &Function, &[Path])], facts: &mut SizeFacts) -> Result<(), Limit> {
-    let mut guesses: Vec<_> = group.iter().map(|(_, function, _)| candidates(function)).collect();
+pub fn infer(group: &[Member], facts: &mut SizeFacts) -> Result<(), Limit> {
+    make_inductive(group, group.iter().map(|(_, function, _)| candidates(function)).collect(), facts)?;
+    let mut guesses: Vec<_> = group.iter().map(|(id, function, _)| growth(function, &facts[id])).collect();
+    if guesses.iter().all(Vec::is_empty) {
+        return Ok(());
+    }
+    let plain: Vec<_> = group.iter().map(|(id, ..)| (*id, facts[id].clone())).collect();
+    for (guesses, (_, known)) in guesses.iter_mut().zip(&plain) {
+        guesses.splice(..0, known.iter().map(|fact| Candidate { form: fact.clone(), least: 0, loosened: 0 }));
+    }
+    if make_inductive(group, guesses, facts).is_err() {
+        facts.extend(plain);
+    }
+    Ok(())
+}
+
+fn make_inductive(group: &[Member], mut guesses: Vec<Vec<Candidate>>, facts: &mut SizeFacts) -> Result<(), Limit> {
     facts.extend(group.iter().map(|&(id, ..)| (id, vec![Linear::constant(-1)])));
     let recursive = |path: &Path| path.calls().any(|callee| group.iter().any(|member| member.0 == callee));
     for round in 0.. {

@@ -12,7 +12,7 @@ use super::path::{CallSite, Path};
 use crate::language::{CostModel, FunctionId};
 use crate::limits::{self, Limit};
 use crate::linear::Linear;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem, Unknown};
 use std::collections::{BTreeMap, HashSet};
@@ -106,7 +106,9 @@ impl System {
     /// Adds the rows that make the obligation's balance at least 0 on the cone.
     pub fn weaken(&mut self, obligation: &mut Obligation, cone: &Cone, extras: &Extras) -> Result<(), Limit> {
         if !obligation.balance.values().all(Affine::is_nonnegative) {
-            let knowledge = knowledge::gather(cone, &arguments(&obligation.balance), extras)?;
+            let mut knowledge = knowledge::gather(cone, &arguments(&obligation.balance), extras)?;
+            let owed = obligation.balance.iter().filter(|(_, coefficient)| !coefficient.is_nonnegative());
+            knowledge.facts.extend(owed.filter_map(|(basis, _)| Some(knowledge::bound_flank(cone, basis.flank()?))));
             obligation.weights = self.template.problem.unknowns;
             self.template.problem.unknowns += knowledge.facts.len();
             self.farkas(obligation, &knowledge, cone);
@@ -143,6 +145,15 @@ impl System {
                     .for_each(|&(tree, times)| sizes.entry(tree).or_default().add_unknown(weight, (-times).into()));
                 constant.add_unknown(weight, (-form.constant).into());
             }
+            if let Fact::Flank { flank, .. } = fact {
+                sizes.entry(flank.tree).or_default().add_unknown(weight, -Rational::ONE);
+                sizes.entry(flank.number()).or_default().add_unknown(weight, Rational::ONE);
+            }
+        }
+        // The cone knows no flanks. Each may be any size from 1 up.
+        for coefficient in sizes.split_off(&Flank::FIRST).into_values() {
+            constant.add(Rational::ONE, &coefficient);
+            self.require(coefficient);
         }
         logarithms.into_iter().skip(1).for_each(|row| self.require(row));
         // What is linear in the sizes is at least 0 on the cone if it is on each generator.

@@ -57,7 +57,13 @@ pub(super) fn round_up(pot: &mut Potential) {
 impl Prover<'_> {
     /// The least `pot` for one function that hands back `result`.
     pub fn infer_pot(&mut self, root: FunctionId, result: &Potential) -> Outcome<Proof> {
-        self.least(root, Store::Spent(result), true)
+        if let Some(proof) = self.least(root, Store::Spent(result), true)? {
+            return Ok(Some(proof));
+        }
+        self.timed(root, |prover| {
+            let (template, objectives) = prover.unknown_claim(root, Store::Spent(result), true)?;
+            prover.with_flanks(template, &objectives)
+        })
     }
 
     /// The least bound of one function, whatever the others store.

@@ -13,7 +13,7 @@ use crate::check::knowledge::Extras;
 use crate::check::system::{System, Template};
 use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
-use crate::potential::Signature;
+use crate::potential::{Basis, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem, Solver};
 use std::collections::{BTreeMap, BTreeSet};
@@ -32,7 +32,7 @@ pub enum Attempt {
     Strengthened,
     /// The same, with stronger signatures also for the callees in its module that state a bound.
     Reopened,
-    /// As `Strengthened`, with the weighted facts.
+    /// As `Strengthened`, with the weighted facts. If that fails too, with flanks in the internal signatures.
     Weighted,
 }
 
@@ -100,7 +100,12 @@ impl<'p> Prover<'p> {
 
     /// Tries to prove `claim` of `root`.
     pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
-        self.timed(root, |prover| prover.check_by(root, claim, attempt))
+        self.timed(root, |prover| match prover.check_by(root, claim, attempt) {
+            failed @ (Ok(None) | Err(Halt::Limit(_))) if attempt == Attempt::Weighted => {
+                prover.check_with_flanks(root, claim)?.map_or(failed, |proof| Ok(Some(proof)))
+            }
+            outcome => outcome,
+        })
     }
 
     fn timed<T>(&mut self, root: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -114,15 +119,7 @@ impl<'p> Prover<'p> {
         let derivation = self.derivation(root)?;
         let template = match attempt {
             Attempt::Inductive => template::direct(derivation, root, claim),
-            Attempt::Reopened
-                if !derivation
-                    .program
-                    .reached(root)
-                    .into_iter()
-                    .any(|f| template::can_reopen(derivation, f) && !derivation.calls(f, root)) =>
-            {
-                return Ok(None);
-            }
+            Attempt::Reopened if !template::can_reopen_callee(derivation, root) => return Ok(None),
             Attempt::Reopened => template::strengthened(derivation, root, claim, Reprove::Module),
             _ => template::strengthened(derivation, root, claim, Reprove::Recursion),
         };
@@ -133,6 +130,37 @@ impl<'p> Prover<'p> {
             Err(limit) if !is_extra => Err(limit.into()),
             _ => Ok(None),
         }
+    }
+
+    fn check_with_flanks(&mut self, root: FunctionId, claim: &Signature) -> Result<Option<Proof>, Halt> {
+        // Only a size can pay for a flank.
+        if !claim.pot.0.iter().any(|term| matches!(term.0, Basis::Size(_))) {
+            return Ok(None);
+        }
+        for reprove in [Reprove::Recursion, Reprove::Module] {
+            let derivation = self.derivation(root)?;
+            if reprove == Reprove::Recursion || template::can_reopen_callee(derivation, root) {
+                let template = template::strengthened(derivation, root, claim, reprove);
+                if let Some(proof) = self.with_flanks(template, &[])? {
+                    return Ok(Some(proof));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The last resort. It has a budget of its own, so that a failure leaves enough to find the blame.
+    fn with_flanks(&mut self, mut template: Template, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
+        if template.lemmas.is_empty() {
+            return Ok(None);
+        }
+        let root = template.root.function();
+        template::add_flanks(self.program, &mut template);
+        let solved = std::mem::take(&mut self.efforts.entry(root).or_default().solved);
+        let system = self.system(template, true, false).map_err(Halt::from);
+        let outcome = system.and_then(|system| self.attempt(&system, objectives));
+        self.efforts.entry(root).or_default().solved = solved;
+        if matches!(outcome, Err(Halt::Limit(_))) { Ok(None) } else { outcome }
     }
 
     fn extras(&self, root: FunctionId, linear: bool, weighted: bool) -> Extras {

@@ -4,11 +4,11 @@
 //! a claim that is not inductive are internal: each tree has coefficients of its own, and results have logarithms.
 
 use crate::check::derivation::{Derivation, Subject};
-use crate::check::sizes::subsets;
+use crate::check::sizes::{is_growth, subsets};
 use crate::check::system::{Template, known};
-use crate::language::FunctionId;
+use crate::language::{Function, FunctionId, Program};
 use crate::linear::Linear;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem};
 use std::collections::BTreeMap;
@@ -66,7 +66,7 @@ pub fn logarithms(derivation: &Derivation, function: FunctionId) -> Vec<Linear> 
     let trees = &derivation.program.functions[function].trees;
     let mut forms = subsets(0..trees.len());
     forms.reverse();
-    for fact in &derivation.sizes[&function] {
+    for fact in derivation.sizes[&function].iter().filter(|fact| !is_growth(fact)) {
         let (going_in, out): (Vec<_>, Vec<_>) = fact.terms.iter().partition(|term| term.0 < trees.len());
         let bound = Linear { terms: going_in, constant: fact.constant };
         let least = bound.value(|tree| 1 + i64::from(trees[tree].1.nonempty));
@@ -117,9 +117,14 @@ pub enum Reprove {
     Module,
 }
 
-pub fn can_reopen(derivation: &Derivation, function: FunctionId) -> bool {
+fn can_reopen(derivation: &Derivation, function: FunctionId) -> bool {
     let function = &derivation.program.functions[function];
     function.stated.is_some() && !function.assumed && function.settled.is_none()
+}
+
+/// Whether `Reprove::Module` would reopen more than `Reprove::Recursion`.
+pub fn can_reopen_callee(derivation: &Derivation, root: FunctionId) -> bool {
+    derivation.program.reached(root).into_iter().any(|f| can_reopen(derivation, f) && !derivation.calls(f, root))
 }
 
 /// Completes a claim with a signature for each function that its proof calls.
@@ -154,6 +159,17 @@ pub fn complete(
         }
     }
     template
+}
+
+/// Lets each tree of each internal signature store potential in its flanks.
+pub fn add_flanks(program: &Program, template: &mut Template) {
+    for (id, signature) in template.signatures.iter_mut().filter(|(id, _)| template.lemmas.contains(id)) {
+        let Function { trees, results, .. } = &program.functions[*id];
+        for (side, count) in [(&mut signature.pot, trees.len()), (&mut signature.result, results.len())] {
+            let flanks = (0..count).flat_map(Flank::both);
+            side.0.extend(flanks.map(|flank| (Basis::Size(flank.number()), template.problem.unknown())));
+        }
+    }
 }
 
 fn fixed(signature: &Signature) -> Signature<Affine> {

@@ -5,6 +5,7 @@ mod certificates;
 mod common;
 mod gallery;
 mod limits;
+mod linear;
 mod logarithms;
 mod lowering;
 mod paper;
