@@ -6,7 +6,7 @@ use crate::source::names::Origin;
 use crate::source::{Def, Kind, Problem, Refusal, Site};
 use crate::typing::body::Unresolved;
 use crate::typing::outside::ESCAPES;
-use crate::typing::{Head, Selected, Ty};
+use crate::typing::{Head, Predicate, Selected, Ty};
 
 const RELEASED: &str = "handed to code that is not analysed, such as an iterator; write a loop or a recursive function";
 
@@ -155,6 +155,23 @@ impl<'a> Program<'_, 'a> {
         }
     }
 
+    /// Whether one of a trait's associated types, or one of theirs, is more than a key for these arguments.
+    fn has_costly_members(&self, owner: Def<'a>, args: &[Ty<'a>], depth: usize) -> bool {
+        let types = self.types;
+        let is_costly = |&member: &Def<'a>| {
+            let projection = types.ty(Head::Assoc(member), args.to_vec());
+            let found = types.instantiate(projection, &[]);
+            let deeper = |bound: &Predicate<'a>| {
+                bound.def.is_some_and(|it| !it.is_library() || self.has_costly_members(it, &bound.args, depth + 1))
+            };
+            !matches!(found.head, Head::Assoc(_) | Head::Param(..))
+                && (self.may_escape(found, Site::of(member)).is_err()
+                    || (found.def().is_some()
+                        && (depth > 3 || types.bounds_of_associated(projection).iter().any(deeper))))
+        };
+        types.source.members(owner).iter().filter(|it| it.kind == Kind::Alias).any(is_costly)
+    }
+
     /// The instance with its own parameter for each argument that is just a key, so that its callers share one proof.
     /// A closure that is no comparator is kept if `keeps_closures`.
     pub fn erased(&self, instance: Instance<'a>, keeps_closures: bool) -> Instance<'a> {
@@ -167,6 +184,14 @@ impl<'a> Program<'_, 'a> {
                 .iter()
                 .any(|&it| it.kind != Kind::Alias && types.has_trees(&types.signature(it)))
         };
+        let projections_matter = |own: Ty<'a>| {
+            let bounds = predicates.iter().filter(|it| it.args.iter().any(|part| part.any(&mut |part| part == own)));
+            { bounds }.any(|bound| {
+                bound.def.is_some_and(|owner| {
+                    self.has_costly_members(owner, &types.substitute_all(&bound.args, instance.args()), 0)
+                })
+            })
+        };
         let erase = |(&argument, own): (&Ty<'a>, Ty<'a>)| {
             let bounds = predicates.iter().filter(|it| it.args.iter().any(|part| part.any(&mut |part| part == own)));
             let is_chosen =
@@ -176,6 +201,7 @@ impl<'a> Program<'_, 'a> {
                 || (matches!(argument.head, Head::Const(_)) && !is_marked)
                 || (is_code && keeps_closures && !self.is_comparator(own))
                 || types.holds_trees(own)
+                || projections_matter(own)
                 || self.may_escape(argument, Site::of(def)).is_err();
             if argument == own || !matters { own } else { argument }
         };
@@ -208,6 +234,12 @@ impl<'a> Program<'_, 'a> {
     /// Whether a clone of the type is surely the same value.
     pub fn clones_faithfully(&self, ty: Ty<'a>) -> bool {
         self.cloned_types(ty).is_some_and(|all| all.into_iter().all(|part| self.has_derived_clone(part)))
+    }
+
+    /// Whether a clone of the type runs a `Clone` that the crate wrote.
+    pub(super) fn runs_written_clone(&self, ty: Ty<'a>) -> bool {
+        self.cloned_types(ty)
+            .is_none_or(|all| all.into_iter().any(|part| part.def().is_some() && !self.has_derived_clone(part)))
     }
 
     /// The first part of the type that holds trees and whose clone is not understood.

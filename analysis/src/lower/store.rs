@@ -260,7 +260,14 @@ impl<'a> Store<'_, 'a> {
             }
         }
         // Equal fields in two types make two keys, since each type has its own order.
-        record.push(Key::Record(vec![Key::Number(ty.def().map_or(-1, |def| def.id as i64))]));
+        let mut parts = Vec::new();
+        ty.any(&mut |part| {
+            parts.push(Key::Number(
+                part.def().map_or_else(|| -(crate::flow::hashed(&part.to_string()) as i64), |def| def.id as i64),
+            ));
+            false
+        });
+        record.push(Key::Record(parts));
         Ok(Key::Record(record))
     }
 }

@@ -52,6 +52,14 @@ const REST_OF_PRELUDE: &str = "Vec String str Send Sync Sized Unpin TryFrom From
 const GUESSED: &str = "Tree Leaf Node Rc Arc mem swap replace take Ordering Less Equal Greater Borrow Deref DerefMut \
     PhantomData tick coin seed";
 
+/// The free functions of `std` that can take or give a value of any type, and so a tree. A glob brings no other that
+/// could stand in for a function over trees.
+const STD_FUNCTIONS: &str = "min max minmax min_by max_by minmax_by min_by_key max_by_key minmax_by_key identity black_box \
+    select_unpredictable discriminant transmute transmute_copy zeroed uninitialized size_of size_of_val align_of \
+    align_of_val needs_drop empty once once_with repeat repeat_n repeat_with from_fn successors zip chain from_ref \
+    from_mut eq addr_eq fn_addr_eq hash read write copy drop_in_place null null_mut type_name type_name_of_val spawn scope \
+    catch_unwind panic_any ready pending poll_fn channel sync_channel";
+
 fn listed(list: &str, name: &str) -> bool {
     super::lexer::mentions(list, name)
 }
@@ -190,10 +198,21 @@ impl<'a> Source<'a> {
                 .map_or_else(|| Resolved::Outside(Origin::Std, vec![name.to_owned()]), exactly);
         }
         let (module, mut doubt) = (scope.module(), None);
+        let is_function_name = namespace == Namespace::Value && name.starts_with(char::is_lowercase);
         for scope in scope.ancestors().filter(|around| around.kind == Kind::Block || *around == module) {
             match (self.binding(scope, name, namespace), &doubt) {
+                (Some(found), None | Some(Resolved::Outside(Origin::Std, _)))
+                    if found.doubtful && !matches!(found.meaning, Resolved::Outside(Origin::Std, _)) =>
+                {
+                    doubt = Some(found.meaning)
+                }
                 (Some(found), _) if found.doubtful => doubt = doubt.or(Some(found.meaning)),
                 (Some(found), None) => return found.meaning,
+                (Some(found), Some(Resolved::Outside(Origin::Std, _)))
+                    if is_function_name && !listed(STD_FUNCTIONS, name) =>
+                {
+                    return found.meaning;
+                }
                 (Some(_), Some(_)) => return Resolved::Outside(Origin::Unseen, vec![name.to_owned()]),
                 (None, _) => {}
             }

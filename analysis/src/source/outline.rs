@@ -128,7 +128,7 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
     let mut name = if matches!(kind, Kind::Impl | Kind::Use) { "" } else { lexer.word() };
     let ends_in_braces = !matches!(kind, Kind::Use | Kind::Const | Kind::Static | Kind::Alias);
     let (mut angles, mut previous, mut last_word) = (0, Token::End, "");
-    let (mut header, mut inside) = (None, Vec::new());
+    let (mut header, mut inside, mut in_bounds) = (None, Vec::new(), false);
     let end = loop {
         match lexer.token {
             Token::Close | Token::End => break lexer.start,
@@ -146,7 +146,8 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
             Token::Punct(b'>') if previous != Token::Punct(b'-') => angles -= 1,
             Token::Punct(b'!') if kind == Kind::Invocation => name = last_word,
             Token::Word if angles == 0 => {
-                if kind == Kind::Impl && name.is_empty() && lexer.is("for") && !last_word.is_empty() {
+                in_bounds |= lexer.is("where") || lexer.is("dyn");
+                if kind == Kind::Impl && name.is_empty() && lexer.is("for") && !last_word.is_empty() && !in_bounds {
                     name = last_word;
                 }
                 last_word = lexer.word();

@@ -158,7 +158,7 @@ impl<'a> Types<'a> {
     }
 
     /// The bounds that a trait puts on one of its associated types.
-    pub(super) fn bounds_of_associated(&self, ty: Ty<'a>) -> Vec<Predicate<'a>> {
+    pub fn bounds_of_associated(&self, ty: Ty<'a>) -> Vec<Predicate<'a>> {
         let (Head::Assoc(def), mut all) = (ty.head, Vec::new()) else { return Vec::new() };
         if let Syntax::Declaration(TraitItem::Type(declared)) = def.syntax() {
             let own = self.ty(ty.head, self.identity(def));

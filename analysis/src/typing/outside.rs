@@ -11,8 +11,7 @@ use std::rc::Rc;
 pub const ESCAPES: &str = "a tree given to code that is not analysed, such as a `Vec`, an operator, a format string or a closure; give it keys only";
 pub const HIDES_COST: &str =
     "a constant or a static that may hold a function with a cost; call that function by its name";
-pub const MAKES_TREES: &str =
-    "a tree made by code that is not analysed; pass it as a parameter, or make it in a function of this crate";
+pub const MAKES_TREES: &str = "a tree made by code that is not analysed; pass it as a parameter, or make it in a function of this crate. If a method of `std` gave an `Option` or a `bool` here, name that type with `let`";
 
 pub struct Outside<'a> {
     summaries: &'a [(String, String)],

@@ -235,7 +235,20 @@ impl<'a> Probe<'_, 'a> {
         match self.best(&candidates, subject, !types.source.is_located()) {
             Some(Pick::Found(def, args, _)) => Pick::Found(def, args, ()),
             Some(Pick::Ambiguous) => Pick::Ambiguous,
-            _ => Pick::Unknown,
+            _ => self.standard_trait_of(subject, &candidates).unwrap_or(Pick::Unknown),
         }
+    }
+
+    /// `Box::as_ref` is the standard trait's, though the impl waits for the type's arguments.
+    fn standard_trait_of(&mut self, subject: Ty<'a>, candidates: &[(Def<'a>, Ty<'a>)]) -> Option<Pick<'a, ()>> {
+        let mark = self.table.mark();
+        let mut fitting = candidates.iter().filter(|(candidate, declared)| {
+            let fits = self.fit(*candidate, *declared, subject).is_some_and(|fit| fit.0 < 3);
+            self.table.undo(mark);
+            fits
+        });
+        let (&(only, declared), None) = (fitting.next()?, fitting.next()) else { return None };
+        let is_standard = only.is_library() && subject.has_vars && subject.def().is_some_and(Def::is_library);
+        is_standard.then(|| Some(Pick::Found(only, self.fit(only, declared, subject)?.2, ())))?
     }
 }

@@ -71,6 +71,7 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     if is_alone && known.is_none() {
         goals.extend(peers::peers(types, &goals[0]));
     }
+    let known = known.flatten();
     let roots: Vec<_> = goals.iter().map(|goal| goal.def).collect();
     let mut functions = Functions::lower(flow, &roots);
     for index in 0..functions.lowered.len() {
@@ -101,8 +102,11 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     let mut outcomes: Vec<_> = roots.iter().map(|_| None).collect();
     let decided = decide::decide(&mut prover, program, &ordered, |goal| goal.def.home() == Home::Own);
     for (index, outcome) in order.into_iter().zip(decided) {
-        if let (Some(Ok((proof, shares))), true) = (&outcome, index >= own && goals[index].is_open()) {
-            request.inferred.insert(goals[index].def, (proof.certificate().claim.clone(), *shares));
+        if index >= own && goals[index].is_open() {
+            let found = outcome.as_ref().and_then(|it| it.as_ref().ok());
+            request
+                .inferred
+                .insert(goals[index].def, found.map(|(proof, shares)| (proof.certificate().claim.clone(), *shares)));
         }
         outcomes[index] = outcome;
     }

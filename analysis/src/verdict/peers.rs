@@ -10,10 +10,12 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-/// The bounds that have been proved in one compilation, by the places of their functions, and whether each keeps the
-/// shared potential.
+/// A bound and whether it keeps the shared potential, or none if the function has none.
+type Known = Option<(Signature, bool)>;
+
+/// What has been inferred in one compilation, by the places of the functions.
 #[derive(Default)]
-pub struct Inferred(Mutex<BTreeMap<Place, (Signature, bool)>>);
+pub struct Inferred(Mutex<BTreeMap<Place, Known>>);
 
 /// A file, an offset, and a module path, since a file can be the text of two modules.
 type Place = (PathBuf, usize, String);
@@ -24,11 +26,11 @@ fn key(def: Def) -> Option<Place> {
 }
 
 impl Inferred {
-    pub(super) fn get(&self, def: Def) -> Option<(Signature, bool)> {
+    pub(super) fn get(&self, def: Def) -> Option<Known> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
     }
 
-    pub(super) fn insert(&self, def: Def, bound: (Signature, bool)) {
+    pub(super) fn insert(&self, def: Def, bound: Known) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, bound)));
     }
 }

@@ -98,7 +98,13 @@ fn every_method_has_a_case() {
     let with_bodies = lines.filter_map(|line| line.strip_prefix("        fn ").filter(|rest| rest.ends_with('}')));
     let methods: Vec<_> = with_bodies.filter_map(|rest| rest.split(['(', '<']).next()).collect();
     assert!(methods.contains(&"take"));
-    let cases = [include_str!("library.rs"), include_str!("shared.rs"), include_str!("builtins.rs")].concat();
+    let cases = [
+        include_str!("library.rs"),
+        include_str!("shared.rs"),
+        include_str!("builtins.rs"),
+        include_str!("../idioms/conversions.rs"),
+    ]
+    .concat();
     let is_called = |method: &&str| [".", "::"].iter().any(|before| cases.contains(&format!("{before}{method}(")));
     assert_eq!(Vec::from_iter(methods.into_iter().filter(|method| !is_called(method))), [""; 0]);
 }

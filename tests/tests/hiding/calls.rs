@@ -16,6 +16,19 @@ twins! {
     call_in_a_known_macro: function("", "assert!({ $; true })"), "walk(t)" => UNPAID, "t.is_leaf()";
     call_in_a_debug_assertion: function("", "debug_assert!({ $; true })"), "walk(t)" => UNPAID, "t.is_leaf()";
     call_in_a_panic_message: function("", r#"panic!("{:?}", $)"#), "walk(t)" => UNPAID, "t.is_leaf()";
+    glob_of_std_in_the_body: function("", "use std::collections::*; $"), "walk(t)" => UNPAID, "";
+    negative_range: function("", "for _ in -$..3 { t.is_leaf(); }"), "3" => UNPAID, "2";
+    standard_trait_by_its_type: function("u: &Box<Tree<u8>>", "Box::$(u);"), "clone" => UNPAID, "as_ref";
+    collection_in_a_wrapper:
+        module("struct Stack<'a>(Vec<&'a List>, &'a List);", "", "Stack(vec![$], t);"), "t" => "not supported", "";
+    order_of_boxed_nodes:
+        module(
+            "impl PartialEq for List { fn eq(&self, _: &List) -> bool { $ true } }",
+            "a: Box<List>, b: Box<List>",
+            "a == b;",
+        ),
+        "walk(self);" => UNPAID, "";
+    deref_to_a_field_is_free: dereferencing("", "for _ in 0..$ { h.next.is_some(); }"), "6" => UNPAID, "5";
     call_in_a_guard:
         function("k: u8", "match k { 0 if { $; true } => {} _ => {} }"), "walk(t)" => UNPAID, "t.is_leaf()";
     call_in_an_index: function("v: &[u8]", "v[{ $; 0 }];"), "walk(t)" => UNPAID, "t.is_leaf()";

@@ -32,6 +32,32 @@ twins! {
     impl_whose_bound_may_fail: plain(RIVALS, "k: In<$>", "k.go(t)"), "String" => "not supported", "u8";
     impl_whose_bound_is_not_read:
         plain(&RIVALS.replace("Copy", "$"), "k: In<&u8>", "k.go(t)"), "Send" => "not supported", "Copy";
+    tree_as_an_associated_type:
+        plain(
+            "trait Has { type Key: Clone; } struct Of; impl Has for Of { type Key = $; }
+            #[amortised] fn copy<H: Has>(_: &List, key: &H::Key) { key.clone(); }",
+            "key: &$",
+            "copy::<Of>(t, key)",
+        ),
+        "Tree<u8>" => UNPAID, "u8";
+    inherent_impl_with_a_binder:
+        plain("struct In<F>(F); trait Go { fn go(&self, _: &List) {} } impl<F> Go for In<F> {} impl<F> In<F> where for<'a> &'a F: Copy { fn go(&self, t: &List) { $ } }", "k: In<u8>", "k.go(t)"),
+        "walk(t)" => UNPAID, "";
+    orders_of_two_instances:
+        plain(
+            "#[derive(PartialEq, PartialOrd)] enum Up { X, Y } #[derive(PartialEq, PartialOrd)] enum Down { Y, X }
+            #[derive(PartialEq, PartialOrd)] struct By<T>(u8, std::marker::PhantomData<T>);
+            use std::marker::PhantomData as P;",
+            "a: u8, b: u8",
+            "if By::<Up>(a, P) < By(b, P) && By::<$>(a, P) > By(b, P) { walk(t) }",
+        ),
+        "Down" => UNPAID, "Up";
+    clone_from_behind_a_box:
+        plain("struct K; impl Clone for K { fn clone(&self) -> K { K } fn clone_from(&mut self, _: &K) { $ } }", "mut a: Box<K>, b: Box<K>", "a.clone_from(&b)"),
+        "tick!(9)" => UNPAID, "";
+    clone_that_sets_a_cell:
+        plain("struct K<'a>(&'a Cell<u8>); impl Clone for K<'_> { fn clone(&self) -> Self { self.0.set(9); K(self.0) } }", "a: &Cell<u8>, b: &Cell<u8>, k: K", "let before = a < b; $; if before && a > b { walk(t) }"),
+        "k.clone()" => UNPAID, "()";
     provided_method_before_a_deref:
         plain(
             "struct Out(List); impl Deref for Out { type Target = List; fn deref(&self) -> &List { &self.0 } }

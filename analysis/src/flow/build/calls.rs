@@ -1,7 +1,7 @@
 //! Calls. With the generic arguments in place, each is resolved to one function, a primitive, or work on keys.
 
 use super::Builder;
-use crate::flow::body::{Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
+use crate::flow::body::{Body, Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
 use crate::flow::hashed;
 use crate::flow::probes::{Probe, Target};
 use crate::source::{Def, Kind, Site};
@@ -260,6 +260,9 @@ impl<'a> Builder<'_, 'a> {
         }
         match types.resolve(def, args) {
             Ok((found, args)) => self.call_resolved(call, found, args, of_trait),
+            Err(Selected::Derived) if of_trait == "Clone" => {
+                self.inline(call, types.ty(Head::Function(def), args.to_vec()))
+            }
             Err(Selected::Derived) if of_trait == "Default" => self.default_of(call, args[0]),
             Err(_) if !def.is_library() && call.arguments.iter().any(|&it| types.holds_trees(self.locals[it].ty)) => {
                 self.refuse(call.site.unsupported(BEHIND_TRAIT))
@@ -371,12 +374,16 @@ impl<'a> Builder<'_, 'a> {
             site,
         );
         let result = self.temporary(types.reference(mutable, ty));
-        self.call_resolved(
-            Call { result, arguments: [receiver].into_iter().chain(index).collect(), site, is_written: false },
-            def,
-            args,
-            "",
-        );
+        let call = Call { result, arguments: [receiver].into_iter().chain(index).collect(), site, is_written: false };
+        // A `Deref` that only names a field is that field.
+        let instance = types.ty(Head::Function(def), args.clone());
+        let is_field =
+            |body: std::rc::Rc<Body<'a>>| !body.facts.touches && !body.facts.has_loop && body.facts.refusal.is_none();
+        if index.is_none() && !types.source.is_marked(def) && self.program.body(instance).is_ok_and(is_field) {
+            self.inline(call, instance);
+        } else {
+            self.call_resolved(call, def, args, "");
+        }
         Self::target(self.whole(result), ty)
     }
 }

@@ -87,6 +87,11 @@ impl<'a> Builder<'_, 'a> {
                 self.claim_own_tree(ty, "clone", site);
                 self.probe(&call, if copies { Probe::Walk(Some(ty)) } else { Probe::Free });
                 self.emit(call, Callee::Clone);
+                // A key's own `clone` may change another key through a `Cell`.
+                if self.program.runs_written_clone(ty) {
+                    let nothing = self.temporary(types.unit());
+                    self.foreign(nothing, false, Vec::new(), site);
+                }
             }
             (Some(instance), _) if ty.is("Option") || ty.is("Box") => self.inline(call, instance),
             (_, Some(part)) => self.refuse(site.unsupported(types.sealed(part).map_or_else(
@@ -126,7 +131,10 @@ impl<'a> Builder<'_, 'a> {
 
     pub(super) fn compare(&mut self, call: Call<'a>, method: &str) {
         let (types, site) = (self.types, call.site);
-        let [a, b] = [0, 1].map(|side| self.locals[call.arguments[side]].ty.referent());
+        let [mut a, mut b] = [0, 1].map(|side| self.locals[call.arguments[side]].ty.referent());
+        while a.is("Box") && b.is("Box") && types.holds_trees(a) {
+            (a, b) = (a.args[0].referent(), b.args[0].referent());
+        }
         let (owner, required) = match method {
             "eq" | "ne" => ("PartialEq", "eq"),
             "cmp" => ("Ord", "cmp"),

@@ -71,6 +71,7 @@ mod option {
     }
     impl<T: Clone> Clone for Option<T> {
         fn clone(&self) -> Self { match self { Some(x) => Some(T::clone(x)), None => None } }
+        fn clone_from(&mut self, source: &Self) { if let (Some(to), Some(from)) = (&mut *self, source) { T::clone_from(to, from) } else { *self = Self::clone(source) } }
     }
     impl<T> Default for Option<T> {
         fn default() -> Self { None }
@@ -112,7 +113,10 @@ mod boxed {
     impl<T> Box<T> {
         fn new(x: T) -> Self;
     }
-    impl<T: Clone> Clone for Box<T> { fn clone(&self) -> Self { Box::new(T::clone(self)) } }
+    impl<T: Clone> Clone for Box<T> {
+        fn clone(&self) -> Self { Box::new(T::clone(self)) }
+        fn clone_from(&mut self, source: &Self) { T::clone_from(&mut **self, &**source) }
+    }
     impl<T: Default> Default for Box<T> { fn default() -> Self { Box::new(T::default()) } }
     impl<T> From<T> for Box<T> { fn from(x: T) -> Self { Box::new(x) } }
     impl<T> AsRef<T> for Box<T> { fn as_ref(&self) -> &T { &**self } }

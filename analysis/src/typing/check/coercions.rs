@@ -4,7 +4,7 @@ use super::{Checked, Checker, node};
 use crate::limits;
 use crate::source::names::Origin;
 use crate::source::{Refusal, Site};
-use crate::typing::body::{Expr, ExprKind};
+use crate::typing::body::{Callee, Expr, ExprKind};
 use crate::typing::infer::Fit;
 use crate::typing::outside::{ESCAPES, MAKES_TREES};
 use crate::typing::{Head, Ty};
@@ -87,6 +87,18 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
+    /// Whether the value comes from a function of `std` that is given numbers at most, like `Vec::new()`.
+    fn is_empty_collection(&self, value: &Expr<'a>) -> bool {
+        let ExprKind::Call(Callee::Foreign(call), arguments) = &*value.kind else { return false };
+        let is_number = |argument: &Expr<'a>| {
+            self.table.is_integer(self.table.shallow(argument.ty)) || self.resolve(argument.ty).is_integer()
+        };
+        value.ty.is_unnamed()
+            && !call.is_method
+            && call.origin.is_none_or(|it| it == Origin::Std)
+            && arguments.iter().all(is_number)
+    }
+
     /// Gives the value back if it cannot be coerced.
     pub(super) fn try_coerce(&mut self, value: Expr<'a>, target: Ty<'a>) -> Checked<'a, Result<Expr<'a>, Expr<'a>>> {
         if self.table.is_open(value.ty) || self.table.is_open(target) {
@@ -96,6 +108,16 @@ impl<'a> Checker<'_, 'a> {
         let (from, to) = (self.table.shallow(value.ty), self.table.shallow(target));
         let (value, fit) = match (from.head, to.head) {
             (Head::Never, _) => return Ok(Ok(value)),
+            // Nothing can look into this collection, and it was made from no tree.
+            (Head::Foreign(_), Head::Foreign(_))
+                if types.holds_trees(self.resolve(to)) && self.is_empty_collection(&value) =>
+            {
+                return Ok(Ok(node(
+                    ExprKind::Block(None, vec![value], Some(node(ExprKind::Unknown, to, site))),
+                    to,
+                    site,
+                )));
+            }
             (Head::Ref(have), Head::Ref(want)) if have || !want => {
                 let Some((derefs, fit)) = self.steps_to(from.args[0], to.args[0]) else { return Ok(Err(value)) };
                 if !have && derefs == 0 {

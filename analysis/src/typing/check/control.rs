@@ -11,10 +11,14 @@ use syn::{Pat, Stmt};
 
 /// The first and last values of a range with literal ends, and whether it is reversed.
 fn literal_range(expr: &syn::Expr) -> Option<(i64, i64, bool)> {
-    let end = |end: &Option<Box<syn::Expr>>| match unwrapped(end.as_ref()?) {
-        syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => number.base10_parse::<i64>().ok(),
-        _ => None,
-    };
+    fn literal(expr: &syn::Expr) -> Option<i64> {
+        match unwrapped(expr) {
+            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => number.base10_parse().ok(),
+            syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => literal(expr).map(|it| -it),
+            _ => None,
+        }
+    }
+    let end = |end: &Option<Box<syn::Expr>>| literal(end.as_ref()?);
     match unwrapped(expr) {
         syn::Expr::Range(range) => Some((
             end(&range.start)?,
