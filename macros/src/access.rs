@@ -99,9 +99,7 @@ impl<'a> Accessors<'_, 'a> {
             return self.open(ty, variant, Some(field), &self.descend(self.0.fields(ty, variant)[field], 0, rest)?);
         }
         match self.0.role(ty) {
-            Some(role) if Some(role.node) == ty.def() => {
-                self.open(ty, role.full, None, &quote!(::core::option::Option::Some(__part)))
-            }
+            Some(role) if role.is_node => self.open(ty, role.full, None, &quote!(::core::option::Option::Some(__part))),
             Some(role) => self.descend(ty, role.full, &role.children[0]),
             None => self.descend(ty, 1, &[0]),
         }
@@ -116,6 +114,7 @@ impl<'a> Accessors<'_, 'a> {
         let root = slot.route.iter().rev().try_fold(self.descend(slot.ty, 0, &[])?, step)?;
         let family = self.0.family(slot.form.family);
         let node = self.0.ty(Head::Adt(family), self.0.identity(family));
+        let node = self.0.role(node).and_then(|role| role.tuple).unwrap_or(node);
         let role = self.0.role(node).ok_or(family)?;
         let mut children =
             role.children.iter().map(|way| self.descend(node, role.full, way)).collect::<Result<Vec<_>, _>>()?;

@@ -251,7 +251,7 @@ impl<'a> Program<'_, 'a> {
                         .role(inner)
                         .is_some_and(|it| it.node != role.node || (inner.head == part.head && inner != part))
                 };
-                part.args().iter().any(|&it| self.types.holds_trees(it))
+                (part.def().is_some() && part.args().iter().any(|&it| self.types.holds_trees(it)))
                     || self.cloned_types(part).is_none_or(|all| all.iter().any(is_other))
             });
             self.carries_trees(part)

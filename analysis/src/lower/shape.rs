@@ -191,7 +191,7 @@ impl<'a> Shape<'a> {
         let fold = |fields: Vec<Self>, top| fields.into_iter().map(|field| field.folded(types, top)).collect();
         match self {
             Self::Data(ty, form, variant, fields) => {
-                let is_node = types.role(ty).is_some_and(|role| Some(role.node) == ty.def() && role.full == variant);
+                let is_node = types.role(ty).is_some_and(|role| role.is_node && role.full == variant);
                 let data = Self::Data(ty, form, variant, fold(fields, top && !is_node));
                 let is_leaf = |child: &Self| matches!(*child, Self::Data(ty, Some(_), variant, _) if Some(variant) == types.empty_and_full(ty).0);
                 match form.filter(|_| is_node && !data.has_gap() && !(top && data.any(&is_leaf))) {

@@ -37,7 +37,7 @@ pub fn unfold<'a>(
     };
     match types.role(ty) {
         _ if variant != types.empty_and_full(ty).1 => Ok(fields.iter().map(|_| store.out.unknown()).collect()),
-        Some(role) if Some(role.node) == ty.def() => {
+        Some(role) if role.is_node => {
             let Some((left, key, right)) = store.out.assume(store.state, tree, true, store.site) else {
                 return store.unusable(&Value::Moved, ty);
             };
@@ -95,7 +95,7 @@ pub fn build<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, ty: Ty<'a>) -> Lo
     if variant != types.empty_and_full(ty).1 {
         return Ok(store.out.leaf(store.state));
     }
-    let Some(role) = types.role(ty).filter(|role| Some(role.node) == ty.def()) else {
+    let Some(role) = types.role(ty).filter(|role| role.is_node) else {
         return build(store, &fields[types.role(ty).map_or(0, |role| role.children[0][0])], ty);
     };
     let (paths, mut children, mut payload): (Vec<_>, _, _) =

@@ -7,6 +7,7 @@
 pub mod body;
 mod check;
 pub mod claims;
+mod families;
 mod generics;
 mod infer;
 pub mod outside;

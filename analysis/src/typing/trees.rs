@@ -1,8 +1,6 @@
-//! Which types are trees.
-//!
-//! A *family* is a set of mutually recursive definitions that spells one kind of tree. One of them is its *node*, and
-//! the others, like `Option`, are *links* that lead to it.
+//! Which types hold trees, and how.
 
+use super::families::Roles;
 use super::{Head, Memo, Ty, Types};
 use crate::language::Form;
 use crate::limits;
@@ -22,24 +20,10 @@ pub enum Layout<'a> {
     Sealed(&'a str),
 }
 
-/// The part that a definition plays in its family.
-pub struct Role<'a> {
-    pub node: Def<'a>,
-    /// The variant that leads on, and the one that ends a tree.
-    pub full: usize,
-    pub empty: Option<usize>,
-    /// The way to each child, left first: a field, and then elements of tuples and arrays.
-    pub children: Vec<Vec<usize>>,
-    /// Every link is an `Rc` or an `Arc`, so cloning copies no subtree.
-    pub shared: bool,
-}
-
-type Roles<'a, Reason = &'a str> = Result<Rc<[(Def<'a>, Rc<Role<'a>>)]>, Reason>;
-
 #[derive(Default)]
 pub(super) struct Families<'a> {
-    reached: Memo<'a, Rc<[Def<'a>]>>,
-    roles: Memo<'a, Option<Roles<'a>>>,
+    pub reached: Memo<'a, Rc<[Def<'a>]>>,
+    pub roles: Memo<'a, Option<Roles<'a>>>,
     holds_trees: Memo<'a, bool>,
     yields: Memo<'a, bool>,
     numbers: std::cell::RefCell<Vec<Def<'a>>>,
@@ -58,11 +42,11 @@ fn parts<'a>(ty: Ty<'a>) -> &'a [Ty<'a>] {
     }
 }
 
-fn holds<'a>(ty: Ty<'a>, test: &mut dyn FnMut(Ty<'a>) -> bool) -> bool {
+pub(super) fn holds<'a>(ty: Ty<'a>, test: &mut dyn FnMut(Ty<'a>) -> bool) -> bool {
     test(ty) || (ty.size <= limits::TYPE_PARTS && parts(ty).iter().any(|&part| holds(part, test)))
 }
 
-fn container(name: &str) -> String {
+pub(super) fn container(name: &str) -> String {
     let advice = "own each child in a `Box` or an `Rc`";
     match name {
         "RefCell" | "Cell" | "Mutex" | "RwLock" | "UnsafeCell" | "OnceCell" => {
@@ -84,134 +68,6 @@ fn container(name: &str) -> String {
 }
 
 impl<'a> Types<'a> {
-    fn declared_types(&self, def: Def<'a>) -> Vec<Ty<'a>> {
-        let of_variant =
-            |&variant: &Def<'a>| self.declared_fields(variant).iter().map(|field| field.2).collect::<Vec<_>>();
-        self.variants(def).iter().flat_map(of_variant).collect()
-    }
-
-    /// The definitions that a definition's fields lead to.
-    pub(super) fn reached(&self, def: Def<'a>) -> Rc<[Def<'a>]> {
-        self.families.reached.get(def, Rc::default, || {
-            let (mut reached, mut pending) = (Vec::new(), vec![def]);
-            while let Some(next) = pending.pop() {
-                for ty in self.declared_types(next) {
-                    holds(self.instantiate(ty, &self.identity(next)), &mut |part| {
-                        let new = part.def().filter(|def| !reached.contains(def));
-                        reached.extend(new);
-                        pending.extend(new);
-                        false
-                    });
-                }
-            }
-            reached.into()
-        })
-    }
-
-    /// For a recursive definition, the roles in its family, or why it has none.
-    fn roles(&self, def: Def<'a>) -> Option<Roles<'a>> {
-        let classify = || {
-            let mut cycle: Vec<_> =
-                self.reached(def).iter().copied().filter(|&other| self.reached(other).contains(&def)).collect();
-            cycle.sort_by_key(|def| def.id);
-            (!cycle.is_empty()).then(|| self.assign_roles(&cycle).map_err(|reason| self.text(reason)))
-        };
-        self.families.roles.get(def, || None, classify)
-    }
-
-    pub fn role(&self, ty: Ty<'a>) -> Option<Rc<Role<'a>>> {
-        let def = ty.def()?;
-        self.roles(def)?.ok()?.iter().find(|role| role.0 == def).map(|role| role.1.clone())
-    }
-
-    /// Why a recursive type in this one is no tree.
-    pub fn why_no_tree(&self, ty: Ty<'a>) -> Option<&'a str> {
-        let mut reason = None;
-        holds(ty, &mut |part| {
-            reason = part.def().and_then(|def| self.reached(def).iter().find_map(|&other| self.roles(other)?.err()));
-            reason.is_some()
-        });
-        reason
-    }
-
-    fn assign_roles(&self, cycle: &[Def<'a>]) -> Roles<'a, String> {
-        let leads_on = |ty: Ty<'a>| holds(ty, &mut |part| part.def().is_some_and(|def| cycle.contains(&def)));
-        let (mut roles, mut links, mut all) = (Vec::new(), Vec::new(), Vec::new());
-        for &def in cycle {
-            let variants = self.all_fields(self.ty(Head::Adt(def), self.identity(def)));
-            let (full, empty): (Vec<_>, Vec<_>) =
-                (0..variants.len()).partition(|&it| variants[it].iter().any(|&ty| leads_on(ty)));
-            for &field in variants.iter().flatten().filter(|&&field| leads_on(field)) {
-                holds(field, &mut |part| {
-                    all.extend(leads_on(part).then_some(part));
-                    false
-                });
-            }
-            if let Some(foreign) = all.iter().find_map(|part| part.foreign()) {
-                return Err(container(foreign.name));
-            }
-            if all.iter().any(|part| matches!(part.head, Head::Ref(_))) {
-                return Err(format!(
-                    "`{}` is linked by references, which can form a cycle; own each child in a `Box` or an `Rc`",
-                    def.name
-                ));
-            }
-            let (&[full], [] | [_]) = (&full[..], &empty[..]) else {
-                return Err(format!("`{}` has several kinds of node or leaf; a tree has one of each", def.name));
-            };
-            let (mut pending, mut children) = (vec![(Vec::new(), &variants[full][..])], Vec::new());
-            while let Some((path, fields)) = pending.pop() {
-                for (index, &field) in fields.iter().enumerate().filter(|field| leads_on(*field.1)) {
-                    match field.peeled().head {
-                        Head::Tuple | Head::Array(Some(..=2)) => {
-                            pending.push(([&path[..], &[index]].concat(), self.fields(field.peeled(), 0)))
-                        }
-                        Head::Array(Some(_)) => children.extend(vec![(Vec::new(), field); 3]),
-                        _ => children.push(([&path[..], &[index]].concat(), field)),
-                    }
-                }
-            }
-            if children.len() > 2 {
-                return Err(format!("`{}` has more than two children; a node has one or two", def.name));
-            }
-            children.sort_by(|a, b| a.0.cmp(&b.0));
-            links.push(children.iter().map(|child| child.1).collect::<Vec<_>>());
-            roles.push((
-                full,
-                empty.first().copied(),
-                children.into_iter().map(|child| child.0).collect::<Vec<_>>(),
-                variants[full].len(),
-            ));
-        }
-        let is_pointed_to = |def: Def<'a>| all.iter().any(|part| part.pointee().and_then(Ty::def) == Some(def));
-        let node =
-            (0..cycle.len()).max_by_key(|&it| (roles[it].2.len(), is_pointed_to(cycle[it]), roles[it].3)).unwrap_or(0);
-        // Each child must reach the node through links, exactly one of which can be empty.
-        let ways_to_end = |mut ty: Ty<'a>| {
-            let mut ways = 0;
-            for _ in 0..limits::BRACKETS {
-                let member = cycle.iter().position(|&def| Some(def) == ty.peeled().def());
-                ways += usize::from(member.is_none_or(|member| roles[member].1.is_some()));
-                ty = match member {
-                    Some(member) if member == node => return Some(ways),
-                    Some(member) if matches!(&roles[member].2[..], [only] if only.len() == 1) => links[member][0],
-                    None if ty.peeled().is("Option") => ty.peeled().args[0],
-                    _ => break,
-                };
-            }
-            None
-        };
-        if links[node].is_empty() || !links[node].iter().all(|&child| ways_to_end(child) == Some(1)) {
-            let name = &cycle[node].name;
-            return Err(format!(
-                "the way `{name}` holds its children; give each a field that can be empty in one way, like `Option<Box<{name}>>`"
-            ));
-        }
-        let shared = !all.iter().any(|part| part.is("Box"));
-        let role = |(full, empty, children, _)| Rc::new(Role { node: cycle[node], full, empty, children, shared });
-        Ok(cycle.iter().copied().zip(roles.into_iter().map(role)).collect())
-    }
-
     /// A recursive type that is no tree is a key, like a JSON value, unless the attribute stands around or on it.
     fn is_meant_as_tree(&self, def: Def<'a>) -> bool {
         let own = self.source.own();
@@ -348,9 +204,9 @@ impl<'a> Types<'a> {
                 }
                 layout => layout,
             },
-            (Head::Adt(def), _, Some(role)) if role.node == def => {
+            (.., Some(role)) if role.is_node => {
                 let (nonempty, list) = (role.empty.is_none(), role.children.len() == 1);
-                Layout::Tree(Form { nonempty, list, stores: true, family: self.family_number(def) })
+                Layout::Tree(Form { nonempty, list, stores: true, family: self.family_number(role.node) })
             }
             (.., Some(role)) => match self.layout(self.fields(ty, role.full)[role.children[0][0]]) {
                 Layout::Tree(form) => Layout::Tree(Form { nonempty: form.nonempty && role.empty.is_none(), ..form }),

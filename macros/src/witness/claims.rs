@@ -169,7 +169,7 @@ pub(super) fn of_method<'a>(types: &Types<'a>, method: Def<'a>) -> TokenStream {
     if matches!(first.head, Head::Ref(_)) && declared.referent() == declared {
         receivers.push(quote!(__w::like(__own)));
     }
-    if types.role(declared).is_some_and(|role| Some(role.node) == declared.def()) && owner.trait_.is_none() {
+    if types.role(declared).is_some_and(|role| role.is_node) && owner.trait_.is_none() {
         receivers.extend([quote!(__w::boxed(__own)), quote!((&__w::boxed(__own))), quote!((&mut __w::boxed(__own)))]);
     }
     let mut body = unrivalled(name, &receivers);

@@ -95,8 +95,35 @@ fn total(pairs: &Pairs) -> u8 {
     }
 }
 
+#[derive(Clone)]
+struct Triples<K>(Option<Box<(Triples<K>, K, Triples<K>)>>);
+
+impl<K: Ord + Clone> Triples<K> {
+    #[amortised(pot = "|self| - 1")]
+    fn insert(&mut self, key: K) {
+        match self.0.as_deref_mut() {
+            Some((low, own, high)) => {
+                if key < *own {
+                    low.insert(key)
+                } else {
+                    high.insert(key)
+                }
+            }
+            None => self.0 = Some(Box::new((Self(None), key, Self(None)))),
+        }
+    }
+
+    #[amortised(pot = "|self|")]
+    fn mirrored_top(&self) -> Self {
+        Self(self.clone().0.map(|node| Box::new((node.2, node.1, node.0))))
+    }
+}
+
 #[test]
 fn they_run() {
+    let mut triples = Triples(None);
+    [1, 2].into_iter().for_each(|key| triples.insert(key));
+    assert!(triples.mirrored_top().0.is_some_and(|node| node.0.0.is_some() && node.2.0.is_none()));
     let mut root = Node::new(5);
     [3, 8, 1].into_iter().for_each(|key| root.insert(key));
     assert_eq!((root.depth(Side::Low), root.depth(Side::High), root.visits), (2, 1, 3));
