@@ -173,7 +173,7 @@ impl<'a> Source<'a> {
         let mut expansions = self.expansions.borrow_mut();
         expansions.count += 1;
         let definition = rules.syntax().invocation().filter(|_| expansions.tokens < limits::EXPANDED_TOKENS)?;
-        let tokens = rules::expand(definition.tokens.clone(), &mac.tokens, expansions.count)?;
+        let tokens = rules::expand(definition.tokens.clone(), mac, expansions.count)?;
         expansions.tokens += 1 + count(tokens.clone());
         (!too_deep(tokens.clone())).then_some((tokens, expansions.count))
     }

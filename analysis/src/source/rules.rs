@@ -102,6 +102,11 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
         },
         "lifetime" => parsed::<syn::Lifetime>(input),
         "literal" => parsed::<syn::Lit>(input).map(sealed),
+        "expr" | "expr_2021" if input.peek(syn::Token![let]) => Err(input.error("no expression")),
+        // These depend on the edition.
+        "expr" | "expr_2021" if input.peek(syn::Token![_]) || input.peek(syn::Token![const]) => {
+            Err(input.error(UNKNOWN))
+        }
         "expr" | "expr_2021" => parsed::<syn::Expr>(input).map(sealed),
         "ty" => parsed::<syn::Type>(input).map(sealed),
         "path" => parsed::<syn::Path>(input),
@@ -118,19 +123,35 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
 /// The error for a rule that may or may not match, after which no other may be tried.
 const UNKNOWN: &str = "a fragment that is not understood";
 
-fn token(expected: &TokenTree, input: ParseStream) -> syn::Result<()> {
-    let same = match (expected, &input.parse()?) {
-        (TokenTree::Ident(a), TokenTree::Ident(b)) => name(a) == name(b),
-        (_, TokenTree::Group(_)) => false,
-        (a, b) => a.to_string() == b.to_string(),
+/// Passes these tokens, which must end where one of the input's does: `<` is no part of `<=`.
+fn literally(expected: &[TokenTree], input: ParseStream) -> syn::Result<()> {
+    let spelling = |tokens: TokenStream| -> Vec<String> {
+        tokens
+            .into_iter()
+            .map(|token| if let TokenTree::Ident(ident) = &token { name(ident) } else { token.to_string() })
+            .collect()
     };
-    if same { Ok(()) } else { Err(input.error("another token")) }
+    let compare = |wanted: ParseStream| {
+        while !wanted.is_empty() {
+            let (expected, found) = (token_tree(wanted)?, token_tree(input)?);
+            if found.clone().into_iter().any(|token| matches!(token, TokenTree::Group(_)))
+                || spelling(expected) != spelling(found)
+            {
+                return Err(input.error("another token"));
+            }
+        }
+        Ok(())
+    };
+    compare.parse2(expected.iter().cloned().collect())
 }
 
 fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn::Result<()> {
-    for piece in pieces {
-        match piece {
-            Piece::Token(expected) => token(expected, input)?,
+    for run in pieces.chunk_by(|a, b| matches!((a, b), (Piece::Token(_), Piece::Token(_)))) {
+        match &run[0] {
+            Piece::Token(_) => {
+                let token = |piece: &Piece| if let Piece::Token(token) = piece { Some(token.clone()) } else { None };
+                literally(&Vec::from_iter(run.iter().filter_map(token)), input)?;
+            }
             Piece::Variable(variable, kind) => {
                 drop(bindings.insert(variable.to_string(), Bound::One(fragment(kind, input)?)))
             }
@@ -145,8 +166,7 @@ fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn
                 let mut rounds = Vec::new();
                 while !input.is_empty() && (*operator != '?' || rounds.is_empty()) {
                     let (ahead, mut round) = (input.fork(), Bindings::new());
-                    let separated =
-                        separator.iter().filter(|_| !rounds.is_empty()).try_for_each(|it| token(it, &ahead));
+                    let separated = literally(if rounds.is_empty() { &[] } else { separator }, &ahead);
                     match separated.and_then(|()| matches(inner, &ahead, &mut round)) {
                         Err(error) if error.to_string().contains(UNKNOWN) => return Err(error),
                         Ok(()) if ahead.cursor() != input.cursor() => input.advance_to(&ahead),
@@ -207,19 +227,28 @@ fn write(pieces: &[Piece], bindings: &Bindings, stamp: Option<usize>, out: &mut 
     Some(())
 }
 
-/// `rules` are the tokens of the macro's definition, and `call` those of its arguments.
-pub(super) fn expand(rules: TokenStream, call: &TokenStream, stamp: usize) -> Option<TokenStream> {
+/// `rules` are the tokens of the macro's definition.
+///
+/// rustc remembers the kind of a fragment that one macro hands to another, and tokens do not. So a call that a rule
+/// wrote must fit just one rule.
+pub(super) fn expand(rules: TokenStream, call: &syn::Macro, stamp: usize) -> Option<TokenStream> {
+    let is_sealed = |token| matches!(token, TokenTree::Group(group) if group.delimiter() == Delimiter::None);
+    let may_have_fragments =
+        call.to_token_stream().to_string().contains(STAMP) || call.tokens.clone().into_iter().any(is_sealed);
     let body = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
+    let mut chosen = None;
     for rule in rules.into_iter().filter_map(body).collect::<Vec<_>>().chunks_exact(2) {
-        let (matcher, mut bindings, mut out) = (pieces(rule[0].clone(), true), Bindings::new(), Vec::new());
-        match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.clone()) {
-            Ok(()) => {
-                return write(&pieces(rule[1].clone(), false), &bindings, Some(stamp), &mut out)
-                    .map(|()| out.into_iter().collect());
-            }
-            Err(error) if error.to_string().contains(UNKNOWN) => break,
+        let (matcher, mut bindings) = (pieces(rule[0].clone(), true), Bindings::new());
+        match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.tokens.clone()) {
+            Ok(()) if chosen.is_some() => return None,
+            Ok(()) => chosen = Some((rule[1].clone(), bindings)),
+            Err(error) if error.to_string().contains(UNKNOWN) => return None,
             Err(_) => {}
         }
+        if chosen.is_some() && !may_have_fragments {
+            break;
+        }
     }
-    None
+    let ((template, bindings), mut out) = (chosen?, Vec::new());
+    write(&pieces(template, false), &bindings, Some(stamp), &mut out).map(|()| out.into_iter().collect())
 }

@@ -22,6 +22,7 @@ mod keys;
 mod loans;
 mod marks;
 mod names;
+mod rules;
 mod sources;
 mod store;
 

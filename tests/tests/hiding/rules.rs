@@ -1,0 +1,26 @@
+//! The rule of a `macro_rules!` that rustc takes.
+
+use crate::{UNPAID, plain, proved, refused};
+
+/// With these rules, the first call is refused in these words and the second is proved.
+fn twins(rules: &str, hiding: &str, words: &str, sound: &str) {
+    let program = |call| plain(&format!("macro_rules! by {{ {rules} }}"), "", call);
+    refused(&program(hiding), words);
+    proved(&program(sound));
+}
+
+#[test]
+fn an_operator_is_one_token() {
+    twins("(< $($rest:tt)*) => {}; (<= $t:expr) => { walk($t) }", "by!(<= t)", UNPAID, "by!(< t)");
+}
+
+#[test]
+fn let_is_no_expression() {
+    twins("($e:expr) => {}; (let $u:ident = $t:expr) => { walk($t) }", "by!(let u = t)", UNPAID, "by!(t)");
+}
+
+#[test]
+fn a_fragment_that_is_handed_on_must_fit_one_rule() {
+    let rules = "(as $t:ty) => {}; (as $t:expr) => { walk($t) }; (on $t:expr) => { by!(as $t) }; (off $t:expr) => { by!() }; () => {}";
+    twins(rules, "by!(on t)", "not supported", "by!(off t)");
+}
