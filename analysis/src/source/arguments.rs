@@ -40,7 +40,9 @@ impl Arguments {
     pub fn parse_for_module(attribute: &Meta) -> syn::Result<Self> {
         let arguments = Self::parse(attribute)?;
         match arguments.pot.as_ref().or(arguments.result.as_ref()) {
-            Some(text) => Err(invalid(text, "a module takes only `cost` and `explain`; state bounds on its functions")),
+            Some(text) => {
+                Err(invalid(text, "a bound goes on a function; a module or an impl takes only `cost` and `explain`"))
+            }
             None => Ok(arguments),
         }
     }

@@ -15,6 +15,8 @@ pub(super) struct Index<'a> {
     /// For each module in a file of its own, a definition that stands for that file.
     files: RefCell<Map<Def<'a>, Option<Def<'a>>>>,
     blocks: RefCell<Map<usize, Def<'a>>>,
+    /// For the name of each struct and enum, whether it can mean nothing but a struct or an enum of that name.
+    plain_names: std::cell::OnceCell<Map<&'a str, bool>>,
     has_unread_parts: std::cell::OnceCell<bool>,
     searches: RefCell<Map<String, Rc<[Def<'a>]>>>,
 }
@@ -217,6 +219,28 @@ impl<'a> Source<'a> {
         const DEFINING: [&str; 11] =
             ["fn", "struct", "enum", "type", "const", "static", "ref", "mod", "trait", "as", "impl"];
         words(invocation.text()).windows(2).any(|pair| pair[1] == name && DEFINING.contains(&pair[0]))
+    }
+
+    /// The name of the type that a member's inherent impl is for, where that is sure without parsing either.
+    pub fn plain_subject(&self, member: Def<'a>) -> Option<&'a str> {
+        let owner = member.owner().filter(|owner| owner.parent.is_some_and(|it| it.kind == Kind::Module))?;
+        let subject = owner.0.text.filter(|_| owner.home() == super::Home::Crate)?.1.subject.as_deref()?;
+        let names = self.index.plain_names.get_or_init(|| {
+            let mut names = Map::default();
+            for &def in self.modules().into_iter().flat_map(|module| self.members(module)) {
+                match def.kind {
+                    Kind::Struct | Kind::Enum => _ = names.entry(def.name()).or_insert(true),
+                    Kind::Alias => _ = names.insert(def.name(), false),
+                    Kind::Use if !def.mentions("as") => {}
+                    Kind::Use | Kind::Rules | Kind::Invocation => {
+                        names.extend(words(def.text()).into_iter().map(|word| (word, false)))
+                    }
+                    _ => {}
+                }
+            }
+            names
+        });
+        (names.get(subject) == Some(&true)).then_some(subject)
     }
 
     /// Every module of the crate, from the outside in.

@@ -42,6 +42,8 @@ pub struct Stub {
     pub kind: Kind,
     /// An impl has the last name in its trait's path, if any. A macro's call has the macro's.
     pub name: String,
+    /// For an impl of no trait and without a `where`, the last name in its type's path.
+    pub subject: Option<String>,
     pub range: Range<usize>,
     /// Up to the members of a module, trait or impl, and with their inner attributes.
     pub header: Range<usize>,
@@ -56,7 +58,7 @@ impl File {
         }
         let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
         let (header, members) = members(&mut lexer, 0, 0);
-        let root = Stub { kind: Kind::Module, name: String::new(), range, header: 0..header, members };
+        let root = Stub { kind: Kind::Module, name: String::new(), subject: None, range, header: 0..header, members };
         Self { path, text, root }
     }
 
@@ -157,5 +159,13 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
         previous = lexer.token;
         lexer.skip();
     };
-    Stub { kind, name: name.to_owned(), range: start..end, header: start..header.unwrap_or(end), members: inside }
+    let subject = (kind == Kind::Impl && name.is_empty() && !in_bounds).then(|| last_word.to_owned());
+    Stub {
+        kind,
+        name: name.to_owned(),
+        subject,
+        range: start..end,
+        header: start..header.unwrap_or(end),
+        members: inside,
+    }
 }

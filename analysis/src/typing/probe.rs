@@ -52,8 +52,23 @@ impl<'a> Types<'a> {
 }
 
 impl<'a> Probe<'_, 'a> {
-    fn candidates(&self) -> Option<Vec<Def<'a>>> {
-        let named = self.types.source.named(self.name);
+    /// Those that may fit this type or one behind it. The others are not even parsed.
+    fn candidates(&mut self, ty: Ty<'a>) -> Option<Vec<Def<'a>>> {
+        let (types, mark, mut subjects) = (self.types, self.table.mark(), Vec::new());
+        let mut step = Some(ty);
+        for _ in 0..limits::BRACKETS {
+            let Some(ty) = step.map(|ty| self.table.resolve(types, ty)) else { break };
+            subjects.push(ty);
+            step = types.dereference(self.table, ty).map(|next| next.0);
+        }
+        self.table.undo(mark);
+        let may_fit = |name: &str| {
+            subjects.iter().any(|it| {
+                it.any(&mut |part| part.def().map_or(part.is_var() || part.is_unnamed(), |def| def.name == name))
+            })
+        };
+        let mut named = types.source.named(self.name).to_vec();
+        named.retain(|&def| types.source.plain_subject(def).is_none_or(may_fit));
         let is_unread = |def: Def<'a>| def.kind == Kind::Invocation || (def.owner().is_some() && def.is_unparsed());
         let is_hidden = named.iter().any(|&def| is_unread(def) && self.types.source.is_enabled(def));
         let is_own = |owner: Def<'a>| {
@@ -181,7 +196,7 @@ impl<'a> Probe<'_, 'a> {
 
     pub fn method(&mut self, receiver: Ty<'a>) -> Pick<'a, Adjustment> {
         let types = self.types;
-        let Some(candidates) = self.candidates() else { return Pick::Unknown };
+        let Some(candidates) = self.candidates(receiver) else { return Pick::Unknown };
         let with_receiver = |def: Def<'a>| {
             def.function()?.signature.receiver().and_then(|_| Some((def, *types.signature(def).inputs.first()?)))
         };
@@ -223,7 +238,9 @@ impl<'a> Probe<'_, 'a> {
 
     pub fn associated(&mut self, subject: Ty<'a>) -> Pick<'a, ()> {
         let types = self.types;
-        let Some(candidates) = self.candidates().filter(|_| subject.foreign().is_none()) else { return Pick::Unknown };
+        let Some(candidates) = self.candidates(subject).filter(|_| subject.foreign().is_none()) else {
+            return Pick::Unknown;
+        };
         let with_subject = |def: Def<'a>| {
             let owner = def.owner()?;
             Some((

@@ -12,6 +12,9 @@ twins! {
     impl_that_starts_with_a_doc_comment:
         plain("trait Peek { fn peek(&self) {} } impl Peek for List {} impl List {\n/// Walks.\nfn peek(&self) { $ } }", "", "t.peek()"),
         "walk(self)" => UNPAID, "";
+    impl_by_an_alias_named_like_another_type:
+        plain("trait Peek { fn peek(&self) {} } impl Peek for List {} mod other { pub struct Alias; } type Alias = List; impl Alias { fn peek(&self) { $ } }", "", "t.peek()"),
+        "walk(self)" => UNPAID, "";
     impl_in_another_body:
         plain("fn other() { impl List { fn peek(&self) { $ } } }", "", "t.peek()"), "walk(self)" => UNPAID, "";
     impl_made_by_a_macro:
