@@ -96,7 +96,8 @@ fn total(pairs: &Pairs) -> u8 {
 }
 
 #[derive(Clone)]
-struct Triples<K>(Option<Box<(Triples<K>, K, Triples<K>)>>);
+struct Triples<K>(Option<Box<Triple<K>>>);
+type Triple<K> = (Triples<K>, K, Triples<K>);
 
 impl<K: Ord + Clone> Triples<K> {
     #[amortised(pot = "|self| - 1")]
