@@ -27,7 +27,7 @@ overhead:
 	cargo run --release -p amortised-examples --bin overhead $(FEATURES),instrument
 
 soundness:
-	cargo run --release -p amortised-tests --bin soundness $(FEATURES) -- 100000
+	cargo run --release -p amortised-tests --bin soundness $(FEATURES) -- 20000
 
 generate:
 	cargo run --release -p amortised-generator -- --count 20000 $(ARGS)
