@@ -11,6 +11,8 @@ pub enum Limit {
     Terms,
     Solver,
     Numbers,
+    /// The solver found neither a solution nor that there is none.
+    Undecided,
 }
 
 /// Characters in one potential.
@@ -48,7 +50,12 @@ pub const GENERATORS: usize = 600;
 pub const UNKNOWNS: usize = 5_000;
 /// Unknowns of all the systems that are solved for one function.
 pub const ALL_UNKNOWNS: usize = 20_000;
-/// z3's `rlimit` for one linear system.
-pub const SOLVER_WORK: u32 = 40_000_000;
+/// Unknowns, those of weighted facts included, of a system that would only tighten an inferred bound.
+pub const WEIGHTED_UNKNOWNS: usize = 15_000;
+/// Multiplications in the search for one system's solution.
+pub const SEARCH_WORK: usize = 60_000_000;
+/// Unknowns of a system that z3 is given, and its `rlimit` for that.
+pub const EXACT_UNKNOWNS: usize = 3_000;
+pub const EXACT_WORK: u32 = 2_000_000;
 /// Interpreter steps in one search for a counterexample.
 pub const REFUTATION_STEPS: usize = 1_200_000;

@@ -17,7 +17,7 @@ pub struct Rational {
 pub fn gcd(a: i128, b: i128) -> i128 {
     let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
     while b != 0 {
-        (a, b) = (b, a % b);
+        (a, b) = (b, if (a | b) >> 64 == 0 { (a as u64 % b as u64) as u128 } else { a % b });
     }
     i128::try_from(a).unwrap_or(1)
 }
@@ -37,6 +37,12 @@ impl Rational {
         }
         let divisor = gcd(numerator, denominator) * denominator.signum();
         Self { numerator: numerator / divisor, denominator: denominator / divisor }
+    }
+
+    /// Whether this is a whole number so small that a product of two cannot overflow. Most are.
+    #[inline(always)]
+    fn is_small(self) -> bool {
+        self.denominator == 1 && self.numerator == self.numerator as i32 as i128
     }
 
     fn checked(numerator: Option<i128>, denominator: Option<i128>) -> Self {
@@ -115,6 +121,12 @@ impl From<i64> for Rational {
 impl Add for Rational {
     type Output = Self;
     fn add(self, other: Self) -> Self {
+        if self.is_small() && other.is_small() {
+            return Self { numerator: self.numerator + other.numerator, denominator: 1 };
+        }
+        if self.numerator == 0 && self.denominator == 1 {
+            return other;
+        }
         if self.denominator == other.denominator {
             return Self::checked(self.numerator.checked_add(other.numerator), Some(self.denominator));
         }
@@ -151,6 +163,12 @@ impl Sub for Rational {
 impl Mul for Rational {
     type Output = Self;
     fn mul(self, other: Self) -> Self {
+        if self.is_small() && other.is_small() {
+            return Self { numerator: (self.numerator as i64 * other.numerator as i64) as i128, denominator: 1 };
+        }
+        if self.numerator == 1 && self.denominator == 1 {
+            return other;
+        }
         Self::checked(self.numerator.checked_mul(other.numerator), self.denominator.checked_mul(other.denominator))
     }
 }

@@ -103,6 +103,7 @@ pub fn limit(limit: Limit) -> String {
         Limit::Paths => format!("more than {} paths through one function; {split}", limits::PATHS),
         Limit::Terms => format!("one path has too many trees or logarithms; {split}"),
         Limit::Solver => format!("the linear system is too large; {split}"),
+        Limit::Undecided => format!("the solver gave up before it found a proof, or that there is none; {split}"),
         Limit::Numbers => "the proof's numbers grow too long; use shorter coefficients".to_owned(),
     };
     format!("analysis limit: {problem}")

@@ -5,7 +5,7 @@ use crate::check::checker::{self, Proof};
 use crate::language::{Expr, FunctionId, Program, Settled, Site, Step};
 use crate::limits::Limit;
 use crate::potential::{Basis, Signature};
-use crate::prove::{Attempt, Blame, Halt, Prover};
+use crate::prove::{Attempt, Blame, Halt, Prover, optional};
 use crate::refute::{Counterexample, refute};
 
 pub enum Failure {
@@ -135,15 +135,16 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
         }
     }
     let blame = prover.blame(root, &claim.result).ok().flatten().map(Box::new);
-    let nearest = nearest(prover, root, claim);
+    let nearest =
+        nearest(prover, root, claim).or_else(|halt| if counterexample.is_some() { Ok(None) } else { Err(halt) })?;
     Err(unproved(prover, root, counterexample, blame, nearest))
 }
 
 /// A bound that can be proved: one that hands back the stated result if that is no worse than linear terms, or
 /// else the inferred one.
-fn nearest(prover: &mut Prover, root: FunctionId, claim: &Signature) -> Option<Signature> {
-    let found = |proof: Result<Option<Proof>, Halt>| Some(proof.ok()??.certificate().claim.clone());
-    let keeping = if claim.result.0.is_empty() { None } else { found(prover.infer_pot(root, &claim.result)) };
+fn nearest(prover: &mut Prover, root: FunctionId, claim: &Signature) -> Result<Option<Signature>, Halt> {
+    let found = |proof| Ok::<_, Halt>(optional(proof)?.map(|proof: Proof| proof.certificate().claim.clone()));
+    let keeping = if claim.result.0.is_empty() { None } else { found(prover.infer_pot(root, &claim.result))? };
     let logarithmic = |found: &Signature| {
         let greatest = |side: &crate::potential::Potential, like: &Basis| {
             let alike = side.0.iter().filter(|term| std::mem::discriminant(&term.0) == std::mem::discriminant(like));
@@ -151,10 +152,10 @@ fn nearest(prover: &mut Prover, root: FunctionId, claim: &Signature) -> Option<S
         };
         Basis::rank(0).iter().all(|part| greatest(&found.pot, part) <= greatest(&found.result, part))
     };
-    match keeping {
+    Ok(match keeping {
         Some(keeping) if logarithmic(&keeping) => Some(keeping),
-        keeping => found(prover.infer(root)).or(keeping),
-    }
+        keeping => found(prover.infer(root))?.or(keeping),
+    })
 }
 
 /// What callers in other items may use of a function with a stated bound.

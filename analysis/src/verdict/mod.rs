@@ -97,7 +97,6 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     }
     let program = functions.program();
     let mut prover = Prover::new(program, request.solver);
-    prover.explained = goals[..own].iter().filter(|goal| goal.arguments.explain).map(|goal| goal.id).collect();
     let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
     let mut outcomes: Vec<_> = roots.iter().map(|_| None).collect();
     let decided = decide::decide(&mut prover, program, &ordered, |goal| goal.def.home() == Home::Own);

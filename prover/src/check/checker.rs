@@ -48,6 +48,10 @@ impl Proof {
     pub fn certificate(&self) -> &Certificate {
         &self.0
     }
+
+    pub fn function(&self) -> FunctionId {
+        self.0.root.function()
+    }
 }
 
 fn require(holds: bool, flaw: Flaw) -> Result<(), Flaw> {

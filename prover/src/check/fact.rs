@@ -48,6 +48,10 @@ pub enum Fact<T = Linear> {
 }
 
 impl<T> Fact<T> {
+    pub fn is_weighted(&self) -> bool {
+        matches!(self, Self::Split { p, .. } if *p != Rational::HALF)
+    }
+
     pub fn map<U>(&self, f: impl Fn(&T) -> U) -> Fact<U> {
         match self {
             Self::Ratio { small, large, shift } => Fact::Ratio { small: f(small), large: f(large), shift: *shift },

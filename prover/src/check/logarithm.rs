@@ -1,9 +1,12 @@
 //! Rational bounds on binary logarithms and on the binary entropy, in integer arithmetic.
 
 use crate::rational::Rational;
+use std::cell::RefCell;
 
 /// Binary digits kept of a logarithm.
 const DIGITS: u32 = 20;
+/// Entropies that are remembered, since each weighted fact asks for one.
+const KEPT: usize = 32;
 
 /// A lower and an upper bound on `log2(n)`, for `n >= 1`. They are equal for a power of two.
 pub fn log2(n: u64) -> (Rational, Rational) {
@@ -29,6 +32,19 @@ pub fn entropy(p: Rational) -> Rational {
     if p == Rational::HALF {
         return Rational::ONE;
     }
+    thread_local! {
+        static KNOWN: RefCell<Vec<(Rational, Rational)>> = const { RefCell::new(Vec::new()) };
+    }
+    KNOWN.with_borrow_mut(|known| {
+        known.iter().find(|known| known.0 == p).map(|known| known.1).unwrap_or_else(|| {
+            known.truncate(KEPT);
+            known.push((p, computed_entropy(p)));
+            known[known.len() - 1].1
+        })
+    })
+}
+
+fn computed_entropy(p: Rational) -> Rational {
     let (Ok(part), Ok(whole)) = (u64::try_from(p.numerator()), u64::try_from(p.denominator())) else {
         return Rational::UNDEFINED;
     };

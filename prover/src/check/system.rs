@@ -14,7 +14,7 @@ use crate::limits::{self, Limit};
 use crate::linear::Linear;
 use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
-use crate::solve::{Affine, Problem, Unknown};
+use crate::solve::{Affine, Part, Problem, Unknown};
 use std::collections::{BTreeMap, HashSet};
 
 /// The signatures of a proof, whose coefficients may be unknown.
@@ -48,6 +48,8 @@ pub struct System {
     pub obligations: Vec<Obligation>,
     scales: BTreeMap<CallSite, Unknown>,
     seen: HashSet<Affine>,
+    /// How many of the facts are weighted ones.
+    pub weighted: usize,
 }
 
 pub fn known(potential: &Potential) -> Potential<Affine> {
@@ -63,7 +65,8 @@ impl System {
         let model = derivation.program.functions[template.root.function()].cost.unwrap_or_default();
         let lemmas = template.lemmas.iter().map(|&function| (Subject::Body(function), false));
         let goals: Vec<_> = [(template.root, true)].into_iter().chain(lemmas).collect();
-        let mut system = Self { template, obligations: Vec::new(), scales: BTreeMap::new(), seen: HashSet::new() };
+        let (obligations, scales, seen) = Default::default();
+        let mut system = Self { template, obligations, scales, seen, weighted: 0 };
         for (subject, of_root) in goals {
             let (paths, cones) = (derivation.paths(subject), derivation.cones(subject)?);
             for (index, (path, cone)) in paths.iter().zip(cones.iter()).enumerate() {
@@ -73,7 +76,7 @@ impl System {
                     Obligation { subject, path: index, rows_end: 0, balance, of_root, knowledge: None, weights: 0 };
                 system.weaken(&mut obligation, cone, extras)?;
                 system.obligations.push(obligation);
-                if system.template.problem.unknowns > limits::UNKNOWNS {
+                if system.size() > limits::UNKNOWNS {
                     return Err(Limit::Solver);
                 }
             }
@@ -111,7 +114,11 @@ impl System {
             knowledge.facts.extend(owed.filter_map(|(basis, _)| Some(knowledge::bound_flank(cone, basis.flank()?))));
             obligation.weights = self.template.problem.unknowns;
             self.template.problem.unknowns += knowledge.facts.len();
+            let first = self.template.problem.rows.len();
             self.farkas(obligation, &knowledge, cone);
+            let problem = &mut self.template.problem;
+            problem.parts.push(Part { rows: first..problem.rows.len(), own: obligation.weights..problem.unknowns });
+            self.weighted += knowledge.facts.iter().filter(|fact| fact.is_weighted()).count();
             obligation.knowledge = Some(knowledge);
         }
         obligation.rows_end = self.template.problem.rows.len();
@@ -176,19 +183,15 @@ impl System {
         }
     }
 
-    /// The sum of the weights of all facts.
-    pub fn total_weight(&self) -> Affine {
-        let facts =
-            |obligation: &Obligation| obligation.knowledge.as_ref().map_or(0, |knowledge| knowledge.facts.len());
-        let weights =
-            self.obligations.iter().flat_map(|obligation| obligation.weights..obligation.weights + facts(obligation));
-        Affine { terms: weights.map(|weight| (weight, Rational::ONE)).collect(), constant: Rational::ZERO }
+    /// The unknowns, without those of weighted facts: whether a system is too large does not depend on its extras.
+    pub fn size(&self) -> usize {
+        self.template.problem.unknowns - self.weighted
     }
 
     /// Keeps the first `count` obligations only.
     pub fn truncate(&mut self, count: usize, rows: usize) {
         self.obligations.truncate(count);
-        self.template.problem.rows.truncate(rows);
+        self.template.problem.truncate(rows);
         self.seen.clear();
     }
 

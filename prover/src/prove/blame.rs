@@ -2,7 +2,7 @@
 //!
 //! The culprit is the first path that cannot be paid along with those before it. That does not depend on the solver.
 
-use super::infer::Store;
+use super::claim::Store;
 use super::{Halt, Prover, template};
 use crate::check::derivation::Subject;
 use crate::check::path::Path;
@@ -10,7 +10,7 @@ use crate::check::system::evaluate;
 use crate::language::FunctionId;
 use crate::potential::{Basis, Potential};
 use crate::rational::Rational;
-use crate::solve::{Affine, Problem};
+use crate::solve::Affine;
 
 pub struct Blame {
     pub subject: Subject,
@@ -25,15 +25,15 @@ impl Prover<'_> {
         let stated = &self.program.functions[root].stated;
         let template = match stated {
             Some(claim) => template::direct(self.derivation(root)?, root, claim),
-            None => self.unknown_claim(root, Store::Spent(result), true)?.0,
+            None => self.unknown_claim(root, Store::Spent(result), true, false)?.0,
         };
         let mut system = self.system(template, true, false)?;
         let (mut paid, mut unpaid) = (0, system.obligations.len());
         while paid < unpaid {
             let middle = (paid + unpaid) / 2;
-            let Problem { unknowns, rows } = &system.template.problem;
-            let prefix = Problem { unknowns: *unknowns, rows: rows[..system.obligations[middle].rows_end].to_vec() };
-            if self.solve(root, &prefix, &[])?.is_some() { paid = middle + 1 } else { unpaid = middle }
+            let mut prefix = system.template.problem.clone();
+            prefix.truncate(system.obligations[middle].rows_end);
+            if prefix.estimate(&[]).is_some() { paid = middle + 1 } else { unpaid = middle }
         }
         if paid == system.obligations.len() {
             return Ok(None);
@@ -68,7 +68,7 @@ impl Prover<'_> {
             uneven.add((index * index).into(), loan);
         }
         let objectives: Vec<_> = totals.into_iter().chain([uneven]).collect();
-        let values = self.solve(root, &system.template.problem, &objectives)?;
+        let values = self.solve(&system, &objectives)?;
         Ok(Some(Blame { subject, path, unpaid: values.map(|values| evaluate(&loans, &values)).unwrap_or_default() }))
     }
 }

@@ -1,8 +1,11 @@
 //! The search for a proof: which signatures to try, and in what order.
 
 mod blame;
+mod claim;
 mod infer;
+mod shorten;
 mod template;
+mod tighten;
 
 pub use blame::Blame;
 pub use infer::Inferred;
@@ -15,13 +18,10 @@ use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
 use crate::potential::{Basis, Signature};
 use crate::rational::Rational;
-use crate::solve::{Affine, Problem, Solver};
+use crate::solve::{Affine, Solver};
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, Instant};
 use template::Reprove;
-
-/// The last two attempts are made only while the system stays this small.
-const EXTRA_UNKNOWNS: usize = 3_000;
 
 /// The ways to prove a stated bound, cheapest first.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,6 +50,13 @@ impl From<Limit> for Halt {
     }
 }
 
+pub type Outcome<T> = Result<Option<T>, Halt>;
+
+/// The outcome of an attempt that the search can do without, if it is too large. A solver that gives up still halts it.
+pub fn optional<T>(outcome: Outcome<T>) -> Outcome<T> {
+    if matches!(outcome, Err(Halt::Limit(limit)) if limit != Limit::Undecided) { Ok(None) } else { outcome }
+}
+
 /// The size of the largest system behind a function's bound, and the time for all of them. The benchmark shows it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Effort {
@@ -68,22 +75,12 @@ pub struct Prover<'p> {
     modular: Derivation<'p>,
     too_wide: BTreeSet<FunctionId>,
     pub efforts: BTreeMap<FunctionId, Effort>,
-    /// The functions whose proofs will be read, and so should use as few facts as they can.
-    pub explained: BTreeSet<FunctionId>,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, solver: Solver) -> Self {
         let (inlining, modular) = (Derivation::new(program, true), Derivation::new(program, false));
-        Self {
-            program,
-            solver,
-            inlining,
-            modular,
-            too_wide: BTreeSet::new(),
-            efforts: BTreeMap::new(),
-            explained: BTreeSet::new(),
-        }
+        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), efforts: BTreeMap::new() }
     }
 
     /// The paths and size facts that proofs about `root` use.
@@ -126,7 +123,7 @@ impl<'p> Prover<'p> {
         let (weighted, is_extra) =
             (attempt == Attempt::Weighted, matches!(attempt, Attempt::Reopened | Attempt::Weighted));
         match self.system(template, attempt != Attempt::Inductive, weighted) {
-            Ok(system) if !is_extra || system.template.problem.unknowns <= EXTRA_UNKNOWNS => self.attempt(&system, &[]),
+            Ok(mut system) => self.attempt(&mut system, &[]),
             Err(limit) if !is_extra => Err(limit.into()),
             _ => Ok(None),
         }
@@ -149,18 +146,25 @@ impl<'p> Prover<'p> {
         Ok(None)
     }
 
-    /// The last resort. It has a budget of its own, so that a failure leaves enough to find the blame.
+    /// Does work with a budget of its own, so that it leaves enough to find the blame, and does not count its size.
+    fn aside<T>(&mut self, root: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (before, start) = (self.efforts.remove(&root).unwrap_or_default(), Instant::now());
+        let outcome = work(self);
+        self.efforts.insert(root, Effort { time: before.time + start.elapsed(), ..before });
+        outcome
+    }
+
+    /// The last resort.
     fn with_flanks(&mut self, mut template: Template, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
         if template.lemmas.is_empty() {
             return Ok(None);
         }
         let root = template.root.function();
         template::add_flanks(self.program, &mut template);
-        let solved = std::mem::take(&mut self.efforts.entry(root).or_default().solved);
-        let system = self.system(template, true, false).map_err(Halt::from);
-        let outcome = system.and_then(|system| self.attempt(&system, objectives));
-        self.efforts.entry(root).or_default().solved = solved;
-        if matches!(outcome, Err(Halt::Limit(_))) { Ok(None) } else { outcome }
+        optional(self.aside(root, |prover| {
+            let mut system = prover.system(template, true, false)?;
+            prover.attempt(&mut system, objectives)
+        }))
     }
 
     fn extras(&self, root: FunctionId, linear: bool, weighted: bool) -> Extras {
@@ -189,26 +193,32 @@ impl<'p> Prover<'p> {
         Ok(system)
     }
 
-    fn solve(
-        &mut self,
-        root: FunctionId,
-        problem: &Problem,
-        objectives: &[Affine],
-    ) -> Result<Option<Vec<Rational>>, Limit> {
-        let effort = self.efforts.entry(root).or_default();
-        effort.solved += problem.unknowns;
-        if effort.solved > limits::ALL_UNKNOWNS { Err(Limit::Solver) } else { self.solver.solve(problem, objectives) }
+    /// Takes a system's size from the budget of its root.
+    fn charge(&mut self, system: &System) -> Result<(), Limit> {
+        let effort = self.efforts.entry(system.template.root.function()).or_default();
+        effort.solved += system.size();
+        if effort.solved > limits::ALL_UNKNOWNS { Err(Limit::Solver) } else { Ok(()) }
     }
 
-    fn attempt(&mut self, system: &System, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
-        let (root, problem) = (system.template.root.function(), &system.template.problem);
-        let brevity = self.explained.contains(&root).then(|| system.total_weight());
-        let Some(values) = self.solve(root, problem, &[objectives, brevity.as_slice()].concat())? else {
-            return Ok(None);
-        };
+    fn solve(&mut self, system: &System, objectives: &[Affine]) -> Result<Option<Vec<Rational>>, Limit> {
+        self.charge(system)?;
+        self.solver.solve(&system.template.problem, objectives)
+    }
+
+    fn attempt(&mut self, system: &mut System, objectives: &[Affine]) -> Result<Option<Proof>, Halt> {
+        let Some(values) = self.solve(system, objectives)? else { return Ok(None) };
+        self.certify(system, objectives, values)
+    }
+
+    /// Hands a solution to the checker.
+    fn certify(&mut self, system: &mut System, objectives: &[Affine], mut values: Vec<Rational>) -> Outcome<Proof> {
+        let root = system.template.root.function();
+        if !objectives.is_empty() {
+            values = shorten::shorten(system, objectives, values);
+        }
         let mut certificate = system.certificate(&values);
         if !objectives.is_empty() {
-            infer::round_up(&mut certificate.claim.pot);
+            shorten::round_up(&mut certificate.claim.pot);
         }
         let derivation = self.derivation(root)?;
         checker::check(derivation, certificate)

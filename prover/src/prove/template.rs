@@ -55,7 +55,7 @@ pub fn add_rank(potential: &mut Potential<Affine>, tree: usize, parts: &[Affine;
 }
 
 /// An unknown of either sign.
-pub fn signed(problem: &mut Problem) -> Affine {
+fn signed(problem: &mut Problem) -> Affine {
     let mut difference = problem.unknown();
     difference.add(-Rational::ONE, &problem.unknown());
     difference

@@ -1,14 +1,24 @@
-//! Linear programs over unknowns that are at least 0, and the back ends that solve them.
+//! Linear programs over unknowns that are at least 0.
+//!
+//! A [`search`] in floating point finds the least solution, or a few rows that rule out all. The solution is then made
+//! exact. Where there is z3, it confirms that the rows conflict, and solves whatever round-off has left in doubt.
 
-#[cfg(feature = "simplex")]
+mod corner;
+mod line;
 mod rationalise;
-#[cfg(feature = "simplex")]
-mod simplex;
+mod search;
+mod tableau;
 #[cfg(feature = "z3")]
 mod z3;
 
-use crate::limits::{self, Limit};
+use crate::limits::Limit;
 use crate::rational::Rational;
+use search::{Found, search};
+use std::ops::Range;
+
+/// A coefficient with a larger denominator is long, and `1 / MARGIN` is the margin for it.
+const SHORT: i128 = 1 << 10;
+const MARGIN: i128 = 1 << 18;
 
 pub type Unknown = usize;
 
@@ -24,6 +34,15 @@ pub struct Affine {
 pub struct Problem {
     pub unknowns: usize,
     pub rows: Vec<Affine>,
+    /// In the order of their rows.
+    pub parts: Vec<Part>,
+}
+
+/// Some rows, and the unknowns that occur in no others. An unknown that is no part's own is *shared*.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub rows: Range<usize>,
+    pub own: Range<Unknown>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,6 +95,16 @@ impl Affine {
         used.fold(self.constant, |sum, &(unknown, weight)| sum + weight * values[unknown])
     }
 
+    pub fn estimate(&self, values: &[f64]) -> f64 {
+        self.terms
+            .iter()
+            .fold(self.constant.to_f64(), |sum, (unknown, weight)| sum + weight.to_f64() * values[*unknown])
+    }
+
+    fn is_defined(&self) -> bool {
+        self.constant.is_defined() && self.terms.iter().all(|term| term.1.is_defined())
+    }
+
     /// Whether this is at least 0 whatever the unknowns are.
     pub fn is_nonnegative(&self) -> bool {
         self.constant.is_nonnegative() && self.terms.iter().all(|term| term.1.is_positive())
@@ -86,6 +115,43 @@ impl Problem {
     pub fn unknown(&mut self) -> Affine {
         self.unknowns += 1;
         Affine { terms: vec![(self.unknowns - 1, Rational::ONE)], constant: Rational::ZERO }
+    }
+
+    /// Adds the rows that give a sum this value.
+    pub fn fix(&mut self, sum: &Affine, value: Rational) {
+        for sign in [Rational::ONE, -Rational::ONE] {
+            self.rows.push((-sign * value).into());
+            self.rows.last_mut().into_iter().for_each(|row| row.add(sign, sum));
+        }
+    }
+
+    /// The least solution, if the search alone finds it. Its failure shows nothing.
+    pub fn solve_quickly(&self, objectives: &[Affine]) -> Option<Vec<Rational>> {
+        let Found::Point(values) = search(self, objectives) else { return None };
+        self.exact(objectives, &values)
+    }
+
+    /// Makes a solution exact. Rows with long coefficients may meet at so small an angle that round-off hides their
+    /// vertex. A solution that keeps a margin from those rows can be rounded instead.
+    fn exact(&self, objectives: &[Affine], values: &[f64]) -> Option<Vec<Rational>> {
+        rationalise::vertex(self, values).or_else(|| {
+            let mut narrower = self.clone();
+            let terms = narrower.rows.iter_mut().flat_map(|row| &mut row.terms);
+            terms.filter(|term| term.1.denominator() > SHORT).for_each(|term| term.1 += -Rational::new(1, MARGIN));
+            let Found::Point(values) = search(&narrower, objectives) else { return None };
+            rationalise::vertex(self, &values)
+        })
+    }
+
+    /// Keeps the first rows only.
+    pub fn truncate(&mut self, rows: usize) {
+        self.rows.truncate(rows);
+        self.parts.iter_mut().for_each(|part| part.rows = part.rows.start.min(rows)..part.rows.end.min(rows));
+    }
+
+    /// The least solution in floating point, which is enough to choose what to prove.
+    pub fn estimate(&self, objectives: &[Affine]) -> Option<Vec<f64>> {
+        if let Found::Point(values) = search(self, objectives) { Some(values) } else { None }
     }
 }
 
@@ -98,31 +164,43 @@ impl Solver {
         Self::Z3,
     ];
 
-    /// Finds values that meet every row, if there are any, minimising the objectives in their order.
+    /// Finds values that meet every row, if there are any, minimising the objectives in their order. These are over
+    /// shared unknowns, and each unknown's first weight in them is positive.
     pub fn solve(self, problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rational>>, Limit> {
-        if problem.unknowns > limits::UNKNOWNS {
-            return Err(Limit::Solver);
-        }
-        let defined = |row: &Affine| row.constant.is_defined() && row.terms.iter().all(|term| term.1.is_defined());
-        if !problem.rows.iter().all(defined) {
+        if !problem.rows.iter().all(Affine::is_defined) {
             return Err(Limit::Numbers);
         }
-        let hopeless =
-            |row: &Affine| !row.constant.is_nonnegative() && !row.terms.iter().any(|term| term.1.is_positive());
-        if problem.rows.iter().any(hopeless) {
-            return Ok(None);
+        match search(problem, objectives) {
+            Found::Point(values) => {
+                if let Some(values) = problem.exact(objectives, &values) {
+                    return Ok(Some(values));
+                }
+            }
+            Found::Conflict(rows) if self.confirms(problem, &rows)? => return Ok(None),
+            Found::Conflict(_) | Found::Nothing => {}
         }
-        let objectives: Vec<_> = objectives.iter().filter(|objective| !objective.terms.is_empty()).collect();
-        if objectives.iter().all(|objective| objective.terms.iter().all(|term| term.1.is_positive()))
-            && problem.rows.iter().all(|row| row.constant.is_nonnegative())
-        {
-            return Ok(Some(vec![Rational::ZERO; problem.unknowns]));
-        }
+        self.solve_exactly(problem, objectives).unwrap_or(Err(Limit::Undecided))
+    }
+
+    /// Whether these rows have no solution, as far as this solver can tell.
+    fn confirms(self, problem: &Problem, rows: &[usize]) -> Result<bool, Limit> {
+        let rows = rows.iter().map(|&row| problem.rows[row].clone()).collect();
+        let answer = self.solve_exactly(&Problem { rows, ..Problem::default() }, &[]);
+        Ok(answer.transpose()?.flatten().is_none())
+    }
+
+    /// The answer of exact arithmetic alone, if this solver has that.
+    #[cfg_attr(not(feature = "z3"), expect(unused_variables))]
+    pub fn solve_exactly(
+        self,
+        problem: &Problem,
+        objectives: &[Affine],
+    ) -> Option<Result<Option<Vec<Rational>>, Limit>> {
         match self {
             #[cfg(feature = "z3")]
-            Self::Z3 => z3::solve(problem, &objectives),
+            Self::Z3 => Some(z3::solve(problem, objectives)),
             #[cfg(feature = "simplex")]
-            Self::Simplex => simplex::solve(problem, &objectives),
+            Self::Simplex => None,
         }
     }
 }

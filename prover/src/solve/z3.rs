@@ -1,16 +1,22 @@
-//! The z3 back end. The problem goes over as SMT-LIB text, which z3 reads faster than unoptimised Rust can
+//! z3, whose arithmetic is exact. The problem goes over as SMT-LIB text, which z3 reads faster than unoptimised Rust can
 //! build its terms.
 
-use super::{Affine, Problem};
+use super::{Affine, Problem, Unknown};
 use crate::limits::{self, Limit};
 use crate::rational::Rational;
+use std::collections::BTreeSet;
+use std::ffi::{CStr, CString};
 use std::fmt::Write;
-use z3::ast::Real;
-use z3::{Model, Optimize, Params, SatResult};
+use z3_sys::*;
 
-pub fn solve(problem: &Problem, objectives: &[&Affine]) -> Result<Option<Vec<Rational>>, Limit> {
+pub fn solve(problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rational>>, Limit> {
+    let (count, all) = (problem.unknowns, problem.rows.iter().chain(objectives));
+    let unknowns: BTreeSet<Unknown> = all.flat_map(|row| row.terms.iter().map(|term| term.0)).collect();
+    if unknowns.len() > limits::EXACT_UNKNOWNS {
+        return Err(Limit::Undecided);
+    }
     let mut text = String::new();
-    for unknown in 0..problem.unknowns {
+    for unknown in unknowns {
         let _ = write!(text, "(declare-const x{unknown} Real)(assert (>= x{unknown} 0.0))");
     }
     for row in &problem.rows {
@@ -19,39 +25,96 @@ pub fn solve(problem: &Problem, objectives: &[&Affine]) -> Result<Option<Vec<Rat
         number(&mut text, -row.constant);
         text += "))";
     }
-    for objective in objectives {
+    for objective in objectives.iter().filter(|objective| !objective.terms.is_empty()) {
         text += "(minimize ";
         sum(&mut text, objective);
         text += ")";
     }
-    let mut parameters = Params::new();
-    parameters.set_u32("rlimit", limits::SOLVER_WORK);
-    let optimiser = Optimize::new();
-    optimiser.set_params(&parameters);
-    optimiser.from_string(text);
-    match optimiser.check(&[]) {
-        SatResult::Unsat => Ok(None),
-        SatResult::Unknown => Err(Limit::Solver),
-        SatResult::Sat => {
-            let model = optimiser.get_model().ok_or(Limit::Solver)?;
-            (0..problem.unknowns)
-                .map(|unknown| value(&model, unknown))
-                .collect::<Option<_>>()
-                .map(Some)
-                .ok_or(Limit::Numbers)
+    let text = CString::new(text).map_err(|_| Limit::Undecided)?;
+    let answer = CONTEXT.with(|context| context.as_ref()?.optimise(&text, count)).ok_or(Limit::Undecided)?;
+    answer.map(|values| values.iter().map(|value| fraction(value).ok_or(Limit::Numbers)).collect()).transpose()
+}
+
+thread_local! {
+    static CONTEXT: Option<Context> = Context::new();
+}
+
+/// The `z3` crate would wrap these few calls, but every user would have to compile it.
+struct Context(Z3_context);
+
+/// Runs its function at the end of the scope.
+struct Release<F: Fn()>(F);
+
+impl<F: Fn()> Drop for Release<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+impl Context {
+    fn new() -> Option<Self> {
+        // SAFETY: the configuration lives until the context has been made. With no handler, an error sets a code.
+        unsafe {
+            let configuration = Z3_mk_config()?;
+            let context = Z3_mk_context_rc(configuration);
+            Z3_del_config(configuration);
+            Z3_set_error_handler(context?, None);
+            context.map(Self)
+        }
+    }
+
+    /// The values as text, or none inside if there is no solution. Any other answer of z3's is none outside.
+    fn optimise(&self, text: &CStr, count: usize) -> Option<Option<Vec<String>>> {
+        let z3 = self.0;
+        // SAFETY: the context belongs to this thread. Each object is counted before the next call and for as long as
+        // it is used, apart from terms and strings, which z3 keeps until it returns another.
+        unsafe {
+            let optimiser = Z3_mk_optimize(z3)?;
+            Z3_optimize_inc_ref(z3, optimiser);
+            let _optimiser = Release(|| Z3_optimize_dec_ref(z3, optimiser));
+            let parameters = Z3_mk_params(z3)?;
+            Z3_params_inc_ref(z3, parameters);
+            let _parameters = Release(|| Z3_params_dec_ref(z3, parameters));
+            Z3_params_set_uint(z3, parameters, Z3_mk_string_symbol(z3, c"rlimit".as_ptr())?, limits::EXACT_WORK);
+            // Otherwise z3 takes the user's Ctrl-C for itself, and the build goes on.
+            Z3_params_set_bool(z3, parameters, Z3_mk_string_symbol(z3, c"ctrl_c".as_ptr())?, false);
+            let succeeded = || (Z3_get_error_code(z3) == ErrorCode::Ok).then_some(());
+            Z3_optimize_set_params(z3, optimiser, parameters);
+            succeeded()?;
+            Z3_optimize_from_string(z3, optimiser, text.as_ptr());
+            succeeded()?;
+            match Z3_optimize_check(z3, optimiser, 0, std::ptr::null()) {
+                Z3_L_FALSE => return succeeded().map(|()| None),
+                Z3_L_TRUE => {}
+                _ => return None,
+            }
+            let model = Z3_optimize_get_model(z3, optimiser)?;
+            Z3_model_inc_ref(z3, model);
+            let _model = Release(|| Z3_model_dec_ref(z3, model));
+            let value = |unknown: Unknown| {
+                let name = Z3_mk_string_symbol(z3, CString::new(format!("x{unknown}")).ok()?.as_ptr())?;
+                let constant = Z3_mk_const(z3, name, Z3_mk_real_sort(z3)?)?;
+                Z3_inc_ref(z3, constant);
+                let (_constant, mut value) = (Release(|| Z3_dec_ref(z3, constant)), constant);
+                Z3_model_eval(z3, model, constant, true, &mut value).then_some(())?;
+                let digits = Z3_get_numeral_string(z3, value);
+                succeeded().map(|()| CStr::from_ptr(digits).to_string_lossy().into_owned())
+            };
+            (0..count).map(value).collect::<Option<_>>().map(Some)
         }
     }
 }
 
-fn value(model: &Model, unknown: usize) -> Option<Rational> {
-    let value = model.eval(&Real::new_const(format!("x{unknown}")), true)?;
-    if let Some((numerator, denominator)) = value.as_rational() {
-        return Some(Rational::new(numerator.into(), denominator.into()));
+impl Drop for Context {
+    fn drop(&mut self) {
+        // SAFETY: no object of the context outlives `optimise`.
+        unsafe { Z3_del_context(self.0) }
     }
-    let text = value.to_string();
-    let mut numbers =
-        text.split(['(', '/', ' ', '\n', ')']).filter(|word| !word.is_empty()).map(Rational::from_decimal);
-    Some(numbers.next()?? / numbers.next().unwrap_or(Some(Rational::ONE))?)
+}
+
+fn fraction(text: &str) -> Option<Rational> {
+    let (numerator, denominator) = text.split_once('/').unwrap_or((text, "1"));
+    Some(Rational::new(numerator.parse().ok()?, denominator.parse().ok()?))
 }
 
 fn sum(text: &mut String, row: &Affine) {
