@@ -4,6 +4,7 @@
 //! and [`lower`] turns them into the prover's core [`language`]. [`verdict`] drives the prover, and [`report`] puts the
 //! outcome in words.
 
+pub mod collections;
 pub mod flow;
 pub mod lower;
 pub mod report;

@@ -6,7 +6,7 @@ use crate::prove::body;
 use amortised_analysis::flow::probes::{Probe, Target};
 use amortised_analysis::flow::{Program, definition};
 use amortised_analysis::source::macros::{Invocation, Invocations};
-use amortised_analysis::source::{Def, Home, Kind, Map, Parsed, address};
+use amortised_analysis::source::{Def, Home, Kind, Parsed, address};
 use amortised_analysis::typing::slots;
 use amortised_analysis::verdict::{Analysis, Goal};
 use proc_macro2::TokenStream;
@@ -126,13 +126,13 @@ impl Plan {
 
     /// Probes may lie in the arguments of macros, as the analysis parsed them.
     pub fn apply(self, item: &mut Item, parsed: &mut Parsed) {
-        Prober { macros: parsed.invocations(&self.macros), plan: self }.visit_item_mut(item);
+        Prober { macros: BTreeMap::from_iter(parsed.invocations(&self.macros)), plan: self }.visit_item_mut(item);
     }
 }
 
 struct Prober<'p> {
     plan: Plan,
-    macros: Map<usize, &'p mut Invocation>,
+    macros: BTreeMap<usize, &'p mut Invocation>,
 }
 
 impl Prober<'_> {

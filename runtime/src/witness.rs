@@ -95,7 +95,6 @@ macro_rules! lacking {
 
 lacking!(has_no_unseen_drop, NoDrop, Drop);
 lacking!(has_no_unseen_clone, NoClone, Clone);
-lacking!(has_no_unseen_deref, NoDeref, core::ops::Deref);
 
 /// Stands in for the macro of a function that has none.
 #[doc(hidden)]

@@ -51,7 +51,7 @@ impl<'a> Probes<'a> {
     }
 
     pub fn placed(&self) -> Vec<(usize, Probe<'a>)> {
-        self.placed.borrow().iter().map(|(&at, &probe)| (at, probe)).collect()
+        self.placed.borrow().iter().copied().collect()
     }
 
     pub fn misses(&self, def: Def<'a>) -> bool {

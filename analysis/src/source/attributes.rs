@@ -1,24 +1,30 @@
 //! What attributes do to a definition: remove it, mark it, derive traits for it, or rewrite it unseen.
 
+use super::lexer::words;
 use super::names::{Namespace, Resolved};
+use super::vocabulary::WordList;
 use super::{Def, Home, Kind, Source, name};
 use syn::punctuated::Punctuated;
 use syn::{Meta, Path, Token};
 
 /// The attributes that change no code, and the tools whose attributes do not.
-const INERT: &str = "doc inline cold must_use track_caller deprecated allow expect warn deny forbid rustfmt clippy repr \
+static INERT: WordList = WordList::new(
+    "doc inline cold must_use track_caller deprecated allow expect warn deny forbid rustfmt clippy repr \
     non_exhaustive derive automatically_derived cfg cfg_attr path macro_use macro_export no_implicit_prelude test \
-    should_panic ignore default diagnostic no_mangle export_name unsafe used coverage link_section";
+    should_panic ignore default diagnostic no_mangle export_name unsafe used coverage link_section",
+);
 
 pub fn is_inert(path: &Path) -> bool {
-    let first = name(&path.segments[0].ident);
-    first == "doc" || INERT.split(' ').any(|inert| inert == first)
+    INERT.has(&name(&path.segments[0].ident))
 }
 
 impl<'a> Source<'a> {
     /// Whether the definition is compiled. The annotated item and what surrounds it surely are.
     pub fn is_enabled(&self, def: Def<'a>) -> bool {
-        let unsure = |def: &Def<'a>| !def.is_library() && self.own().ancestors().all(|around| around != *def);
+        if def.is_library() {
+            return true;
+        }
+        let unsure = |def: &Def<'a>| self.own().ancestors().all(|around| around != *def);
         def.ancestors().take_while(unsure).all(|def| {
             let file = (def.kind == Kind::Module).then(|| self.inner_attributes(def));
             self.conditions.allow(def.attributes()) && self.conditions.allow(file.unwrap_or_default())
@@ -39,7 +45,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn is_marked(&self, def: Def<'a>) -> bool {
-        !self.marks(def).is_empty()
+        !def.is_library() && !self.marks(def).is_empty()
     }
 
     /// Whether it is a function that is compiled and marked, and so gets a verdict.
@@ -85,6 +91,11 @@ impl<'a> Source<'a> {
 
     /// The last name in the path of each derive.
     pub fn derives(&self, def: Def<'a>) -> Vec<String> {
+        // The library's derives are plain words, so its items need not be parsed for them.
+        if def.is_library() {
+            let list = def.text().strip_prefix("#[derive(").and_then(|rest| rest.split_once(')'));
+            return list.map_or_else(Vec::new, |list| words(list.0).into_iter().map(str::to_owned).collect());
+        }
         let parse = |list: &Meta| {
             list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
         };

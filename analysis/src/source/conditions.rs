@@ -2,14 +2,14 @@
 
 use super::files::Configuration;
 use super::name;
+use crate::collections::{Map, sorted_by};
 use proc_macro2::{TokenStream, TokenTree};
 use std::cell::RefCell;
-use std::collections::BTreeMap;
 use syn::{Attribute, Meta};
 
 pub struct Conditions<'a> {
     configuration: &'a Configuration,
-    used: RefCell<BTreeMap<String, bool>>,
+    used: RefCell<Map<String, bool>>,
 }
 
 fn split_at_commas(tokens: TokenStream) -> Vec<TokenStream> {
@@ -24,12 +24,12 @@ impl<'a> Conditions<'a> {
     }
 
     pub(super) fn forget(&self) {
-        self.used.borrow_mut().clear();
+        self.used.take();
     }
 
     /// Each condition that the analysis relied on, and what it was taken to be.
-    pub fn used(&self) -> BTreeMap<String, bool> {
-        self.used.borrow().clone()
+    pub fn used(&self) -> Vec<(String, bool)> {
+        sorted_by(self.used.borrow().iter().as_slice(), Ord::cmp)
     }
 
     fn guess(&self, condition: TokenStream) -> bool {

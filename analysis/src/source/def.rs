@@ -1,7 +1,7 @@
 //! A definition: a module, an item, a member of one, or a block that holds items.
 
-use super::lexer::mentions;
 use super::outline::{File, Kind, Stub};
+use super::vocabulary::Vocabulary;
 use super::{name, too_deep};
 use quote::ToTokens;
 use std::cell::{Cell, OnceCell};
@@ -39,7 +39,7 @@ pub struct Definition<'a> {
     pub(super) text: Option<(&'a File, &'a Stub)>,
     pub(super) syntax: Cell<Option<Syntax<'a>>>,
     pub(super) members: Cell<Option<&'a [Def<'a>]>>,
-    pub(super) printed: OnceCell<String>,
+    pub(super) printed: OnceCell<(String, Vocabulary)>,
     pub(super) items: &'a typed_arena::Arena<Item>,
 }
 
@@ -49,12 +49,14 @@ pub struct Def<'a>(pub(super) &'a Definition<'a>);
 
 impl<'a> std::ops::Deref for Def<'a> {
     type Target = Definition<'a>;
+    #[inline(always)]
     fn deref(&self) -> &Definition<'a> {
         self.0
     }
 }
 
 impl PartialEq for Def<'_> {
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         self.0.id == other.0.id
     }
@@ -137,7 +139,7 @@ impl<'a> Def<'a> {
     }
 
     pub fn is_library(self) -> bool {
-        self.home() == Home::Library
+        matches!(self.0.home.get(), Home::Library)
     }
 
     /// This definition, and those around it from the inside out.
@@ -151,15 +153,23 @@ impl<'a> Def<'a> {
 
     /// The impl or trait that it is a member of.
     pub fn owner(self) -> Option<Self> {
-        self.parent.filter(|parent| matches!(parent.kind, Kind::Impl | Kind::Trait))
+        if let Some(Self(Definition { kind: Kind::Impl | Kind::Trait, .. })) = self.0.parent {
+            self.0.parent
+        } else {
+            None
+        }
     }
 
     /// Its source text, as written or as its tokens print.
     pub fn text(self) -> &'a str {
         match self.0.text {
-            Some((file, stub)) => &file.text[stub.range.clone()],
-            None => self.0.printed.get_or_init(|| self.syntax().tokens().to_token_stream().to_string()),
+            Some((file, stub)) => &file.text[stub.range.start..stub.range.end],
+            None => &self.printed().0,
         }
+    }
+
+    fn printed(self) -> &'a (String, Vocabulary) {
+        self.0.printed.get_or_init(|| (self.syntax().tokens().to_token_stream().to_string(), Vocabulary::default()))
     }
 
     /// Its file, and where it starts in that.
@@ -168,7 +178,8 @@ impl<'a> Def<'a> {
     }
 
     pub fn mentions(self, word: &str) -> bool {
-        mentions(self.text(), word)
+        let vocabulary = if let Some((_, stub)) = self.0.text { &stub.vocabulary } else { &self.printed().1 };
+        vocabulary.has(self.text(), word)
     }
 
     /// False if its text shows, without parsing, that it has no attribute.
@@ -179,7 +190,10 @@ impl<'a> Def<'a> {
     }
 
     pub fn syntax(self) -> Syntax<'a> {
-        let syntax = self.syntax.get().unwrap_or_else(|| self.parse().unwrap_or(Syntax::None));
+        if let Some(known) = self.0.syntax.get() {
+            return known;
+        }
+        let syntax = self.parse().unwrap_or(Syntax::None);
         self.syntax.set(Some(syntax));
         syntax
     }

@@ -1,7 +1,7 @@
 //! The crate's files and its configuration, as rustc's command line gives them.
 
 use super::outline::File;
-use std::collections::BTreeMap;
+use crate::collections::Map;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -9,14 +9,13 @@ pub struct Configuration {
     pub edition: u16,
     /// Each option that is set, as `name` or `name="value"`.
     pub options: Vec<String>,
-    pub crate_name: Option<String>,
 }
 
 /// Each file is read once, since none changes while rustc runs.
 pub struct Files {
     pub configuration: Configuration,
     pub(super) root: Option<PathBuf>,
-    read: Mutex<BTreeMap<PathBuf, Option<Arc<File>>>>,
+    read: Mutex<Map<PathBuf, Option<Arc<File>>>>,
 }
 
 /// The options of the machine that runs the macro, which is the target unless `--target` says otherwise.
@@ -85,7 +84,7 @@ impl Files {
         let edition = values("--edition").first().and_then(|year| year.parse().ok()).unwrap_or(2015);
         let root = arguments.iter().skip(1).find(|argument| argument.ends_with(".rs") && Path::new(argument).is_file());
         Self {
-            configuration: Configuration { edition, options, crate_name: values("--crate-name").pop() },
+            configuration: Configuration { edition, options },
             root: root.map(PathBuf::from),
             read: Mutex::default(),
         }
@@ -93,15 +92,15 @@ impl Files {
 
     /// A crate of these texts, the first of which is its root. Other paths are read from the disk.
     pub fn of_texts(texts: &[(&str, &str)]) -> Self {
-        let file = |&(path, text): &(&str, &str)| (path.into(), Some(Arc::new(File::new(path.into(), text))));
+        let mut read = Map::default();
+        texts.iter().for_each(|&(path, text)| read.insert(path.into(), Some(Arc::new(File::new(path.into(), text)))));
         Self {
             configuration: Configuration {
                 edition: 2024,
                 options: [host_options(), vec!["debug_assertions".to_owned()]].concat(),
-                crate_name: None,
             },
             root: texts.first().map(|root| root.0.into()),
-            read: Mutex::new(texts.iter().map(file).collect()),
+            read: Mutex::new(read),
         }
     }
 

@@ -20,14 +20,9 @@ pub struct Lexer<'t> {
     pub end: usize,
 }
 
+#[inline(always)]
 pub fn is_word_byte(byte: u8) -> bool {
     matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | 0x80..)
-}
-
-/// Whether the word stands in the text, even if only in a comment or a string.
-pub fn mentions(text: &str, word: &str) -> bool {
-    let outside = |at: usize| text.as_bytes().get(at).is_none_or(|&byte| !is_word_byte(byte));
-    text.match_indices(word).any(|(at, _)| outside(at.wrapping_sub(1)) && outside(at + word.len()))
 }
 
 /// The words of the text that are outside attributes.

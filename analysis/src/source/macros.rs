@@ -71,7 +71,7 @@ pub struct Invocations(Map<usize, usize>);
 
 impl super::Parsed {
     /// Gives up the arguments, so that probes can go into the very syntax that was analysed.
-    pub fn invocations(&mut self, places: &Invocations) -> Map<usize, &mut Invocation> {
+    pub fn invocations(&mut self, places: &Invocations) -> Vec<(usize, &mut Invocation)> {
         self.invocations.iter_mut().filter_map(|it| Some((*places.0.get(&address(it))?, it))).collect()
     }
 }
@@ -83,7 +83,9 @@ fn count(tokens: TokenStream) -> usize {
 
 impl<'a> Source<'a> {
     pub fn invocations(&self) -> Invocations {
-        Invocations(self.expansions.borrow().arguments.iter().map(|(&call, &parsed)| (address(parsed), call)).collect())
+        let mut places = Map::default();
+        self.expansions.borrow().arguments.iter().for_each(|&(call, parsed)| places.insert(address(parsed), call));
+        Invocations(places)
     }
 
     pub fn arguments(&self, mac: &Macro, known: Def<'a>) -> Option<&'a Invocation> {
@@ -158,14 +160,14 @@ impl<'a> Source<'a> {
     }
 
     fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
-        if !self.expansions.borrow().vocabulary.contains_key(name) {
+        if self.expansions.borrow().vocabulary.get(name).is_none() {
             let (mut all, mut vocabulary) = (self.all_rules(), vec![name]);
             while let Some(next) = all.iter().position(|rules| vocabulary.contains(&rules.name())) {
                 vocabulary.extend(words(all.swap_remove(next).text()));
             }
             self.expansions.borrow_mut().vocabulary.insert(name.to_owned(), vocabulary);
         }
-        self.expansions.borrow().vocabulary[name].contains(&word)
+        self.expansions.borrow().vocabulary.get(name).is_some_and(|words| words.contains(&word))
     }
 
     /// The tokens of a call's expansion, and their stamp.

@@ -3,6 +3,7 @@
 use super::lexer::{Lexer, words};
 use super::outline::File;
 use super::{Def, Kind, Map, Source, Syntax, address};
+use crate::collections::sorted_by;
 use crate::limits;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -22,7 +23,11 @@ pub(super) struct Index<'a> {
 }
 
 /// Whether a body may hold an impl, which applies to the whole crate wherever it stands.
-fn may_hold_impls(text: &str) -> bool {
+fn may_hold_impls(body: Def) -> bool {
+    if !body.mentions("impl") {
+        return false;
+    }
+    let text = body.text();
     let ends_statement = |at: usize| {
         text[..at].trim_end().ends_with(['{', '}', ';', ']', '/'])
             || text[..at].trim_end_matches([' ', '\t']).ends_with('\n')
@@ -33,7 +38,10 @@ fn may_hold_impls(text: &str) -> bool {
 impl<'a> Source<'a> {
     /// The members as written, whether or not they are compiled. Those of a function are its blocks with items.
     pub fn members(&self, def: Def<'a>) -> &'a [Def<'a>] {
-        let members = def.members.get().unwrap_or_else(|| self.storage.lists.alloc_extend(self.list(def)));
+        if let Some(known) = def.members.get() {
+            return known;
+        }
+        let members = self.storage.lists.alloc_extend(self.list(def));
         def.members.set(Some(members));
         members
     }
@@ -204,12 +212,11 @@ impl<'a> Source<'a> {
                 let is_body = |def: &&Def<'a>| matches!(def.kind, Kind::Function | Kind::Const | Kind::Static);
                 let bodies = self.members(scope).iter().filter(is_body);
                 pending.extend(bodies.filter(|def| {
-                    def.0.text.is_none() || (def.mentions(name) && (name == "amortised" || may_hold_impls(def.text())))
+                    def.0.text.is_none() || ((name == "amortised" || may_hold_impls(**def)) && def.mentions(name))
                 }));
             }
         }
-        found.sort_by_key(|def| def.id);
-        let found: Rc<[_]> = found.into();
+        let found: Rc<[_]> = sorted_by(&found, |a, b| a.id.cmp(&b.id)).into();
         self.index.searches.borrow_mut().insert(name.to_owned(), found.clone());
         found
     }
@@ -230,10 +237,10 @@ impl<'a> Source<'a> {
             for &def in self.modules().into_iter().flat_map(|module| self.members(module)) {
                 match def.kind {
                     Kind::Struct | Kind::Enum => _ = names.entry(def.name()).or_insert(true),
-                    Kind::Alias => _ = names.insert(def.name(), false),
+                    Kind::Alias => names.insert(def.name(), false),
                     Kind::Use if !def.mentions("as") => {}
                     Kind::Use | Kind::Rules | Kind::Invocation => {
-                        names.extend(words(def.text()).into_iter().map(|word| (word, false)))
+                        words(def.text()).into_iter().for_each(|word| names.insert(word, false))
                     }
                     _ => {}
                 }

@@ -18,7 +18,9 @@ mod outline;
 mod print;
 mod rules;
 mod site;
+mod vocabulary;
 
+pub use crate::collections::Map;
 pub use arguments::{Arguments, is_attribute};
 pub use attributes::is_inert;
 pub use def::{Def, Home, Syntax};
@@ -32,8 +34,6 @@ use def::Definition;
 use files::Files;
 use outline::{File, Stub};
 use std::cell::{Cell, OnceCell, RefCell};
-use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, Hasher};
 use std::sync::{Arc, LazyLock};
 use typed_arena::Arena;
 
@@ -43,24 +43,6 @@ static LIBRARY: LazyLock<File> = LazyLock::new(|| {
     let atomic = shared.replace("Rc", "Arc").replace("mod rc", "mod sync");
     File::new("library".into(), &[&parts.concat(), shared, &atomic].concat())
 });
-
-/// A map whose keys hash quickly in an unoptimised build.
-pub type Map<K, V> = HashMap<K, V, BuildHasherDefault<Multiply>>;
-
-#[derive(Default)]
-pub struct Multiply(u64);
-
-impl Hasher for Multiply {
-    fn finish(&self) -> u64 {
-        self.0.rotate_left(26)
-    }
-    fn write(&mut self, bytes: &[u8]) {
-        bytes.iter().for_each(|&byte| self.write_usize(byte.into()));
-    }
-    fn write_usize(&mut self, word: usize) {
-        self.0 = (self.0.rotate_left(5) ^ word as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    }
-}
 
 /// Syntax by its address, which stays the same from analysis to instrumentation.
 pub fn address<T: ?Sized>(syntax: &T) -> usize {
@@ -77,7 +59,7 @@ pub fn name(ident: &syn::Ident) -> String {
 /// The name of a variable or a label, which macro hygiene may tell from another of the same spelling.
 pub fn stamped_name(ident: &syn::Ident) -> String {
     let name = ident.to_string();
-    name.strip_prefix("r#").map_or_else(|| name.clone(), str::to_owned)
+    if let [b'r', b'#', ..] = name.as_bytes() { name[2..].to_owned() } else { name }
 }
 
 /// Owns the syntax that is parsed during one analysis.
@@ -96,6 +78,7 @@ pub struct Parsed {
 #[derive(Default)]
 pub struct Storage<'a> {
     definitions: Arena<Definition<'a>>,
+    count: Cell<usize>,
     lists: Arena<Def<'a>>,
 }
 
@@ -121,8 +104,14 @@ impl<'a> Storage<'a> {
         home: Home,
         from: Result<(&'a File, &'a Stub), Syntax<'a>>,
     ) -> Def<'a> {
-        let (kind, name) = from.map_or_else(Syntax::describe, |(_, stub)| (stub.kind, stub.name.clone()));
-        let id = self.definitions.len();
+        let (kind, name, text, syntax) = match from {
+            Ok(text @ (_, stub)) => (stub.kind, stub.name.clone(), Some(text), None),
+            Err(syntax) => {
+                let (kind, name) = syntax.describe();
+                (kind, name, None, Some(syntax))
+            }
+        };
+        let id = self.count.replace(self.count.get() + 1);
         Def(self.definitions.alloc(Definition {
             id,
             kind,
@@ -130,8 +119,8 @@ impl<'a> Storage<'a> {
             parent,
             position,
             home: Cell::new(home),
-            text: from.ok(),
-            syntax: Cell::new(from.err()),
+            text,
+            syntax: Cell::new(syntax),
             members: Cell::new(None),
             printed: OnceCell::new(),
             items: &parsed.items,
@@ -213,7 +202,7 @@ impl<'a> Source<'a> {
             let mut flat: Map<_, Vec<_>> = Map::default();
             for &module in self.members(self.library) {
                 for &def in self.members(module).iter().chain([&module]).filter(|def| def.kind != Kind::Impl) {
-                    flat.entry(def.name()).or_default().push(def);
+                    flat.entry(def.name()).or_insert_with(Vec::new).push(def);
                 }
             }
             flat

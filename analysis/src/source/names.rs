@@ -1,5 +1,6 @@
 //! Name resolution, by Rust's rules for scopes, imports, globs and visibility.
 
+use super::vocabulary::WordList;
 use super::{Def, Kind, Source, name};
 use syn::{Fields, Visibility};
 
@@ -43,33 +44,41 @@ pub(super) struct Binding<'a> {
     doubtful: bool,
 }
 
-const PRELUDE: &str = "bool Option Some None Result Ok Err Box drop Clone Copy Default From Into TryInto AsRef AsMut \
+static PRELUDE: WordList = WordList::new(
+    "bool Option Some None Result Ok Err Box drop Clone Copy Default From Into TryInto AsRef AsMut \
     PartialEq Eq PartialOrd Ord Iterator IntoIterator DoubleEndedIterator ExactSizeIterator Extend ToOwned ToString \
-    Drop Fn FnMut FnOnce";
-const REST_OF_PRELUDE: &str = "Vec String str Send Sync Sized Unpin TryFrom FromIterator Future IntoFuture AsyncFn \
-    AsyncFnMut AsyncFnOnce size_of size_of_val align_of align_of_val";
+    Drop Fn FnMut FnOnce",
+);
+static REST_OF_PRELUDE: WordList = WordList::new(
+    "Vec String str Send Sync Sized Unpin TryFrom FromIterator Future IntoFuture AsyncFn \
+    AsyncFnMut AsyncFnOnce size_of size_of_val align_of align_of_val",
+);
 /// What a name from an unseen scope is taken for, besides the prelude.
-const GUESSED: &str = "Tree Leaf Node Rc Arc mem swap replace take Ordering Less Equal Greater Borrow Deref DerefMut \
-    PhantomData tick coin seed";
+static GUESSED: WordList = WordList::new(
+    "Tree Leaf Node Rc Arc mem swap replace take Ordering Less Equal Greater Borrow Deref DerefMut \
+    PhantomData tick coin seed",
+);
 
 /// The free functions of `std` that can take or give a value of any type, and so a tree. A glob brings no other that
 /// could stand in for a function over trees.
-const STD_FUNCTIONS: &str = "min max minmax min_by max_by minmax_by min_by_key max_by_key minmax_by_key identity black_box \
+static STD_FUNCTIONS: WordList = WordList::new(
+    "min max minmax min_by max_by minmax_by min_by_key max_by_key minmax_by_key identity black_box \
     select_unpredictable discriminant transmute transmute_copy zeroed uninitialized size_of size_of_val align_of \
     align_of_val needs_drop empty once once_with repeat repeat_n repeat_with from_fn successors zip chain from_ref \
     from_mut eq addr_eq fn_addr_eq hash read write copy drop_in_place null null_mut type_name type_name_of_val spawn scope \
-    catch_unwind panic_any ready pending poll_fn channel sync_channel";
-
-fn listed(list: &str, name: &str) -> bool {
-    super::lexer::mentions(list, name)
-}
+    catch_unwind panic_any ready pending poll_fn channel sync_channel",
+);
 
 fn exactly(def: Def) -> Resolved {
     Resolved::Def { def, rest: 0, guessed: false }
 }
 
 fn segments(path: &syn::Path) -> Vec<String> {
-    path.leading_colon.map(|_| String::new()).into_iter().chain(path.segments.iter().map(|s| name(&s.ident))).collect()
+    let mut segments = if path.leading_colon.is_some() { vec![String::new()] } else { Vec::new() };
+    for segment in path.segments.pairs() {
+        segments.push(name(&segment.value().ident));
+    }
+    segments
 }
 
 fn is_in(def: Def, namespace: Namespace) -> bool {
@@ -174,8 +183,8 @@ impl<'a> Source<'a> {
     /// Takes a path from outside for the library's item of that name. Of other crates, only a `Tree` is known.
     fn guess(&self, origin: Origin, path: Vec<String>, namespace: Namespace) -> Resolved<'a> {
         for (index, segment) in path.iter().enumerate() {
-            let known = segment == "Tree"
-                || (origin == Origin::Unseen && (listed(GUESSED, segment) || listed(PRELUDE, segment)));
+            let known =
+                segment == "Tree" || (origin == Origin::Unseen && (GUESSED.has(segment) || PRELUDE.has(segment)));
             let within = if index + 1 == path.len() { namespace } else { Namespace::Type };
             if known && self.standard_in(segment, within).is_some() {
                 return match self.follow(self.library, &path[index..], namespace) {
@@ -209,7 +218,7 @@ impl<'a> Source<'a> {
                 (Some(found), _) if found.doubtful => doubt = doubt.or(Some(found.meaning)),
                 (Some(found), None) => return found.meaning,
                 (Some(found), Some(Resolved::Outside(Origin::Std, _)))
-                    if is_function_name && !listed(STD_FUNCTIONS, name) =>
+                    if is_function_name && !STD_FUNCTIONS.has(name) =>
                 {
                     return found.meaning;
                 }
@@ -220,11 +229,11 @@ impl<'a> Source<'a> {
                 break;
             }
         }
-        let in_prelude = listed(PRELUDE, name) || (namespace == Namespace::Macro && !listed(GUESSED, name));
+        let in_prelude = PRELUDE.has(name) || (namespace == Namespace::Macro && !GUESSED.has(name));
         if let Some(def) = self.standard_in(name, namespace).filter(|_| in_prelude) {
             return Resolved::Def { def, rest: 0, guessed: doubt.is_some() && name != "bool" };
         }
-        if listed(REST_OF_PRELUDE, name) || (namespace == Namespace::Type && is_scalar(name)) {
+        if REST_OF_PRELUDE.has(name) || (namespace == Namespace::Type && is_scalar(name)) {
             return Resolved::Outside(Origin::Std, vec![name.to_owned()]);
         }
         let may_be_crate = namespace == Namespace::Type && !name.starts_with(char::is_uppercase);
@@ -400,7 +409,7 @@ impl<'a> Source<'a> {
 
     /// Whether a trait's methods can be called here. Nothing is known if a scope around is not read.
     pub fn has_in_scope(&self, scope: Def<'a>, wanted: Def<'a>) -> Option<bool> {
-        if scope.is_library() || (wanted.is_library() && listed(PRELUDE, wanted.name())) {
+        if scope.is_library() || (wanted.is_library() && PRELUDE.has(wanted.name())) {
             return Some(true);
         }
         let names: Vec<_> =

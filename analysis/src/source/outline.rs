@@ -4,9 +4,11 @@
 //! one macro call. So a file is outlined once for each process, and an item is parsed when its name comes up.
 
 use super::lexer::{Lexer, Token};
+use super::vocabulary::Vocabulary;
 use crate::limits;
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::OnceLock;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Kind {
@@ -36,6 +38,8 @@ pub struct File {
     pub path: PathBuf,
     pub text: String,
     pub root: Stub,
+    /// Where each line starts.
+    lines: OnceLock<Vec<usize>>,
 }
 
 pub struct Stub {
@@ -48,6 +52,7 @@ pub struct Stub {
     /// Up to the members of a module, trait or impl, and with their inner attributes.
     pub header: Range<usize>,
     pub members: Vec<Stub>,
+    pub vocabulary: Vocabulary,
 }
 
 impl File {
@@ -58,13 +63,22 @@ impl File {
         }
         let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
         let (header, members) = members(&mut lexer, 0, 0);
-        let root = Stub { kind: Kind::Module, name: String::new(), subject: None, range, header: 0..header, members };
-        Self { path, text, root }
+        let root = Stub {
+            kind: Kind::Module,
+            name: String::new(),
+            subject: None,
+            range,
+            header: 0..header,
+            members,
+            vocabulary: Vocabulary::default(),
+        };
+        Self { path, text, root, lines: OnceLock::new() }
     }
 
     /// The offset of a position whose line and column count from 1.
     pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
-        let start: usize = self.text.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
+        let starts = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let start = *self.lines.get_or_init(starts).get(line.checked_sub(1)?)?;
         Some(start + self.text[start..].char_indices().nth(column.checked_sub(1)?)?.0)
     }
 }
@@ -167,5 +181,6 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
         range: start..end,
         header: start..header.unwrap_or(end),
         members: inside,
+        vocabulary: Vocabulary::default(),
     }
 }

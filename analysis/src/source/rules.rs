@@ -3,9 +3,9 @@
 //! For hygiene, each name that a rule writes gets a *stamp*. Only variables and labels take notice of it.
 
 use super::name;
+use crate::collections::Map;
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
-use std::collections::BTreeMap;
 use syn::parse::discouraged::{AnyDelimiter, Speculative};
 use syn::parse::{Parse, ParseStream, Parser};
 
@@ -29,7 +29,7 @@ enum Bound {
     Many(Vec<Bindings>),
 }
 
-type Bindings = BTreeMap<String, Bound>;
+type Bindings = Map<String, Bound>;
 
 fn is_punct(token: Option<&TokenTree>, among: &str) -> bool {
     matches!(token, Some(TokenTree::Punct(punct)) if among.contains(punct.as_char()))
@@ -153,7 +153,7 @@ fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn
                 literally(&Vec::from_iter(run.iter().filter_map(token)), input)?;
             }
             Piece::Variable(variable, kind) => {
-                drop(bindings.insert(variable.to_string(), Bound::One(fragment(kind, input)?)))
+                bindings.insert(variable.to_string(), Bound::One(fragment(kind, input)?))
             }
             Piece::Group(group, inner) => match input.parse_any_delimiter()? {
                 (delimiter, _, content) if delimiter == group.delimiter() => {
@@ -165,7 +165,7 @@ fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn
             Piece::Repetition(inner, separator, operator) => {
                 let mut rounds = Vec::new();
                 while !input.is_empty() && (*operator != '?' || rounds.is_empty()) {
-                    let (ahead, mut round) = (input.fork(), Bindings::new());
+                    let (ahead, mut round) = (input.fork(), Bindings::default());
                     let separated = literally(if rounds.is_empty() { &[] } else { separator }, &ahead);
                     match separated.and_then(|()| matches(inner, &ahead, &mut round)) {
                         Err(error) if error.to_string().contains(UNKNOWN) => return Err(error),
@@ -177,7 +177,9 @@ fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn
                 if *operator == '+' && rounds.is_empty() {
                     return Err(input.error("no repetition"));
                 }
-                bindings.extend(variables(inner).into_iter().map(|variable| (variable, Bound::Many(rounds.clone()))));
+                variables(inner)
+                    .into_iter()
+                    .for_each(|variable| bindings.insert(variable, Bound::Many(rounds.clone())));
             }
         }
     }
@@ -238,7 +240,7 @@ pub(super) fn expand(rules: TokenStream, call: &syn::Macro, stamp: usize) -> Opt
     let body = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
     let mut chosen = None;
     for rule in rules.into_iter().filter_map(body).collect::<Vec<_>>().chunks_exact(2) {
-        let (matcher, mut bindings) = (pieces(rule[0].clone(), true), Bindings::new());
+        let (matcher, mut bindings) = (pieces(rule[0].clone(), true), Bindings::default());
         match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.tokens.clone()) {
             Ok(()) if chosen.is_some() => return None,
             Ok(()) => chosen = Some((rule[1].clone(), bindings)),

@@ -5,6 +5,7 @@
 
 use super::trees::{container, holds};
 use super::{Head, Ty, Types};
+use crate::collections::sorted_by;
 use crate::limits;
 use crate::source::{Def, Kind};
 use std::rc::Rc;
@@ -55,9 +56,9 @@ impl<'a> Types<'a> {
     /// For a recursive definition, the roles in its family, or why it has none.
     pub(super) fn roles(&self, def: Def<'a>) -> Option<Roles<'a>> {
         let classify = || {
-            let mut cycle: Vec<_> =
+            let cycle: Vec<_> =
                 self.reached(def).iter().copied().filter(|&other| self.reached(other).contains(&def)).collect();
-            cycle.sort_by_key(|def| def.id);
+            let cycle = sorted_by(&cycle, |a, b| a.id.cmp(&b.id));
             (!cycle.is_empty()).then(|| self.assign_roles(&cycle).map_err(|reason| self.text(reason)))
         };
         self.families.roles.get(def, || None, classify)
@@ -155,7 +156,7 @@ impl<'a> Types<'a> {
             if children.len() > 2 {
                 return Err(format!("`{}` has more than two children; a node has one or two", def.name));
             }
-            children.sort_by(|a, b| a.0.cmp(&b.0));
+            let children = sorted_by(&children, |a, b| a.0.cmp(&b.0));
             links.push(children.iter().map(|child| child.1).collect::<Vec<_>>());
             roles.push((
                 full,

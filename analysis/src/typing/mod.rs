@@ -27,7 +27,7 @@ pub use ty::{Arenas, Foreign, Head, Ty};
 
 use crate::source::{Def, Map, Refusal, Source};
 use body::Body;
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 /// Answers that are worked out once for each definition.
@@ -63,7 +63,9 @@ pub struct Types<'a> {
     impls: Memo<'a, Rc<[Def<'a>]>>,
     families: trees::Families<'a>,
     effects: Memo<'a, Effects>,
-    mentions_costs: std::cell::OnceCell<bool>,
+    mentions_costs: OnceCell<bool>,
+    mentions_dyn: OnceCell<bool>,
+    outside_impls: OnceCell<Vec<Def<'a>>>,
     costly_impls: Memo<'a, Rc<[Def<'a>]>>,
     bodies: Memo<'a, Option<Result<Rc<Body<'a>>, Refusal<'a>>>>,
 }
@@ -87,7 +89,9 @@ impl<'a> Types<'a> {
             impls: Memo::default(),
             families: trees::Families::default(),
             effects: Memo::default(),
-            mentions_costs: std::cell::OnceCell::new(),
+            mentions_costs: OnceCell::new(),
+            mentions_dyn: OnceCell::new(),
+            outside_impls: OnceCell::new(),
             costly_impls: Memo::default(),
             bodies: Memo::default(),
         }

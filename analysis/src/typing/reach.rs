@@ -55,34 +55,28 @@ impl<'a> Uses<'_, 'a> {
         for token in tokens {
             match token {
                 TokenTree::Group(group) => self.tokens(group.stream()),
-                TokenTree::Ident(ident) => {
-                    let word = name(&ident);
-                    let is_named = |def: &&Def<'a>| {
-                        matches!(def.kind, Kind::Function | Kind::Rules)
-                            && (!def.is_library() || def.parent.is_some_and(|it| it.name == "amortised"))
-                    };
-                    self.found.extend(
-                        self.types.source.named(&word).iter().filter(is_named).filter(|def| def.owner().is_none()),
-                    );
-                    self.members(&word, |def| def.owner().is_some());
-                    let source = self.types.source;
-                    for renamed in source.named(&word).iter().filter(|def| def.kind == Kind::Use) {
-                        if let Resolved::Def { def, .. } =
-                            source.resolve_segments(*renamed, std::slice::from_ref(&word), Namespace::Value)
-                        {
-                            self.found.push(def);
-                        }
-                    }
-                    self.meet(source.resolve_segments(self.scope, std::slice::from_ref(&word), Namespace::Type));
-                    for namespace in [Namespace::Value, Namespace::Macro] {
-                        if let Resolved::Def { def, .. } =
-                            self.types.source.resolve_segments(self.scope, std::slice::from_ref(&word), namespace)
-                        {
-                            self.found.push(def);
-                        }
-                    }
-                }
+                TokenTree::Ident(ident) => self.word(&name(&ident)),
                 _ => {}
+            }
+        }
+    }
+
+    /// Notes all that a name among unparsed tokens could mean.
+    fn word(&mut self, word: &str) {
+        let (source, path) = (self.types.source, [word.to_owned()]);
+        let named = source.named(word);
+        let is_free = |def: &Def<'a>| {
+            matches!(def.kind, Kind::Function | Kind::Rules)
+                && (!def.is_library() || def.parent.is_some_and(|it| it.name == "amortised"))
+                && def.owner().is_none()
+        };
+        self.found.extend(named.iter().copied().filter(is_free));
+        self.members(word, |def| def.owner().is_some());
+        self.meet(source.resolve_segments(self.scope, &path, Namespace::Type));
+        let renamed = named.iter().filter(|def| def.kind == Kind::Use).map(|&import| (import, Namespace::Value));
+        for (scope, namespace) in renamed.chain([(self.scope, Namespace::Value), (self.scope, Namespace::Macro)]) {
+            if let Resolved::Def { def, .. } = source.resolve_segments(scope, &path, namespace) {
+                self.found.push(def);
             }
         }
     }
@@ -177,9 +171,13 @@ impl<'a> Types<'a> {
 
     /// The crate's impls of traits from outside, which operators and outside code can call unseen. Drops are free.
     pub(super) fn outside_impls(&self) -> impl Iterator<Item = Def<'a>> {
-        let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();
         let is_outside = |def: Def<'a>| self.implemented(def).is_some_and(|it| it.def.is_none_or(Def::is_library));
-        all.filter(move |&def| def.kind == Kind::Impl && !["", "Drop"].contains(&def.name()) && is_outside(def))
+        let list = || {
+            let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();
+            all.filter(|&def| def.kind == Kind::Impl && !["", "Drop"].contains(&def.name()) && is_outside(def))
+                .collect()
+        };
+        self.outside_impls.get_or_init(list).iter().copied()
     }
 
     /// An impl of a trait from outside that ticks or tosses a coin, for a part of this type.
@@ -211,7 +209,8 @@ impl<'a> Types<'a> {
                 self.predicates(owner).iter().any(|it| it.def.is_some_and(|def| !def.is_library()))
             }
             Head::Foreign(foreign) => {
-                ["dyn", "impl"].contains(&foreign.name) || (foreign.name.is_empty() && self.source.mentions("dyn"))
+                ["dyn", "impl"].contains(&foreign.name)
+                    || (foreign.name.is_empty() && *self.mentions_dyn.get_or_init(|| self.source.mentions("dyn")))
             }
             head => matches!(head, Head::Assoc(_)),
         }

@@ -1,6 +1,7 @@
 //! Types. Each is a head with arguments, and is interned, so that equal types are one pointer.
 
 use super::trees::Layout;
+use crate::collections::hash;
 use crate::source::names::Origin;
 use crate::source::{Def, Map};
 use std::cell::{Cell, OnceCell, RefCell};
@@ -69,12 +70,14 @@ pub struct Ty<'a>(pub &'a TyData<'a>);
 
 impl<'a> std::ops::Deref for Ty<'a> {
     type Target = TyData<'a>;
+    #[inline(always)]
     fn deref(&self) -> &TyData<'a> {
         self.0
     }
 }
 
 impl PartialEq for Ty<'_> {
+    #[inline(always)]
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self.0, other.0)
     }
@@ -154,7 +157,7 @@ pub struct Arenas<'a> {
 
 pub struct Interner<'a> {
     arenas: &'a Arenas<'a>,
-    known: RefCell<Map<(Head<'a>, Vec<Ty<'a>>), Ty<'a>>>,
+    known: RefCell<Map<Ty<'a>, Ty<'a>>>,
 }
 
 impl<'a> Interner<'a> {
@@ -163,22 +166,32 @@ impl<'a> Interner<'a> {
     }
 
     pub fn ty(&self, head: Head<'a>, args: Vec<Ty<'a>>) -> Ty<'a> {
-        let new = |(head, args): &(Head<'a>, Vec<Ty<'a>>)| {
-            Ty(self.arenas.types.alloc(TyData {
-                size: args.iter().fold(1, |size: usize, it| size.saturating_add(it.size)),
-                has_vars: matches!(head, Head::Var(_)) || args.iter().any(|it| it.has_vars),
-                has_params: matches!(head, Head::Param(..)) || args.iter().any(|it| it.has_params),
-                has_assoc: matches!(head, Head::Assoc(_)) || args.iter().any(|it| it.has_assoc),
-                has_unnamed: matches!(head, Head::Foreign(Foreign { name: "", .. }))
-                    || args.iter().any(|it| it.has_unnamed),
-                head: *head,
-                args: args.clone(),
-                holds_trees: Cell::new(None),
-                layout: Cell::new(None),
-                fields: OnceCell::new(),
-            }))
+        let hash = hash(&(head, args.as_slice()));
+        if let Some(&known) = self.known.borrow().find(hash, |known| known.head == head && known.args == args) {
+            return known;
+        }
+        let mut data = TyData {
+            head,
+            args,
+            size: 1,
+            has_vars: matches!(head, Head::Var(_)),
+            has_params: matches!(head, Head::Param(..)),
+            has_assoc: matches!(head, Head::Assoc(_)),
+            has_unnamed: matches!(head, Head::Foreign(Foreign { name: "", .. })),
+            holds_trees: Cell::new(None),
+            layout: Cell::new(None),
+            fields: OnceCell::new(),
         };
-        *self.known.borrow_mut().entry((head, args)).or_insert_with_key(new)
+        for Ty(argument) in &data.args {
+            data.size = data.size.saturating_add(argument.size);
+            data.has_vars |= argument.has_vars;
+            data.has_params |= argument.has_params;
+            data.has_assoc |= argument.has_assoc;
+            data.has_unnamed |= argument.has_unnamed;
+        }
+        let ty = Ty(self.arenas.types.alloc(data));
+        self.known.borrow_mut().add(hash, ty, ty);
+        ty
     }
 
     pub fn text(&self, text: String) -> &'a str {

@@ -1,6 +1,7 @@
 //! Expressions as values and as places.
 
 use super::Builder;
+use crate::collections::sorted_by;
 use crate::flow::body::{Callee, Cost, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
 use crate::flow::hashed;
 use crate::source::names::Origin;
@@ -105,7 +106,7 @@ impl<'a> Builder<'_, 'a> {
                 fields.push((index, self.value(field, value, site)));
             }
         }
-        fields.sort_unstable();
+        let fields = sorted_by(&fields, Ord::cmp);
         if self.types.all_fields(ty).get(variant).is_none_or(|declared| declared.len() != fields.len()) {
             let problem = self.types.sealed(ty).map(|reason| site.unsupported(reason));
             return self.refuse(problem.unwrap_or_else(|| site.ill_typed("a value with fields missing")));

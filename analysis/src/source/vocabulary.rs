@@ -1,0 +1,59 @@
+//! Whether a word stands in a text, even if only in a comment or a string.
+
+use super::lexer::is_word_byte;
+use std::sync::OnceLock;
+
+/// A Bloom filter of one text's words. Most searches fail, and those need no scan.
+#[derive(Default)]
+pub struct Vocabulary(OnceLock<Box<[u8]>>);
+
+/// Words with spaces between them.
+pub struct WordList(&'static str, Vocabulary);
+
+/// Gives each word's hash and its extent to `test`, until that says yes.
+fn any_word(text: &[u8], test: &mut dyn FnMut(usize, usize, usize) -> bool) -> bool {
+    let mut at = 0;
+    while at < text.len() {
+        let (start, mut hash) = (at, 0);
+        while at < text.len() && is_word_byte(text[at]) {
+            hash = (hash * 131 + text[at] as usize) % 16_777_213;
+            at += 1;
+        }
+        if at > start && test(hash, start, at) {
+            return true;
+        }
+        at += 1;
+    }
+    false
+}
+
+fn filter(text: &[u8]) -> Box<[u8]> {
+    let mut bits: Box<[u8]> = vec![0; text.len() / 2 + 1].into();
+    any_word(text, &mut |hash, _, _| {
+        bits[hash / 8 % bits.len()] |= 1 << (hash % 8);
+        false
+    });
+    bits
+}
+
+impl Vocabulary {
+    /// `text` must be the same each time.
+    pub fn has(&self, text: &str, word: &str) -> bool {
+        let (bytes, sought) = (text.as_bytes(), word.as_bytes());
+        let bits = &**self.0.get_or_init(|| filter(bytes));
+        any_word(sought, &mut |hash, _, _| {
+            bits[hash / 8 % bits.len()] & 1 << (hash % 8) != 0
+                && any_word(bytes, &mut |found, start, end| found == hash && bytes[start..end] == *sought)
+        })
+    }
+}
+
+impl WordList {
+    pub const fn new(words: &'static str) -> Self {
+        Self(words, Vocabulary(OnceLock::new()))
+    }
+
+    pub fn has(&self, word: &str) -> bool {
+        self.1.has(self.0, word)
+    }
+}
