@@ -1,15 +1,17 @@
 //! From the attribute to the item, with its documentation, its errors, its witnesses and its summaries.
 
-use crate::prove::{INSTRUMENT, Output, prove};
+#[cfg(feature = "instrument")]
+use crate::instrument;
+use crate::prove::{Output, prove};
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, with_visible_brackets, without_marks};
-use crate::{audit, instrument, witness};
+use crate::witness;
 use amortised_analysis::limits::Limit;
 use amortised_analysis::report;
 use amortised_analysis::source::{Parsed, too_deep};
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
-use syn::{Error, Expr, Item, Stmt, parse_quote};
+use quote::quote;
+use syn::{Error, Item, Stmt};
 
 const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
 
@@ -59,9 +61,18 @@ fn resolves_names(item: &Item) -> bool {
 
 /// What stands for the item, or for a module's contents. A defect in the analysis must not take the item with it.
 fn expand(work: &Work, item: &mut Item) -> TokenStream {
-    let mut parsed = Parsed::default();
+    let parsed = Parsed::default();
     let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, item, &parsed)));
-    let Ok(Output { changes, mut beside, plan, waiting, is_method, is_deferred }) = proved else {
+    let Ok(Output {
+        changes,
+        mut beside,
+        #[cfg(feature = "instrument")]
+        plan,
+        waiting,
+        is_method,
+        is_deferred,
+    }) = proved
+    else {
         if let Item::Fn(function) = item {
             function.attrs.remove(0);
         }
@@ -73,31 +84,30 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         return beside;
     }
     let stray = unit::unmark(item, &changes);
-    let is_audited = plan.as_ref().is_some_and(instrument::Plan::audits);
-    if let Some(plan) = plan {
-        plan.apply(item, &mut parsed);
+    #[cfg(feature = "instrument")]
+    {
+        let is_audited = plan.as_ref().is_some_and(instrument::Plan::audits);
+        if let Some(plan) = plan {
+            plan.apply(item, parsed);
+        }
+        if let Item::Fn(function) = item {
+            match &waiting {
+                _ if work.task == Task::Body && is_audited => return quote::ToTokens::to_token_stream(&function.block),
+                _ if work.task == Task::Body => return instrument::unaudited(&mut function.sig, &function.block),
+                Some(callee) if function.sig.constness.is_none() => {
+                    instrument::defer(function, work.ask(Task::Body, callee))
+                }
+                _ => {}
+            }
+        }
     }
     let first = work.summaries.is_empty();
     beside.extend(stray.into_iter().filter(|_| first).map(Error::into_compile_error));
-    if let Item::Fn(function) = item {
-        match &waiting {
-            _ if work.task == Task::Body && is_audited => return function.block.to_token_stream(),
-            _ if work.task == Task::Body => return audit::unaudited(&mut function.sig, &function.block),
-            Some(callee) if INSTRUMENT && function.sig.constness.is_none() => {
-                function.attrs.push(instrument::allowances());
-                audit::take_patterns(&mut function.sig);
-                function.block.stmts = vec![Stmt::Expr(Expr::Verbatim(work.ask(Task::Body, callee)), None)];
-            }
-            _ => {}
-        }
-        // An impl has no room for other items.
-        if is_method {
-            let inner = std::mem::take(&mut beside);
-            function
-                .block
-                .stmts
-                .insert(0, parse_quote!(#[allow(clippy::items_after_statements)] const _: () = { #inner };));
-        }
+    // An impl has no room for other items.
+    if is_method && let Item::Fn(function) = item {
+        let inner = std::mem::take(&mut beside);
+        let wrapped = quote!(#[allow(clippy::items_after_statements)] const _: () = { #inner };);
+        function.block.stmts.insert(0, Stmt::Item(Item::Verbatim(wrapped)));
     }
     let items = contents(item).iter().filter(|item| if resolves_names(item) { first } else { !is_deferred });
     quote!(#(#items)* #beside)

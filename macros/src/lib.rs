@@ -1,8 +1,7 @@
 //! The attribute of the `amortised` crate, which re-exports it. Depend on `amortised`.
 
-mod access;
-mod audit;
 mod expand;
+#[cfg(feature = "instrument")]
 mod instrument;
 mod prove;
 mod relay;

@@ -1,9 +1,11 @@
 //! Runs the analysis on the annotated item, and gathers what is to be emitted.
 
+#[cfg(feature = "instrument")]
 use crate::instrument::Plan;
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, Change};
 use crate::witness;
+use amortised_analysis::collections::Map;
 use amortised_analysis::flow::Program;
 use amortised_analysis::report;
 use amortised_analysis::solve::Solver;
@@ -13,7 +15,6 @@ use amortised_analysis::typing::{Arenas, Types};
 use amortised_analysis::verdict::{Analysis, Inferred, Request, analyse};
 use proc_macro2::{Span, TokenStream};
 use quote::ToTokens;
-use std::collections::BTreeMap;
 use std::sync::LazyLock;
 use syn::{Error, Item, parse_quote};
 
@@ -32,8 +33,9 @@ static INFERRED: LazyLock<Inferred> = LazyLock::new(Inferred::default);
 #[derive(Default)]
 pub struct Output {
     /// By the addresses of the marked functions' bodies.
-    pub changes: BTreeMap<usize, Change>,
+    pub changes: Map<usize, Change>,
     pub beside: TokenStream,
+    #[cfg(feature = "instrument")]
     pub plan: Option<Plan>,
     /// The callee whose summary has been asked for.
     pub waiting: Option<Box<syn::Path>>,
@@ -51,15 +53,18 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     let source = Source::new(parsed, &storage, &FILES, Syntax::Item(item), work.position.as_ref());
     let own = source.own();
     let marked = source.goals();
-    let change = |&def| {
+    let mut changes = Map::default();
+    for &def in &marked {
         let marks = source.marks(def).iter().map(|mark| mark.path().to_token_stream().to_string()).collect();
-        (body(def), Change { marks, added: Vec::new() })
+        changes.insert(body(def), Change { marks, added: Vec::new() });
+    }
+    let needs_impl = || {
+        own.function().is_some_and(|it| {
+            it.signature.receiver().is_some() || it.signature.to_token_stream().to_string().contains("Self")
+        })
     };
-    let needs_impl = own.function().is_some_and(|it| {
-        it.signature.receiver().is_some() || it.signature.to_token_stream().to_string().contains("Self")
-    });
-    let is_method = own.owner().is_some() || (needs_impl && !source.is_located());
-    let mut output = Output { changes: marked.iter().map(change).collect(), is_method, ..Output::default() };
+    let is_method = own.owner().is_some() || (!source.is_located() && needs_impl());
+    let mut output = Output { changes, is_method, ..Output::default() };
     let obstacle = match source.rewriter(own).filter(|_| own.kind != Kind::Function && !marked.is_empty()) {
         Some(name) => Some(format!(
             "the attribute `{name}`, which may rewrite this item after its proof; put it above `#[amortised]`"
@@ -92,7 +97,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
                 output
                     .changes
                     .entry(body(def))
-                    .or_default()
+                    .or_insert_with(Change::default)
                     .added
                     .push(parse_quote!(#[cfg_attr(doc, doc = "", doc = #docs)]));
             }
@@ -110,8 +115,9 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         if work.task == Task::Docs(index) {
             return Output { beside: docs.unwrap_or_default().into_token_stream(), ..output };
         }
-        let added = docs.into_iter().flat_map(|docs| [parse_quote!(#[doc = ""]), parse_quote!(#[doc = #docs])]);
-        output.changes.entry(body(def)).or_default().added.extend(added);
+        if let Some(docs) = docs {
+            output.changes.entry(body(def)).or_insert_with(Change::default).added.extend([doc(""), doc(&docs)]);
+        }
     }
     let errors = report::errors(&analysis, Site::of(own));
     let is_sound = errors.certain.is_empty() && errors.deferred.is_none();
@@ -125,8 +131,23 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         output.beside.extend((own.kind == Kind::Module && marked.is_empty()).then(|| witness::no_mark(own)));
         output.beside.extend(summaries(work, &analysis));
     }
-    output.plan = (INSTRUMENT && is_sound).then(|| Plan::new(&program, &analysis));
+    #[cfg(feature = "instrument")]
+    if is_sound {
+        output.plan = Some(Plan::new(&program, &analysis));
+    }
     output
+}
+
+/// Built by hand, since parsing a long literal is slow.
+fn doc(text: &str) -> syn::Attribute {
+    let (path, value) = (syn::Ident::new("doc", Span::call_site()).into(), syn::Expr::Verbatim(text.to_token_stream()));
+    let meta = syn::MetaNameValue { path, eq_token: Default::default(), value }.into();
+    syn::Attribute {
+        pound_token: Default::default(),
+        style: syn::AttrStyle::Outer,
+        bracket_token: Default::default(),
+        meta,
+    }
 }
 
 fn summaries(work: &Work, analysis: &Analysis) -> TokenStream {

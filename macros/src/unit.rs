@@ -1,11 +1,11 @@
 //! The annotated item: a function or a method, an inline module, an impl, or a type.
 
+use amortised_analysis::collections::Map;
+use amortised_analysis::source::walk::NodeMut;
 use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
-use std::collections::BTreeMap;
-use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Expr, Item, ItemMod, Meta, Visibility, parse_quote};
+use quote::{ToTokens, format_ident, quote};
+use syn::{Attribute, Expr, ImplItem, Item, ItemMod, Meta, TraitItem, Visibility, parse_quote};
 
 /// Checks that the attribute, which `item` carries, can stand there.
 pub fn check(item: &Item) -> syn::Result<()> {
@@ -33,6 +33,10 @@ pub fn wrap(mut module: ItemMod, contents: TokenStream) -> TokenStream {
     module.into_token_stream()
 }
 
+pub fn member(name: &str) -> syn::Member {
+    name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)
+}
+
 /// What becomes of a marked function's attributes.
 #[derive(Default)]
 pub struct Change {
@@ -43,20 +47,19 @@ pub struct Change {
 
 /// Removes the marks of the functions whose bodies have these addresses. Any other function keeps its mark, and
 /// expands on its own. Returns an error for each mark that is on something that is not analysed.
-pub fn unmark(item: &mut Item, changes: &BTreeMap<usize, Change>) -> Vec<syn::Error> {
+pub fn unmark(item: &mut Item, changes: &Map<usize, Change>) -> Vec<syn::Error> {
     let mut unmarker = Unmarker { changes, stray: Vec::new() };
-    match item {
-        Item::Mod(module) => {
-            module.attrs.retain(|attribute| !is_attribute(attribute));
-            visit_mut::visit_item_mod_mut(&mut unmarker, module);
-        }
-        item => unmarker.visit_item_mut(item),
+    if let Item::Mod(module) = item {
+        module.attrs.retain(|attribute| !is_attribute(attribute));
+        NodeMut::Item(item).parts(&mut |part| unmarker.visit(part));
+    } else {
+        unmarker.visit(NodeMut::Item(item));
     }
     unmarker.stray
 }
 
 struct Unmarker<'a> {
-    changes: &'a BTreeMap<usize, Change>,
+    changes: &'a Map<usize, Change>,
     stray: Vec<syn::Error>,
 }
 
@@ -89,42 +92,34 @@ impl Unmarker<'_> {
             attributes.retain_mut(|attribute| without(&attribute.meta, marks).map(|it| attribute.meta = it).is_some());
             attributes.extend(added.iter().cloned());
         }
-        self.visit_block_mut(body);
+        self.visit(NodeMut::Block(body));
     }
-}
 
-impl VisitMut for Unmarker<'_> {
-    fn visit_item_mut(&mut self, item: &mut Item) {
-        match item {
+    fn visit(&mut self, mut node: NodeMut) {
+        match &mut node {
             // An inner module expands on its own.
-            Item::Mod(_) => return,
-            Item::Fn(function) => return self.function(&mut function.attrs, &mut function.block),
-            Item::Impl(owner) => owner.attrs.retain(|attribute| !is_attribute(attribute)),
-            Item::Struct(syn::ItemStruct { attrs, vis, fields, .. }) => {
+            NodeMut::Item(Item::Mod(_)) => return,
+            NodeMut::Item(Item::Fn(function)) => return self.function(&mut function.attrs, &mut function.block),
+            NodeMut::Member(ImplItem::Fn(method)) => return self.function(&mut method.attrs, &mut method.block),
+            NodeMut::Declaration(TraitItem::Fn(method)) => {
+                return match &mut method.default {
+                    Some(body) => self.function(&mut method.attrs, body),
+                    None => self.visit(NodeMut::Attributes(&mut method.attrs)),
+                };
+            }
+            NodeMut::Item(Item::Impl(owner)) => owner.attrs.retain(|attribute| !is_attribute(attribute)),
+            NodeMut::Item(Item::Struct(syn::ItemStruct { attrs, vis, fields, .. })) => {
                 open(attrs, fields.iter_mut().map(|field| &mut field.vis).chain([vis]))
             }
-            Item::Enum(syn::ItemEnum { attrs, vis, .. }) => open(attrs, [vis]),
+            NodeMut::Item(Item::Enum(syn::ItemEnum { attrs, vis, .. })) => open(attrs, [vis]),
+            NodeMut::Attributes(attributes) => {
+                let problem = "`#[amortised]` here; it marks functions and methods that have a body";
+                let marks = attributes.extract_if(.., |attribute| is_attribute(attribute));
+                self.stray.extend(marks.map(|mark| unsupported(&mark, problem)));
+            }
             _ => {}
         }
-        visit_mut::visit_item_mut(self, item);
-    }
-
-    fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
-        self.function(&mut method.attrs, &mut method.block);
-    }
-
-    fn visit_trait_item_fn_mut(&mut self, method: &mut syn::TraitItemFn) {
-        match &mut method.default {
-            Some(body) => self.function(&mut method.attrs, body),
-            None => self.visit_attributes_mut(&mut method.attrs),
-        }
-    }
-
-    fn visit_attributes_mut(&mut self, attributes: &mut Vec<Attribute>) {
-        let problem = "`#[amortised]` here; it marks functions and methods that have a body";
-        self.stray.extend(
-            attributes.extract_if(.., |attribute| is_attribute(attribute)).map(|mark| unsupported(&mark, problem)),
-        );
+        node.parts(&mut |part| self.visit(part));
     }
 }
 

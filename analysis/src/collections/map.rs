@@ -135,6 +135,15 @@ impl<K: Hash + Eq, V> Map<K, V> {
     }
 }
 
+impl<K: Hash + Eq> Map<K, ()> {
+    /// Adds a key to a set, and says whether it was missing.
+    pub fn is_new(&mut self, key: K) -> bool {
+        let before = self.len();
+        self.insert(key, ());
+        self.len() > before
+    }
+}
+
 impl<'m, K: Hash + Eq, V> Entry<'m, K, V> {
     pub fn or_insert(self, value: V) -> &'m mut V {
         self.or_insert_with(|| value)

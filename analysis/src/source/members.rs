@@ -2,13 +2,13 @@
 
 use super::lexer::{Lexer, words};
 use super::outline::File;
+use super::walk::Node;
 use super::{Def, Kind, Map, Source, Syntax, address};
 use crate::collections::sorted_by;
 use crate::limits;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
-use syn::visit::{self, Visit};
 use syn::{Attribute, Item, Stmt};
 
 #[derive(Default)]
@@ -71,14 +71,15 @@ impl<'a> Source<'a> {
         };
         let mut members: Vec<_> =
             written.into_iter().enumerate().map(|(at, it)| self.define(def, at, Err(it))).collect();
-        let mut blocks = Blocks(Vec::new());
+        let mut blocks = Vec::new();
+        let mut search = |node| blocks_with_items(node, &mut blocks);
         match (def.syntax(), def.function(), def.constant()) {
-            (Syntax::Block(block), ..) => visit::visit_block(&mut blocks, block),
-            (_, Some(function), _) => function.body.into_iter().for_each(|body| blocks.visit_block(body)),
-            (.., Some((_, Some(value)))) => blocks.visit_expr(value),
+            (Syntax::Block(block), ..) => Node::Block(block).parts(&mut search),
+            (_, Some(function), _) => function.body.into_iter().for_each(|body| search(Node::Block(body))),
+            (.., Some((_, Some(value)))) => search(Node::Expr(value)),
             _ => {}
         }
-        members.extend(blocks.0.into_iter().map(|block| self.scope(def, block)));
+        members.extend(blocks.into_iter().map(|block| self.scope(def, block)));
         members
     }
 
@@ -288,11 +289,10 @@ fn has_items(block: &syn::Block) -> bool {
 }
 
 /// The outermost blocks that hold items.
-struct Blocks<'a>(Vec<&'a syn::Block>);
-
-impl<'a> Visit<'a> for Blocks<'a> {
-    fn visit_item(&mut self, _: &Item) {}
-    fn visit_block(&mut self, block: &'a syn::Block) {
-        if has_items(block) { self.0.push(block) } else { visit::visit_block(self, block) }
+fn blocks_with_items<'a>(node: Node<'a>, found: &mut Vec<&'a syn::Block>) {
+    match node {
+        Node::Item(_) => {}
+        Node::Block(block) if has_items(block) => found.push(block),
+        _ => node.parts(&mut |part| blocks_with_items(part, found)),
     }
 }

@@ -19,6 +19,7 @@ mod print;
 mod rules;
 mod site;
 mod vocabulary;
+pub mod walk;
 
 pub use crate::collections::Map;
 pub use arguments::{Arguments, is_attribute};

@@ -1,12 +1,12 @@
 //! A site is a piece of syntax to point at. A refusal is why a stage could not go on, and where.
 
 use super::lexer::{Lexer, Token};
+use super::walk::Node;
 use super::{Def, Home, Syntax, address};
 use crate::limits::Limit;
 use quote::ToTokens;
 use std::fmt::Display;
 use std::path::Path;
-use syn::visit::{self, Visit};
 
 #[derive(Clone, Copy)]
 pub struct Site<'a> {
@@ -62,8 +62,8 @@ impl<'a> Site<'a> {
         let printed = self.syntax.to_token_stream().to_string();
         let mut twins = Twins { printed: &printed, address: address(self.syntax), before: 0, passed: false };
         match def.syntax() {
-            Syntax::Item(item) => twins.visit_item(item),
-            Syntax::Member(item) => twins.visit_impl_item(item),
+            Syntax::Item(item) => twins.visit(Node::Item(item)),
+            Syntax::Member(item) => twins.visit(Node::Member(item)),
             _ => {}
         }
         let starts_here = |mut text: Lexer| {
@@ -90,12 +90,14 @@ struct Twins<'t> {
     passed: bool,
 }
 
-impl Visit<'_> for Twins<'_> {
-    fn visit_expr(&mut self, expr: &syn::Expr) {
-        self.passed |= address(expr) == self.address;
+impl Twins<'_> {
+    fn visit(&mut self, node: Node) {
+        if let Node::Expr(expr) = node {
+            self.passed |= address(expr) == self.address;
+            self.before += usize::from(!self.passed && expr.to_token_stream().to_string() == self.printed);
+        }
         if !self.passed {
-            self.before += usize::from(expr.to_token_stream().to_string() == self.printed);
-            visit::visit_expr(self, expr);
+            node.parts(&mut |part| self.visit(part));
         }
     }
 }

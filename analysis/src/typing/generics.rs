@@ -2,9 +2,9 @@
 
 use super::written::Reader;
 use super::{Head, Memo, Ty, Types};
+use crate::source::walk::Node;
 use crate::source::{Def, Kind, Syntax, name};
 use std::rc::Rc;
-use syn::visit::Visit;
 use syn::{FnArg, GenericParam, Item, ReturnType, TraitItem, TypeParamBound, WherePredicate};
 
 /// `args[0]: Trait<args[1..], bindings>`.
@@ -45,13 +45,11 @@ pub(super) struct Known<'a> {
     pub derives: Memo<'a, Rc<[String]>>,
 }
 
-struct Anonymous<'a>(Vec<&'a syn::TypeImplTrait>);
-
-impl<'a> Visit<'a> for Anonymous<'a> {
-    fn visit_type_impl_trait(&mut self, ty: &'a syn::TypeImplTrait) {
-        self.0.push(ty);
-        syn::visit::visit_type_impl_trait(self, ty);
+fn add_anonymous<'a>(node: Node<'a>, all: &mut Vec<(String, Parameter<'a>)>) {
+    if let Node::Type(syn::Type::ImplTrait(ty)) = node {
+        all.push(("impl".to_owned(), Parameter::Anonymous(ty)));
     }
+    node.parts(&mut |part| add_anonymous(part, all));
 }
 
 impl<'a> Predicate<'a> {
@@ -97,12 +95,9 @@ impl<'a> Types<'a> {
                     all.push((name(ident), Parameter::Written(parameter)));
                 }
             }
-            let mut anonymous = Anonymous(Vec::new());
-            def.function()
-                .iter()
-                .flat_map(|function| &function.signature.inputs)
-                .for_each(|input| anonymous.visit_fn_arg(input));
-            all.extend(anonymous.0.into_iter().map(|ty| ("impl".to_owned(), Parameter::Anonymous(ty))));
+            if let Some(function) = def.function() {
+                function.signature.inputs.iter().for_each(|input| add_anonymous(Node::Parameter(input), &mut all));
+            }
             all.into()
         })
     }

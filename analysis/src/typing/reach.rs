@@ -3,10 +3,10 @@
 
 use super::{Head, Ty, Types};
 use crate::source::names::{Namespace, Resolved};
+use crate::source::walk::Node;
 use crate::source::{Def, Kind, name};
 use proc_macro2::{TokenStream, TokenTree};
 use std::rc::Rc;
-use syn::visit::{self, Visit};
 
 #[derive(Clone, Copy, Default)]
 pub struct Effects {
@@ -80,31 +80,26 @@ impl<'a> Uses<'_, 'a> {
             }
         }
     }
-}
 
-impl<'a> Visit<'a> for Uses<'_, 'a> {
-    fn visit_item(&mut self, _: &syn::Item) {}
-
-    fn visit_block(&mut self, block: &'a syn::Block) {
-        let outer = self.scope;
-        self.scope = self.types.source.scope(outer, block);
-        visit::visit_block(self, block);
+    fn visit(&mut self, node: Node<'a>) {
+        let (source, outer) = (self.types.source, self.scope);
+        match node {
+            Node::Item(_) => return,
+            Node::Block(block) => self.scope = source.scope(outer, block),
+            Node::Path(path) => self.meet(source.resolve(outer, path, Namespace::Type)),
+            Node::Expr(syn::Expr::MethodCall(call)) => self
+                .members(&name(&call.method), |def| def.function().is_some_and(|it| it.signature.receiver().is_some())),
+            Node::Value(path) => self.value(path),
+            Node::Macro(mac) => self.invocation(mac),
+            Node::Unknown(syntax) => self.tokens(syntax.to_token_stream()),
+            _ => {}
+        }
+        node.parts(&mut |part| self.visit(part));
         self.scope = outer;
     }
 
-    fn visit_path(&mut self, path: &'a syn::Path) {
-        self.meet(self.types.source.resolve(self.scope, path, Namespace::Type));
-        visit::visit_path(self, path);
-    }
-
-    fn visit_expr_method_call(&mut self, call: &'a syn::ExprMethodCall) {
-        self.members(&name(&call.method), |def| def.function().is_some_and(|it| it.signature.receiver().is_some()));
-        visit::visit_expr_method_call(self, call);
-    }
-
-    fn visit_expr_path(&mut self, path: &'a syn::ExprPath) {
+    fn value(&mut self, path: &'a syn::ExprPath) {
         let (types, last) = (self.types, name(&path.path.segments[path.path.segments.len() - 1].ident));
-        visit::visit_expr_path(self, path);
         let is_of_trait = |def: Def<'a>| def.owner().is_some_and(|owner| !owner.name.is_empty());
         let subject = |def: Def<'a>| {
             def.owner().filter(|owner| owner.kind == Kind::Impl).and_then(|owner| types.declared(owner).def())
@@ -122,7 +117,7 @@ impl<'a> Visit<'a> for Uses<'_, 'a> {
         }
     }
 
-    fn visit_macro(&mut self, mac: &'a syn::Macro) {
+    fn invocation(&mut self, mac: &'a syn::Macro) {
         let found = match self.types.source.find_macro(self.scope, &mac.path) {
             Resolved::Def { def, .. } => Some(def),
             _ => None,
@@ -141,7 +136,7 @@ impl<'a> Visit<'a> for Uses<'_, 'a> {
                 .arguments
                 .iter()
                 .chain(parsed.pattern.iter().flat_map(|it| &it.1))
-                .for_each(|it| self.visit_expr(it)),
+                .for_each(|it| self.visit(Node::Expr(it))),
             None => self.tokens(mac.tokens.clone()),
         }
     }
@@ -230,10 +225,12 @@ impl<'a> Types<'a> {
                     effects.spends |= def.kind == Kind::Rules && matches!(def.name(), "tick" | "coin");
                     effects.seeds |= def.name == "seed";
                 }
-                (Some(function), _) => function.body.into_iter().for_each(|body| uses.visit_block(body)),
+                (Some(function), _) => function.body.into_iter().for_each(|body| uses.visit(Node::Block(body))),
                 (None, Kind::Rules) => uses.tokens(def.syntax().tokens().to_token_stream()),
                 (None, Kind::Function) => effects.spends |= def.mentions("tick"),
-                (None, _) => def.constant().and_then(|it| it.1).into_iter().for_each(|value| uses.visit_expr(value)),
+                (None, _) => {
+                    def.constant().and_then(|it| it.1).into_iter().for_each(|value| uses.visit(Node::Expr(value)))
+                }
             }
             if may_cost
                 && !def.is_library()

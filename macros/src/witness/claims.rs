@@ -189,7 +189,7 @@ pub(super) fn of_links<'a>(types: &Types<'a>, def: Def<'a>, methods: &[(&Ident, 
     let Some(link) = fields.iter().find(|field| field.2.is("Option") && types.holds_trees(field.2)) else {
         return TokenStream::new();
     };
-    let link = crate::access::member(&link.0);
+    let link = crate::unit::member(&link.0);
     let receivers = [quote!(__w::like(&__node.#link)), quote!((&__node.#link))];
     of_node(
         def,

@@ -4,6 +4,7 @@
 
 mod claims;
 
+use amortised_analysis::collections::{Map, sorted_by};
 use amortised_analysis::source::{Def, Home, Kind, Source, Syntax, address};
 use amortised_analysis::typing::Types;
 use amortised_analysis::typing::claims::Claim;
@@ -11,7 +12,6 @@ use amortised_analysis::verdict::Analysis;
 use claims::{of_claim, of_lack, of_links, of_method, of_type};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
-use std::collections::BTreeSet;
 use syn::spanned::Spanned;
 use syn::{Generics, parse_quote};
 
@@ -137,9 +137,9 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
         _ => None,
     };
     let mut trees: Vec<_> = all.iter().filter_map(tree).collect();
-    let mut seen = BTreeSet::new();
+    let mut seen = Map::default();
     trees.retain(|(_, written)| {
-        seen.insert(amortised_analysis::typing::outside::bare(&written.path).to_token_stream().to_string())
+        seen.is_new(amortised_analysis::typing::outside::bare(&written.path).to_token_stream().to_string())
     });
     let with_tree = |anchor: Option<&(Def<'a>, &syn::TypePath)>, body: TokenStream| match anchor {
         Some(&(scope, written)) => {
@@ -148,12 +148,12 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
         None => generic_function(&[], true, quote!(__tree: &::amortised::Tree<()>), body),
     };
 
-    let (mut checks, mut body, mut methods, mut seen) = (Vec::new(), TokenStream::new(), Vec::new(), BTreeSet::new());
-    let mut met = BTreeSet::new();
+    let (mut checks, mut body, mut methods, mut seen) = (Vec::new(), TokenStream::new(), Vec::new(), Map::default());
+    let mut met = Map::default();
     for &(scope, claim) in &all {
         let is_own = scope.home() == Home::Own;
         let (witness, needs_tree) = match claim {
-            Claim::Type(written, _) | Claim::Key(written) if !met.insert(address(written)) => continue,
+            Claim::Type(written, _) | Claim::Key(written) if !met.is_new(address(written)) => continue,
             Claim::Type(written, def) if is_own && (def.name != "Tree" || is_writable(written)) => {
                 (of_type(written, Some(def), &generics_of(scope)), false)
             }
@@ -178,13 +178,16 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
             _ if is_own => (of_claim(claim), true),
             _ => continue,
         };
+        if witness.is_empty() {
+            continue;
+        }
         let witness = if is_own { in_scope(source, scope, witness) } else { witness };
-        if seen.insert(witness.to_string()) {
+        if seen.is_new(witness.to_string()) {
             if needs_tree { body.extend(witness) } else { checks.push(witness) }
         }
     }
     checks.extend((!body.is_empty()).then(|| with_tree(trees.first(), body)));
-    methods.sort_by_key(|method| method.0.to_string());
+    let mut methods = sorted_by(&methods, |a, b| a.0.cmp(b.0));
     methods.dedup_by_key(|method| method.0.to_string());
     let nodes = source
         .within(source.own())

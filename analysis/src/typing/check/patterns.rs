@@ -4,12 +4,12 @@ use super::paths::Named;
 use super::{Checked, Checker};
 use crate::limits::{self, Limit};
 use crate::source::names::{Namespace, Origin, Resolved};
+use crate::source::walk::Node;
 use crate::source::{Kind, Site, name, stamped_name};
 use crate::typing::body::{ExprKind, LocalId, Pattern, PatternKind};
 use crate::typing::claims::Claim;
 use crate::typing::{Head, Ty};
 use syn::Pat;
-use syn::visit::Visit;
 
 /// The variables that a pattern has bound so far. The alternatives of an or-pattern share theirs.
 type Bound<'a> = Vec<(&'a syn::Ident, LocalId)>;
@@ -34,16 +34,13 @@ fn positional<'a>(elements: impl IntoIterator<Item = &'a Pat>) -> Vec<(Field<'a>
 }
 
 pub fn has_ref_binding(pattern: &Pat) -> bool {
-    struct Search(bool);
-    impl Visit<'_> for Search {
-        fn visit_pat_ident(&mut self, binder: &syn::PatIdent) {
-            self.0 |= binder.by_ref.is_some();
-            syn::visit::visit_pat_ident(self, binder);
-        }
+    fn search(node: Node, found: &mut bool) {
+        *found |= matches!(node, Node::Pat(Pat::Ident(binder)) if binder.by_ref.is_some());
+        node.parts(&mut |part| search(part, found));
     }
-    let mut search = Search(false);
-    search.visit_pat(pattern);
-    search.0
+    let mut found = false;
+    search(Node::Pat(pattern), &mut found);
+    found
 }
 
 impl<'a> Checker<'_, 'a> {

@@ -1,19 +1,24 @@
 //! Puts probes where the proof counts: on calls, rounds and walks. They change neither what code does nor what it borrows.
 
-use crate::access::Accessors;
-use crate::audit::Audit;
+mod access;
+mod audit;
+
+pub use audit::unaudited;
+
 use crate::prove::body;
+use access::Accessors;
 use amortised_analysis::flow::probes::{Probe, Target};
 use amortised_analysis::flow::{Program, definition};
 use amortised_analysis::source::macros::{Invocation, Invocations};
+use amortised_analysis::source::walk::NodeMut;
 use amortised_analysis::source::{Def, Home, Kind, Parsed, address};
 use amortised_analysis::typing::slots;
 use amortised_analysis::verdict::{Analysis, Goal};
+use audit::Audit;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
-use syn::visit_mut::{self, VisitMut};
-use syn::{Attribute, Block, Expr, Item, Signature, parse_quote};
+use syn::{Attribute, Block, Expr, ImplItem, Item, Signature, TraitItem, parse_quote};
 
 /// Who counts a call.
 #[derive(Clone, Copy, PartialEq)]
@@ -125,8 +130,8 @@ impl Plan {
     }
 
     /// Probes may lie in the arguments of macros, as the analysis parsed them.
-    pub fn apply(self, item: &mut Item, parsed: &mut Parsed) {
-        Prober { macros: BTreeMap::from_iter(parsed.invocations(&self.macros)), plan: self }.visit_item_mut(item);
+    pub fn apply(self, item: &mut Item, mut parsed: Parsed) {
+        Prober { macros: BTreeMap::from_iter(parsed.invocations(&self.macros)), plan: self }.visit(NodeMut::Item(item));
     }
 }
 
@@ -141,7 +146,7 @@ impl Prober<'_> {
             return;
         }
         let (audit, is_helper) = (self.plan.audits.remove(&address(body)), self.plan.helpers.contains(&address(body)));
-        self.visit_block_mut(body);
+        self.block(body);
         if audit.is_some() || is_helper {
             attributes.push(allowances());
         }
@@ -153,8 +158,15 @@ impl Prober<'_> {
     }
 }
 
+/// Makes a function's body that of a macro call, which gives the instrumented one.
+pub fn defer(function: &mut syn::ItemFn, call: TokenStream) {
+    function.attrs.push(allowances());
+    audit::take_patterns(&mut function.sig);
+    function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(call), None)];
+}
+
 /// The lints that probes would draw.
-pub fn allowances() -> Attribute {
+fn allowances() -> Attribute {
     parse_quote!(#[allow(unreachable_patterns, unused_parens, unused_braces, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
@@ -212,40 +224,46 @@ fn counted(mut call: Expr, callee: Counter) -> Expr {
     })
 }
 
-impl VisitMut for Prober<'_> {
-    fn visit_item_fn_mut(&mut self, function: &mut syn::ItemFn) {
-        self.function(&mut function.attrs, &mut function.sig, &mut function.block);
-    }
-
-    fn visit_impl_item_fn_mut(&mut self, method: &mut syn::ImplItemFn) {
-        self.function(&mut method.attrs, &mut method.sig, &mut method.block);
-    }
-
-    fn visit_trait_item_fn_mut(&mut self, method: &mut syn::TraitItemFn) {
-        if let Some(body) = &mut method.default {
-            self.function(&mut method.attrs, &mut method.sig, body);
+impl Prober<'_> {
+    fn visit(&mut self, node: NodeMut) {
+        match node {
+            NodeMut::Item(Item::Fn(function)) => {
+                self.function(&mut function.attrs, &mut function.sig, &mut function.block)
+            }
+            NodeMut::Member(ImplItem::Fn(method)) => {
+                self.function(&mut method.attrs, &mut method.sig, &mut method.block)
+            }
+            NodeMut::Declaration(TraitItem::Fn(method)) => {
+                if let Some(body) = &mut method.default {
+                    self.function(&mut method.attrs, &mut method.sig, body);
+                }
+            }
+            NodeMut::Block(block) => self.block(block),
+            NodeMut::Macro(mac) => self.invocation(mac),
+            NodeMut::Expr(expr) => self.expr(expr),
+            node => node.parts(&mut |part| self.visit(part)),
         }
     }
 
-    fn visit_block_mut(&mut self, block: &mut Block) {
-        visit_mut::visit_block_mut(self, block);
+    fn block(&mut self, block: &mut Block) {
+        NodeMut::Block(block).parts(&mut |part| self.visit(part));
         if self.plan.rounds.remove(&address(block)) {
             block.stmts.insert(0, parse_quote!(::amortised::__private::round();));
         }
     }
 
-    fn visit_macro_mut(&mut self, mac: &mut syn::Macro) {
+    fn invocation(&mut self, mac: &mut syn::Macro) {
         let Some(invocation) = self.macros.remove(&address(mac)) else { return };
         let probes = |plan: &Plan| plan.calls.len() + plan.names.len() + plan.rounds.len() + plan.walks.len();
         let before = probes(&self.plan);
-        invocation.expressions_mut().for_each(|expr| self.visit_expr_mut(expr));
+        invocation.expressions_mut().for_each(|expr| self.expr(expr));
         if probes(&self.plan) != before {
             mac.tokens = invocation.to_token_stream();
         }
     }
 
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        visit_mut::visit_expr_mut(self, expr);
+    fn expr(&mut self, expr: &mut Expr) {
+        NodeMut::Expr(expr).parts(&mut |part| self.visit(part));
         if let Some((callee, count)) = self.plan.names.remove(&address(expr)) {
             let arguments: Vec<_> = (0..count).map(|index| format_ident!("__{index}")).collect();
             let call = counted(parse_quote!(#expr(#(#arguments),*)), callee);

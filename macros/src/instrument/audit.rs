@@ -1,7 +1,7 @@
 //! The code around the body of a marked function in an instrumented build. It records the call, and measures the
 //! trees before and after when the runtime asks for an audit.
 
-use crate::access::Accessors;
+use super::access::Accessors;
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
 use amortised_analysis::potential::{Basis, Potential};

@@ -1,5 +1,6 @@
 //! Generated code that finds the trees in a value, and the children of a node, whatever the user's types.
 
+use crate::unit::member;
 use amortised_analysis::source::{Def, Home, Kind, Source};
 use amortised_analysis::typing::claims::Claim;
 use amortised_analysis::typing::outside::bare;
@@ -13,10 +14,6 @@ use syn::{GenericArgument, PathArguments};
 pub type Code<'a> = Result<TokenStream, Def<'a>>;
 
 pub struct Accessors<'t, 'a>(pub &'t Types<'a>);
-
-pub fn member(name: &str) -> syn::Member {
-    name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)
-}
 
 impl<'a> Accessors<'_, 'a> {
     fn sees(&self, holder: Def<'a>, visibility: Option<&syn::Visibility>) -> bool {
