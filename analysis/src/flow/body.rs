@@ -1,5 +1,6 @@
 //! A body in flow form: a few kinds of statement on places, in nested blocks.
 
+use crate::collections::CollectVec;
 use crate::language::Tags;
 use crate::rational::Rational;
 use crate::source::{Def, Refusal, Site};
@@ -202,7 +203,7 @@ impl<'a> Statement<'a> {
                     Rvalue::Copy(place) | Rvalue::Share(place) => Some((place, Use::Read)),
                     _ => None,
                 };
-                [(target, Use::Change)].into_iter().chain(source).collect()
+                [(target, Use::Change)].into_iter().chain(source).collect_vec()
             }
             Self::Switch(switch) => match &mut switch.test {
                 Test::Variant(place, _) | Test::Equals(place, _) | Test::Index(place, _) => vec![(place, Use::Read)],

@@ -2,6 +2,7 @@
 
 use super::Program;
 use super::body::Instance;
+use crate::collections::{CollectVec, PushAll};
 use crate::source::names::Origin;
 use crate::source::{Def, Kind, Problem, Refusal, Site};
 use crate::typing::body::Unresolved;
@@ -95,8 +96,8 @@ impl<'a> Program<'_, 'a> {
         site: Site<'a>,
     ) -> Result<(), Refusal<'a>> {
         let (types, name) = (self.types, &call.name);
-        let subjects: Vec<_> =
-            receiver.filter(|_| call.is_method).into_iter().chain(call.mentions.iter().copied()).collect();
+        let subjects =
+            receiver.filter(|_| call.is_method).into_iter().chain(call.mentions.iter().copied()).collect_vec();
         let any = |test: &dyn Fn(Ty<'a>) -> bool| subjects.iter().any(|subject| subject.any(&mut |part| test(part)));
         let origin = receiver.filter(|_| call.is_method).and_then(|it| it.referent().foreign());
         if ["size", "rank"].contains(&name.as_str())
@@ -205,7 +206,7 @@ impl<'a> Program<'_, 'a> {
                 || self.may_escape(argument, Site::of(def)).is_err();
             if argument == own || !matters { own } else { argument }
         };
-        types.ty(instance.head, instance.args().iter().zip(types.identity(def)).map(erase).collect())
+        types.ty(instance.head, instance.args().iter().zip(types.identity(def)).map(erase).collect_vec())
     }
 
     /// Every type that a clone of this one clones, or none if there are too many.
@@ -215,7 +216,7 @@ impl<'a> Program<'_, 'a> {
             if !all.contains(&ty) && ty.head != Head::Ref(false) && !ty.is_shared_pointer() {
                 all.push(Some(ty).filter(|_| all.len() < crate::limits::VALUE_PARTS)?);
                 let elements = if let Head::Array(_) = ty.head { ty.args() } else { &[] };
-                pending.extend(
+                pending.push_all(
                     ty.pointee().into_iter().chain(self.all_fields(ty).iter().flatten().chain(elements).copied()),
                 );
             }

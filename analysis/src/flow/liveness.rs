@@ -3,6 +3,7 @@
 //! A loan lives as long as a live local holds it, so lowering never reads a `&mut` whose borrow has ended.
 
 use super::body::{Label, LocalId, Rvalue, Statement};
+use crate::collections::{CollectVec, PushAll};
 
 /// A sorted list. Few locals are live at once.
 type Live = Vec<LocalId>;
@@ -14,7 +15,7 @@ fn add(live: &mut Live, local: LocalId) {
 }
 
 fn dead<'a>(before: &[LocalId], after: &Live) -> Option<Statement<'a>> {
-    let dead: Vec<_> = before.iter().copied().filter(|local| after.binary_search(local).is_err()).collect();
+    let dead = before.iter().copied().filter(|local| after.binary_search(local).is_err()).collect_vec();
     (!dead.is_empty()).then_some(Statement::Dead(dead))
 }
 
@@ -45,7 +46,7 @@ impl Analysis {
                         Rvalue::Build(_, fields) => fields.clone(),
                         Rvalue::Number(_) | Rvalue::Unknown | Rvalue::Function(_) => Vec::new(),
                     };
-                    used.extend((!target.path.is_empty()).then_some(target.local));
+                    used.push_all((!target.path.is_empty()).then_some(target.local));
                     (target.path.is_empty().then_some(target.local), used)
                 }
                 other => {
@@ -53,8 +54,8 @@ impl Analysis {
                     (None, Vec::new())
                 }
             };
-            let named: Vec<_> = used.iter().copied().chain(defined).collect();
-            backwards.extend(dead(&named, &live).filter(|_| self.inserts));
+            let named = used.iter().copied().chain(defined).collect_vec();
+            backwards.push_all(dead(&named, &live).filter(|_| self.inserts));
             backwards.push(statement);
             live.retain(|&local| Some(local) != defined);
             used.into_iter().for_each(|local| add(&mut live, local));

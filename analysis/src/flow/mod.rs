@@ -12,7 +12,7 @@ mod print;
 pub mod probes;
 mod tail_calls;
 
-use crate::collections::sorted_by;
+use crate::collections::{CollectVec, sorted_by};
 use crate::source::{Def, Map, Refusal, Site};
 use crate::typing::trees::Layout;
 use crate::typing::{Head, Ty, Types};
@@ -106,7 +106,7 @@ impl<'p, 'a> Program<'p, 'a> {
 
     /// Every body that was built.
     pub fn bodies(&self) -> Vec<Rc<Body<'a>>> {
-        let bodies: Vec<_> = self.bodies.borrow().iter().filter_map(|(_, built)| built.clone()?.ok()).collect();
+        let bodies = self.bodies.borrow().iter().filter_map(|(_, built)| built.clone()?.ok()).collect_vec();
         let key = |body: &Body| (definition(body.instance).map(|def| def.id), body.instance.to_string());
         sorted_by(&bodies, |a, b| key(a).cmp(&key(b)))
     }

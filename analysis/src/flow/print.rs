@@ -1,6 +1,7 @@
 //! Prints a body in flow form.
 
 use super::body::{Answer, Body, Callee, Cost, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
+use crate::collections::CollectVec;
 use std::fmt;
 
 impl fmt::Display for Body<'_> {
@@ -16,7 +17,7 @@ impl Body<'_> {
     }
 
     fn list(&self, locals: &[LocalId]) -> String {
-        locals.iter().map(|&local| self.local(local)).collect::<Vec<_>>().join(", ")
+        locals.iter().map(|&local| self.local(local)).collect_vec().join(", ")
     }
 
     fn place(&self, place: &Place) -> String {

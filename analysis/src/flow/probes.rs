@@ -1,5 +1,6 @@
 //! Where an instrumented build must count, by the addresses of the syntax.
 
+use crate::collections::CollectVec;
 use crate::source::{Def, Home, Map, Site, address};
 use crate::typing::Ty;
 use std::cell::RefCell;
@@ -51,7 +52,7 @@ impl<'a> Probes<'a> {
     }
 
     pub fn placed(&self) -> Vec<(usize, Probe<'a>)> {
-        self.placed.borrow().iter().copied().collect()
+        self.placed.borrow().iter().copied().collect_vec()
     }
 
     pub fn misses(&self, def: Def<'a>) -> bool {

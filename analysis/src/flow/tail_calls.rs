@@ -1,6 +1,7 @@
 //! A function that returns a `&mut` into a tree by calling itself last becomes a loop, whose cursor is that `&mut`.
 
 use super::body::{Body, Callee, Cost, Label, LocalId, Loop, Projection, Rvalue, Statement};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::address;
 use crate::typing::{Head, Types};
 
@@ -40,7 +41,7 @@ fn find<'s, 'a>(body: &Body<'a>, statements: &'s [Statement<'a>], around: &mut A
         around.push((label, &statements[index + 1..]));
         match statement {
             Statement::Call(value, Callee::Counted(callee), ..) if *callee == body.instance => {
-                found.extend(only_returns(around.clone(), *value, body.result).then(|| address(statement)));
+                found.push_all(only_returns(around.clone(), *value, body.result).then(|| address(statement)));
             }
             Statement::Block(_, inner) => find(body, inner, around, found),
             Statement::Switch(switch) => {
@@ -59,7 +60,7 @@ fn replace<'a>(body: &Body<'a>, statements: &mut [Statement<'a>], found: &[usize
             let pass = |(&to, &from)| Statement::Assign(whole(to), Rvalue::Move(whole(from)), *site);
             let passes = body.parameters.iter().zip(arguments).map(pass);
             let jump = [Statement::Spend(Cost::Round, *site)].into_iter().chain(passes).chain([Statement::Exit(again)]);
-            *statement = Statement::Block(unused, jump.collect());
+            *statement = Statement::Block(unused, jump.collect_vec());
         } else {
             statement.blocks().into_iter().for_each(|inner| replace(body, inner, found, [again, unused]));
         }
@@ -85,7 +86,7 @@ pub(super) fn into_loop<'a>(types: &Types<'a>, body: &mut Body<'a>, labels: Labe
     find(body, &body.statements, &mut Vec::new(), &mut found);
     // The result outlives the call, so the only `&mut` that it can come from points to no variable of this function.
     let lends = |ty| types.lends(ty, &|_| true);
-    let loans: Vec<_> = body.parameters.iter().map(|&it| body.locals[it].ty).filter(|&ty| lends(ty)).collect();
+    let loans = body.parameters.iter().map(|&it| body.locals[it].ty).filter(|&ty| lends(ty)).collect_vec();
     let has_one_loan = matches!(loans[..], [only] if only.head == Head::Ref(true) && !lends(only.args[0]));
     if found.is_empty() || (!has_one_loan && borrows_variable(&mut body.statements)) {
         return;

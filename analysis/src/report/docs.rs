@@ -1,6 +1,7 @@
 //! The paragraph that a function's rustdoc gets.
 
 use crate::annotation::print;
+use crate::collections::CollectVec;
 use crate::language::CostModel;
 use crate::potential::Basis;
 use crate::verdict::{Bound, Goal};
@@ -27,8 +28,8 @@ pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
         CostModel::Calls => "Cost counts the calls and loop rounds within one call",
         CostModel::Ticks => "Cost counts ticks",
     };
-    let others: Vec<_> =
-        bound.assumptions.iter().filter(|other| *other != name).map(|other| format!("`{other}`")).collect();
+    let others =
+        bound.assumptions.iter().filter(|other| *other != name).map(|other| format!("`{other}`")).collect_vec();
     let status = match &others[..] {
         _ if goal.arguments.assume => "**Assumed, not proved:**".to_owned(),
         [] => "**Proved:**".to_owned(),

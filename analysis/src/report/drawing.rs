@@ -1,6 +1,7 @@
 //! A counterexample: its trees, drawn if they are small and in words if not, and its figures.
 
 use super::Wording;
+use crate::collections::{CollectVec, PushAll};
 use crate::language::interpret::{Heap, TreeId, Value};
 use crate::refute::Counterexample;
 use crate::refute::inputs::{self, Order, Outline};
@@ -31,7 +32,7 @@ fn draw(tree: TreeId, heap: &Heap) -> Vec<String> {
     }
     let mut rows = Vec::new();
     place(tree, heap, 0, &mut 0, &mut rows);
-    rows.into_iter().map(String::from_iter).collect()
+    rows.into_iter().map(String::from_iter).collect_vec()
 }
 
 fn figure(number: f64) -> String {
@@ -70,7 +71,7 @@ impl Wording<'_, '_> {
                     index + 1
                 )),
                 [only] => lines.push(format!("  {name} = one node, with key {only}")),
-                rows => lines.extend(rows.iter().enumerate().map(|(row, text)| match row {
+                rows => lines.push_all(rows.iter().enumerate().map(|(row, text)| match row {
                     0 => format!("  {name} = {text}"),
                     _ => format!("  {}   {text}", " ".repeat(name.chars().count())),
                 })),
@@ -81,8 +82,8 @@ impl Wording<'_, '_> {
             Value::Tag(tag) => Some(format!("{} = its variant number {tag}", function.names[parameter.var])),
             _ => None,
         });
-        let keys: Vec<_> = keys.take(6).collect();
-        lines.extend((!keys.is_empty()).then(|| format!("  {}", keys.join(", "))));
+        let keys = keys.take(6).collect_vec();
+        lines.push_all((!keys.is_empty()).then(|| format!("  {}", keys.join(", "))));
 
         let outcome = found.outcome;
         let mean = if self.program.tosses_coins(self.goal.id) { "expected " } else { "" };

@@ -8,6 +8,7 @@ use crate::check::derivation::{Derivation, Subject};
 use crate::check::fact::Fact;
 use crate::check::path::{Action, Forest, Path, Shape};
 use crate::check::sizes;
+use crate::collections::CollectVec;
 use crate::linear::Linear;
 use crate::potential::{Basis, Potential, Signature};
 use crate::rational::Rational;
@@ -16,7 +17,7 @@ use std::fmt::Write;
 /// `form >= 0`, with every term on the side where it is positive.
 fn relation(form: &Linear, sign: &str, names: &Scope) -> String {
     let side = |form: &Linear| Linear {
-        terms: form.terms.iter().copied().filter(|term| term.1 > 0).collect(),
+        terms: form.terms.iter().copied().filter(|term| term.1 > 0).collect_vec(),
         constant: form.constant.max(0),
     };
     format!("{} {sign} {}", print_form(&side(&form.times(-1)), names), print_form(&side(form), names))
@@ -29,7 +30,7 @@ fn size_facts(facts: &[Linear], names: &Scope) -> String {
             None => Some(relation(fact, "<=", names)),
         }
     });
-    listed.collect::<Vec<_>>().join(", ")
+    listed.collect_vec().join(", ")
 }
 
 fn weighted_fact(fact: &Fact, weight: Rational, names: &Scope) -> String {
@@ -139,7 +140,7 @@ impl Wording<'_, '_> {
                     }
                 }
                 Action::Return(trees) => {
-                    let built: Vec<_> = trees.iter().map(|&tree| written(tree, path, &names)).collect();
+                    let built = trees.iter().map(|&tree| written(tree, path, &names)).collect_vec();
                     let rule = match built.first().map(String::as_str) {
                         Some("leaf") => "(leaf)",
                         Some(first) if first.starts_with('(') => "(node)",

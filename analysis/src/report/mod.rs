@@ -13,6 +13,7 @@ use crate::annotation::{self, Mistake, MistakeKind};
 use crate::check::checker::Proof;
 use crate::check::derivation::{Derivation, Subject};
 use crate::check::path::Action;
+use crate::collections::PushAll;
 use crate::language::{self, CostModel, Program};
 use crate::limits::{self, Limit};
 use crate::lower::Functions;
@@ -61,7 +62,7 @@ pub fn errors<'a>(analysis: &Analysis<'a>, own: Site<'a>) -> Errors {
     }
     for verdict in &analysis.verdicts {
         let wording = Wording { program: functions.program(), functions, goal: &verdict.goal };
-        errors.certain.extend(verdict.failure.iter().flat_map(|failure| wording.failure(failure)));
+        errors.certain.push_all(verdict.failure.iter().flat_map(|failure| wording.failure(failure)));
     }
     let unproved = analysis.verdicts.iter().find(|verdict| verdict.bound.is_none() && errors.certain.is_empty());
     errors.deferred =
@@ -172,7 +173,7 @@ impl Wording<'_, '_> {
                 };
                 lines.push(self.advice(nearest.as_ref()));
                 let mut errors = vec![on_annotation(format!("{heading}\n{}", lines.join("\n")))];
-                errors.extend(blame.iter().map(|blame| self.blame(&heading, blame)));
+                errors.push_all(blame.iter().map(|blame| self.blame(&heading, blame)));
                 errors
             }
         }

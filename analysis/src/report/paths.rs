@@ -3,6 +3,7 @@
 use super::Wording;
 use crate::annotation::Scope;
 use crate::check::path::{Action, Event, Path, Shape};
+use crate::collections::CollectVec;
 use proc_macro2::{Delimiter, Spacing, TokenStream, TokenTree};
 
 const WIDTH: usize = 92;
@@ -99,13 +100,12 @@ impl Wording<'_, '_> {
     }
 
     pub(super) fn route(&self, path: &Path, names: &Scope) -> Vec<String> {
-        path.events.iter().filter_map(|event| self.choice(event, path, names)).collect()
+        path.events.iter().filter_map(|event| self.choice(event, path, names)).collect_vec()
     }
 
     /// An event in words, if it is a choice or a call.
     pub(super) fn choice(&self, event: &Event, path: &Path, names: &Scope) -> Option<String> {
-        let list =
-            |trees: &[usize]| trees.iter().map(|&tree| written(tree, path, names)).collect::<Vec<_>>().join(", ");
+        let list = |trees: &[usize]| trees.iter().map(|&tree| written(tree, path, names)).collect_vec().join(", ");
         Some(match &event.action {
             &Action::Match(tree) => match path.forest.shapes[tree] {
                 Shape::Node(left, right) => {

@@ -4,6 +4,7 @@ use super::lexer::words;
 use super::names::{Namespace, Resolved};
 use super::vocabulary::WordList;
 use super::{Def, Home, Kind, Source, name};
+use crate::collections::CollectVec;
 use syn::punctuated::Punctuated;
 use syn::{Meta, Path, Token};
 
@@ -55,7 +56,7 @@ impl<'a> Source<'a> {
 
     /// The marked functions of the annotated item.
     pub fn goals(&self) -> Vec<Def<'a>> {
-        self.within(self.own()).into_iter().filter(|&def| self.is_goal(def)).collect()
+        self.within(self.own()).into_iter().filter(|&def| self.is_goal(def)).collect_vec()
     }
 
     /// The annotated module or impl whose attribute also expands the definition.
@@ -94,12 +95,17 @@ impl<'a> Source<'a> {
         // The library's derives are plain words, so its items need not be parsed for them.
         if def.is_library() {
             let list = def.text().strip_prefix("#[derive(").and_then(|rest| rest.split_once(')'));
-            return list.map_or_else(Vec::new, |list| words(list.0).into_iter().map(str::to_owned).collect());
+            return list.map_or_else(Vec::new, |list| words(list.0).into_iter().map(str::to_owned).collect_vec());
         }
         let parse = |list: &Meta| {
             list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
         };
         let lists = self.conditions.in_force(def.attributes(), &|path| path.is_ident("derive"));
-        lists.iter().filter_map(parse).flatten().filter_map(|path| Some(name(&path.segments.last()?.ident))).collect()
+        lists
+            .iter()
+            .filter_map(parse)
+            .flatten()
+            .filter_map(|path| Some(name(&path.segments.last()?.ident)))
+            .collect_vec()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::files::Configuration;
 use super::name;
-use crate::collections::{Map, sorted_by};
+use crate::collections::{CollectVec, Map, sorted_by};
 use proc_macro2::{TokenStream, TokenTree};
 use std::cell::RefCell;
 use syn::{Attribute, Meta};
@@ -13,7 +13,7 @@ pub struct Conditions<'a> {
 }
 
 fn split_at_commas(tokens: TokenStream) -> Vec<TokenStream> {
-    let tokens: Vec<_> = tokens.into_iter().collect();
+    let tokens = tokens.into_iter().collect_vec();
     let parts = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
     parts.filter(|part| !part.is_empty()).map(|part| part.iter().cloned().collect()).collect()
 }
@@ -56,7 +56,7 @@ impl<'a> Conditions<'a> {
 
     /// The attributes that pass the test and are in force, those under `cfg_attr` included.
     pub fn in_force(&self, attributes: &[Attribute], test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
-        attributes.iter().flat_map(|attribute| self.unwrap(&attribute.meta, test)).collect()
+        attributes.iter().flat_map(|attribute| self.unwrap(&attribute.meta, test)).collect_vec()
     }
 
     fn unwrap(&self, meta: &Meta, test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {

@@ -1,7 +1,7 @@
 //! The crate's files and its configuration, as rustc's command line gives them.
 
 use super::outline::File;
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map, PushAll};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -26,12 +26,12 @@ fn host_options() -> Vec<String> {
     let pairs = [("arch", ARCH), ("family", FAMILY), ("os", OS), ("endian", endian), ("pointer_width", &width)];
     let atomics = ["8", "16", "32", "64", "ptr"].map(|size| ("has_atomic", size));
     let pairs = pairs.iter().chain(&atomics).map(|(name, value)| format!("target_{name}={value:?}"));
-    pairs.chain([FAMILY.to_owned()]).collect()
+    pairs.chain([FAMILY.to_owned()]).collect_vec()
 }
 
 /// The options that a target's name spells out.
 fn target_options(target: &str) -> Vec<String> {
-    let parts: Vec<_> = target.split('-').collect();
+    let parts = target.split('-').collect_vec();
     let has = |names: &[&str]| parts.iter().any(|part| names.contains(part));
     let os = ["android", "linux", "windows", "ios", "freebsd", "none"].into_iter().find(|os| has(&[os]));
     let os = os.unwrap_or(if has(&["darwin"]) { "macos" } else { "unknown" });
@@ -42,24 +42,24 @@ fn target_options(target: &str) -> Vec<String> {
     };
     let width = if parts[0].contains("64") { "64" } else { "32" };
     let pairs = [("arch", parts[0]), ("family", family), ("os", os), ("endian", "little"), ("pointer_width", width)];
-    pairs.iter().map(|(name, value)| format!("target_{name}={value:?}")).chain([family.to_owned()]).collect()
+    pairs.iter().map(|(name, value)| format!("target_{name}={value:?}")).chain([family.to_owned()]).collect_vec()
 }
 
 impl Files {
     /// `arguments` are those of rustc, or of a tool that stands in for it, with the program's name first.
     pub fn of_command(arguments: impl Iterator<Item = String>) -> Self {
         let listed = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
-            Some(Ok(lines)) => lines.lines().map(str::to_owned).collect(),
+            Some(Ok(lines)) => lines.lines().map(str::to_owned).collect_vec(),
             _ => vec![argument],
         };
-        let arguments: Vec<_> = arguments.flat_map(listed).collect();
+        let arguments = arguments.flat_map(listed).collect_vec();
         let values = |flag: &str| -> Vec<String> {
             let value = |(index, argument): (usize, &String)| match argument.strip_prefix(flag)? {
                 "" => arguments.get(index + 1).cloned(),
                 rest if flag.len() == 2 => Some(rest.to_owned()),
                 rest => rest.strip_prefix('=').map(str::to_owned),
             };
-            arguments.iter().enumerate().filter_map(value).collect()
+            arguments.iter().enumerate().filter_map(value).collect_vec()
         };
         let codegen = |name: &str| {
             let value = |option: &String| Some(option.strip_prefix(name)?.trim_start_matches('=').to_owned());
@@ -72,7 +72,7 @@ impl Files {
             codegen("debug-assertions").map_or(!optimised, |on| ["", "on", "y", "yes", "true"].contains(&&*on));
 
         let mut options = values("--target").first().map_or_else(host_options, |target| target_options(target));
-        options.extend(values("--cfg").iter().map(|option| option.replace(" = ", "=")));
+        options.push_all(values("--cfg").iter().map(|option| option.replace(" = ", "=")));
         options.push(format!("panic={:?}", codegen("panic").as_deref().unwrap_or("unwind")));
         let flags = [
             ("test", has("--test")),
@@ -80,7 +80,7 @@ impl Files {
             ("doc", runs("rustdoc")),
             ("clippy", runs("clippy")),
         ];
-        options.extend(flags.iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()));
+        options.push_all(flags.iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()));
         let edition = values("--edition").first().and_then(|year| year.parse().ok()).unwrap_or(2015);
         let root = arguments.iter().skip(1).find(|argument| argument.ends_with(".rs") && Path::new(argument).is_file());
         Self {

@@ -1,6 +1,7 @@
 //! `use` declarations and `extern crate`, as flat lists.
 
 use super::{Def, Map, Syntax, name};
+use crate::collections::PushAll;
 use std::cell::RefCell;
 use std::rc::Rc;
 use syn::{Item, UseTree};
@@ -59,7 +60,7 @@ fn add(tree: &UseTree, mut path: Vec<String>, imports: &mut Vec<Import>) {
         UseTree::Rename(used) => (&used.ident, Some(name(&used.rename))),
     };
     let is_type = ident == "self" && !path.is_empty();
-    path.extend((!is_type).then(|| name(ident)));
+    path.push_all((!is_type).then(|| name(ident)));
     let last = path.last().cloned().unwrap_or_default();
     let binds = rename.map_or(last.clone(), |rename| if rename == "_" { format!("_{last}") } else { rename });
     imports.push(Import { path, binds: Some(binds), is_type });

@@ -1,5 +1,6 @@
 //! Splits source text into words, punctuation and brackets, which is enough to tell where each item ends.
 
+use crate::collections::PushAll;
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -30,7 +31,7 @@ pub fn words(text: &str) -> Vec<&str> {
     let (mut lexer, mut words) = (Lexer::new(text, 0..text.len()), Vec::new());
     while lexer.token != Token::End {
         if lexer.attribute().is_none() {
-            words.extend((lexer.token == Token::Word).then(|| lexer.word()));
+            words.push_all((lexer.token == Token::Word).then(|| lexer.word()));
             lexer.advance();
         }
     }

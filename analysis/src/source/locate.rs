@@ -2,6 +2,7 @@
 
 use super::lexer::words;
 use super::{Def, Home, Kind, Source, Syntax};
+use crate::collections::{CollectVec, PushAll};
 use std::path::{Path, PathBuf};
 
 /// Where an attribute stands. Lines and columns count from 1.
@@ -28,7 +29,7 @@ impl<'a> Source<'a> {
             if is_same_file(&file.path, &position.file) {
                 let candidates = self.at_offset(module, file.offset(position.line, position.column)?);
                 let is_own = |def: &Def<'a>| def.kind == kind && def.name == name && words(def.text()) == spelling;
-                found.extend(candidates.into_iter().filter(is_own));
+                found.push_all(candidates.into_iter().filter(is_own));
             }
         }
         // A file may be the text of several modules, and a body may hold the same item twice.
@@ -58,7 +59,7 @@ impl<'a> Source<'a> {
     }
 
     fn all_inside(&self, def: Def<'a>) -> Vec<Def<'a>> {
-        [def].into_iter().chain(self.members(def).iter().flat_map(|&member| self.all_inside(member))).collect()
+        [def].into_iter().chain(self.members(def).iter().flat_map(|&member| self.all_inside(member))).collect_vec()
     }
 
     /// What `module_path!()` must be beside the annotated item, after the crate's name.

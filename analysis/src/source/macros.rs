@@ -3,6 +3,7 @@
 use super::lexer::words;
 use super::names::{Namespace, Resolved};
 use super::{Def, Kind, Map, Source, Syntax, address, name, rules, too_deep};
+use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -72,7 +73,7 @@ pub struct Invocations(Map<usize, usize>);
 impl super::Parsed {
     /// Gives up the arguments, so that probes can go into the very syntax that was analysed.
     pub fn invocations(&mut self, places: &Invocations) -> Vec<(usize, &mut Invocation)> {
-        self.invocations.iter_mut().filter_map(|it| Some((*places.0.get(&address(it))?, it))).collect()
+        self.invocations.iter_mut().filter_map(|it| Some((*places.0.get(&address(it))?, it))).collect_vec()
     }
 }
 
@@ -141,7 +142,7 @@ impl<'a> Source<'a> {
         }
         let scopes = self.modules().into_iter().chain(self.own().ancestors().filter(|def| def.kind == Kind::Block));
         let all = scopes.flat_map(|scope| self.members(scope)).copied().chain(self.within(self.own()));
-        let all: Vec<_> = all.filter(|def| def.kind == Kind::Rules).collect();
+        let all = all.filter(|def| def.kind == Kind::Rules).collect_vec();
         self.expansions.borrow_mut().all_rules = Some(all.clone());
         all
     }
@@ -163,7 +164,7 @@ impl<'a> Source<'a> {
         if self.expansions.borrow().vocabulary.get(name).is_none() {
             let (mut all, mut vocabulary) = (self.all_rules(), vec![name]);
             while let Some(next) = all.iter().position(|rules| vocabulary.contains(&rules.name())) {
-                vocabulary.extend(words(all.swap_remove(next).text()));
+                vocabulary.push_all(words(all.swap_remove(next).text()));
             }
             self.expansions.borrow_mut().vocabulary.insert(name.to_owned(), vocabulary);
         }
@@ -222,14 +223,14 @@ impl<'a> Source<'a> {
             _ => quote!(mod x { #tokens }),
         };
         let written: Vec<_> = match &*self.parsed.items.alloc(syn::parse2(wrapped).ok()?) {
-            Item::Impl(owner) => owner.items.iter().map(Syntax::Member).collect(),
-            Item::Trait(owner) => owner.items.iter().map(Syntax::Declaration).collect(),
-            Item::Mod(module) => module.content.iter().flat_map(|content| &content.1).map(Syntax::Item).collect(),
+            Item::Impl(owner) => owner.items.iter().map(Syntax::Member).collect_vec(),
+            Item::Trait(owner) => owner.items.iter().map(Syntax::Declaration).collect_vec(),
+            Item::Mod(module) => module.content.iter().flat_map(|content| &content.1).map(Syntax::Item).collect_vec(),
             _ => return None,
         };
         let define =
             |it| self.storage.define(self.parsed, (Some(scope), invocation.position), super::Home::Crate, Err(it));
-        let defs: Vec<_> = written.into_iter().map(define).collect();
+        let defs = written.into_iter().map(define).collect_vec();
         Some(self.storage.lists.alloc_extend(defs))
     }
 }

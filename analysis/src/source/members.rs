@@ -4,7 +4,7 @@ use super::lexer::{Lexer, words};
 use super::outline::File;
 use super::walk::Node;
 use super::{Def, Kind, Map, Source, Syntax, address};
-use crate::collections::sorted_by;
+use crate::collections::{CollectVec, PushAll, sorted_by};
 use crate::limits;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -48,7 +48,7 @@ impl<'a> Source<'a> {
 
     fn list(&self, def: Def<'a>) -> Vec<Def<'a>> {
         let of_text = |(file, stub): (&'a File, &'a super::Stub)| {
-            stub.members.iter().enumerate().map(|(at, stub)| self.define(def, at, Ok((file, stub)))).collect()
+            stub.members.iter().enumerate().map(|(at, stub)| self.define(def, at, Ok((file, stub)))).collect_vec()
         };
         if let Some(file) = self.file_of(def) {
             return file.0.text.map(of_text).unwrap_or_default();
@@ -59,18 +59,19 @@ impl<'a> Source<'a> {
             return of_text(text);
         }
         let written: Vec<_> = match def.syntax() {
-            Syntax::Item(Item::Mod(module)) => module.content.iter().flat_map(|it| &it.1).map(Syntax::Item).collect(),
-            Syntax::Item(Item::Impl(owner)) => owner.items.iter().map(Syntax::Member).collect(),
-            Syntax::Item(Item::Trait(owner)) => owner.items.iter().map(Syntax::Declaration).collect(),
-            Syntax::Item(Item::Enum(owner)) => owner.variants.iter().map(Syntax::Variant).collect(),
+            Syntax::Item(Item::Mod(module)) => {
+                module.content.iter().flat_map(|it| &it.1).map(Syntax::Item).collect_vec()
+            }
+            Syntax::Item(Item::Impl(owner)) => owner.items.iter().map(Syntax::Member).collect_vec(),
+            Syntax::Item(Item::Trait(owner)) => owner.items.iter().map(Syntax::Declaration).collect_vec(),
+            Syntax::Item(Item::Enum(owner)) => owner.variants.iter().map(Syntax::Variant).collect_vec(),
             Syntax::Block(block) => {
                 let item = |stmt: &'a Stmt| if let Stmt::Item(item) = stmt { Some(Syntax::Item(item)) } else { None };
-                block.stmts.iter().filter_map(item).collect()
+                block.stmts.iter().filter_map(item).collect_vec()
             }
             _ => Vec::new(),
         };
-        let mut members: Vec<_> =
-            written.into_iter().enumerate().map(|(at, it)| self.define(def, at, Err(it))).collect();
+        let mut members = written.into_iter().enumerate().map(|(at, it)| self.define(def, at, Err(it))).collect_vec();
         let mut blocks = Vec::new();
         let mut search = |node| blocks_with_items(node, &mut blocks);
         match (def.syntax(), def.function(), def.constant()) {
@@ -79,7 +80,7 @@ impl<'a> Source<'a> {
             (.., Some((_, Some(value)))) => search(Node::Expr(value)),
             _ => {}
         }
-        members.extend(blocks.into_iter().map(|block| self.scope(def, block)));
+        members.push_all(blocks.into_iter().map(|block| self.scope(def, block)));
         members
     }
 
@@ -167,7 +168,7 @@ impl<'a> Source<'a> {
                         None => found.push(member),
                     },
                     Kind::Use | Kind::Impl | Kind::Module | Kind::Trait | Kind::Block => found.push(member),
-                    _ => found.extend((member.name == name).then_some(member)),
+                    _ => found.push_all((member.name == name).then_some(member)),
                 }
             }
         }
@@ -200,7 +201,7 @@ impl<'a> Source<'a> {
                 match member.kind {
                     Kind::Use if !member.text().contains("as") || !member.mentions(name) => {}
                     Kind::Use | Kind::Invocation => found.push(member),
-                    _ => found.extend((member.name == name).then_some(member)),
+                    _ => found.push_all((member.name == name).then_some(member)),
                 }
                 let is_whole = member.0.text.is_some() && !Self::is_in_own_file(member) && member.kind != Kind::Module;
                 if matches!(member.kind, Kind::Module | Kind::Impl | Kind::Trait | Kind::Block)
@@ -280,7 +281,7 @@ impl<'a> Source<'a> {
     /// The definition and all that it holds, apart from inner modules.
     pub fn within(&self, def: Def<'a>) -> Vec<Def<'a>> {
         let inner = self.members(def).iter().filter(|member| member.kind != Kind::Module);
-        [def].into_iter().chain(inner.flat_map(|&member| self.within(member))).collect()
+        [def].into_iter().chain(inner.flat_map(|&member| self.within(member))).collect_vec()
     }
 }
 

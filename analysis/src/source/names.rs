@@ -2,6 +2,7 @@
 
 use super::vocabulary::WordList;
 use super::{Def, Kind, Source, name};
+use crate::collections::{CollectVec, PushAll};
 use syn::{Fields, Visibility};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -398,7 +399,7 @@ impl<'a> Source<'a> {
             let Some(name) = names.get(next).cloned() else { break };
             for &declaration in self.named(&name).iter().filter(|def| def.kind == Kind::Use) {
                 for import in self.imports.of(declaration).iter().filter(|import| import.path.last() == Some(&name)) {
-                    names.extend(
+                    names.push_all(
                         import.binds.clone().filter(|bound| !names.contains(bound) && *bound != format!("_{name}")),
                     );
                 }
@@ -412,8 +413,7 @@ impl<'a> Source<'a> {
         if scope.is_library() || (wanted.is_library() && PRELUDE.has(wanted.name())) {
             return Some(true);
         }
-        let names: Vec<_> =
-            self.aliases(wanted.name()).into_iter().flat_map(|name| [format!("_{name}"), name]).collect();
+        let names = self.aliases(wanted.name()).into_iter().flat_map(|name| [format!("_{name}"), name]).collect_vec();
         let (module, mut known) = (scope.module(), Some(false));
         for around in scope.ancestors() {
             let implemented = around

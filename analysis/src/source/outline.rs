@@ -5,6 +5,7 @@
 
 use super::lexer::{Lexer, Token};
 use super::vocabulary::Vocabulary;
+use crate::collections::CollectVec;
 use crate::limits;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -77,7 +78,7 @@ impl File {
 
     /// The offset of a position whose line and column count from 1.
     pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
-        let starts = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let starts = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect_vec();
         let start = *self.lines.get_or_init(starts).get(line.checked_sub(1)?)?;
         Some(start + self.text[start..].char_indices().nth(column.checked_sub(1)?)?.0)
     }

@@ -1,6 +1,7 @@
 //! Prints definitions by their paths, and the crate as an outline.
 
 use super::{Def, Kind, Source};
+use crate::collections::PushAll;
 use std::fmt;
 
 impl fmt::Display for Def<'_> {
@@ -22,7 +23,7 @@ impl fmt::Display for Source<'_> {
             let line = format!("{}{} {}", "  ".repeat(depth), format!("{:?}", def.kind).to_lowercase(), def.name);
             writeln!(f, "{}{own}", line.trim_end())?;
             if matches!(def.kind, Kind::Module | Kind::Unseen | Kind::Impl | Kind::Trait) {
-                pending.extend(self.members(def).iter().rev().map(|&member| (member, depth + 1)));
+                pending.push_all(self.members(def).iter().rev().map(|&member| (member, depth + 1)));
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 //! For hygiene, each name that a rule writes gets a *stamp*. Only variables and labels take notice of it.
 
 use super::name;
-use crate::collections::Map;
+use crate::collections::{CollectVec, Map, PushAll};
 use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::parse::discouraged::{AnyDelimiter, Speculative};
@@ -50,8 +50,8 @@ fn pieces(tokens: TokenStream, is_matcher: bool) -> Vec<Piece> {
             (Some(TokenTree::Group(group)), _) => {
                 let mut after =
                     Vec::from_iter(std::iter::from_fn(|| tokens.next_if(|token| !is_punct(Some(token), "*+?"))));
-                after.extend(tokens.next());
-                after.extend(tokens.next_if(|token| after.len() == 1 && is_punct(Some(token), "*+")));
+                after.push_all(tokens.next());
+                after.push_all(tokens.next_if(|token| after.len() == 1 && is_punct(Some(token), "*+")));
                 let operator =
                     if let Some(TokenTree::Punct(operator)) = after.pop() { operator.as_char() } else { '*' };
                 Piece::Repetition(pieces(group.stream(), is_matcher), after, operator)
@@ -69,7 +69,7 @@ fn variables(pieces: &[Piece]) -> Vec<String> {
         Piece::Variable(variable, _) => vec![variable.to_string()],
         Piece::Group(_, inner) | Piece::Repetition(inner, ..) => variables(inner),
     };
-    pieces.iter().flat_map(of_piece).collect()
+    pieces.iter().flat_map(of_piece).collect_vec()
 }
 
 /// One token as rustc counts them: `=>` and `'a` are one each.
@@ -129,7 +129,7 @@ fn literally(expected: &[TokenTree], input: ParseStream) -> syn::Result<()> {
         tokens
             .into_iter()
             .map(|token| if let TokenTree::Ident(ident) = &token { name(ident) } else { token.to_string() })
-            .collect()
+            .collect_vec()
     };
     let compare = |wanted: ParseStream| {
         while !wanted.is_empty() {
@@ -198,7 +198,7 @@ fn write(pieces: &[Piece], bindings: &Bindings, stamp: Option<usize>, out: &mut 
             }
             Piece::Token(token) => out.push(token.clone()),
             Piece::Variable(variable, _) => match bindings.get(&variable.to_string()) {
-                Some(Bound::One(tokens)) => out.extend(tokens.clone()),
+                Some(Bound::One(tokens)) => out.push_all(tokens.clone()),
                 None if variable == "crate" => out.push(variable.clone().into()),
                 _ => return None,
             },
@@ -214,13 +214,13 @@ fn write(pieces: &[Piece], bindings: &Bindings, stamp: Option<usize>, out: &mut 
                     Bound::Many(rounds) => Some((variable, rounds)),
                     Bound::One(_) => None,
                 };
-                let repeated: Vec<_> = variables(inner).into_iter().filter_map(repeated).collect();
+                let repeated = variables(inner).into_iter().filter_map(repeated).collect_vec();
                 for round in 0..repeated.first()?.1.len() {
                     let mut narrowed = bindings.clone();
                     for (variable, rounds) in &repeated {
                         narrowed.insert(variable.clone(), rounds.get(round)?.get(variable)?.clone());
                     }
-                    out.extend(separator.iter().filter(|_| round > 0).cloned());
+                    out.push_all(separator.iter().filter(|_| round > 0).cloned());
                     write(inner, &narrowed, stamp, out)?;
                 }
             }
@@ -239,7 +239,7 @@ pub(super) fn expand(rules: TokenStream, call: &syn::Macro, stamp: usize) -> Opt
         call.to_token_stream().to_string().contains(STAMP) || call.tokens.clone().into_iter().any(is_sealed);
     let body = |token| if let TokenTree::Group(group) = token { Some(group.stream()) } else { None };
     let mut chosen = None;
-    for rule in rules.into_iter().filter_map(body).collect::<Vec<_>>().chunks_exact(2) {
+    for rule in rules.into_iter().filter_map(body).collect_vec().chunks_exact(2) {
         let (matcher, mut bindings) = (pieces(rule[0].clone(), true), Bindings::default());
         match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.tokens.clone()) {
             Ok(()) if chosen.is_some() => return None,

@@ -1,6 +1,7 @@
 //! A typed body. Its types may still name inference variables, whose values are in [`Body::solution`].
 
 use super::{Head, Ty, Types};
+use crate::collections::CollectVec;
 use crate::language::Tags;
 use crate::rational::Rational;
 use crate::source::names::Origin;
@@ -173,7 +174,7 @@ impl<'a> Body<'a> {
         match ty.head {
             _ if !ty.has_vars => ty,
             Head::Var(var) => self.solution[var],
-            head => types.ty(head, ty.args().iter().map(|&argument| self.solved(types, argument)).collect()),
+            head => types.ty(head, ty.args().iter().map(|&argument| self.solved(types, argument)).collect_vec()),
         }
     }
 }
@@ -189,10 +190,10 @@ impl<'a> Pattern<'a> {
     pub fn children(&self) -> Vec<&Self> {
         match &*self.kind {
             PatternKind::Wild | PatternKind::Number(_) => Vec::new(),
-            PatternKind::Bind(_, _, inner) => inner.iter().collect(),
-            PatternKind::Variant(_, fields) => fields.iter().map(|field| &field.1).collect(),
+            PatternKind::Bind(_, _, inner) => inner.iter().collect_vec(),
+            PatternKind::Variant(_, fields) => fields.iter().map(|field| &field.1).collect_vec(),
             PatternKind::Deref(inner) => vec![inner],
-            PatternKind::Or(inner) | PatternKind::Opaque(inner) => inner.iter().collect(),
+            PatternKind::Or(inner) | PatternKind::Opaque(inner) => inner.iter().collect_vec(),
         }
     }
 

@@ -5,7 +5,7 @@
 
 use super::trees::{container, holds};
 use super::{Head, Ty, Types};
-use crate::collections::sorted_by;
+use crate::collections::{CollectVec, PushAll, sorted_by};
 use crate::limits;
 use crate::source::{Def, Kind};
 use std::rc::Rc;
@@ -30,9 +30,8 @@ pub(super) type Roles<'a, Reason = &'a str> = Result<Rc<[(Def<'a>, Rc<Role<'a>>)
 
 impl<'a> Types<'a> {
     pub(super) fn declared_types(&self, def: Def<'a>) -> Vec<Ty<'a>> {
-        let of_variant =
-            |&variant: &Def<'a>| self.declared_fields(variant).iter().map(|field| field.2).collect::<Vec<_>>();
-        self.variants(def).iter().flat_map(of_variant).collect()
+        let of_variant = |&variant: &Def<'a>| self.declared_fields(variant).iter().map(|field| field.2).collect_vec();
+        self.variants(def).iter().flat_map(of_variant).collect_vec()
     }
 
     /// The definitions that a definition's fields lead to.
@@ -43,8 +42,8 @@ impl<'a> Types<'a> {
                 for ty in self.declared_types(next) {
                     holds(self.instantiate(ty, &self.identity(next)), &mut |part| {
                         let new = part.def().filter(|def| !reached.contains(def));
-                        reached.extend(new);
-                        pending.extend(new);
+                        reached.push_all(new);
+                        pending.push_all(new);
                         false
                     });
                 }
@@ -56,8 +55,8 @@ impl<'a> Types<'a> {
     /// For a recursive definition, the roles in its family, or why it has none.
     pub(super) fn roles(&self, def: Def<'a>) -> Option<Roles<'a>> {
         let classify = || {
-            let cycle: Vec<_> =
-                self.reached(def).iter().copied().filter(|&other| self.reached(other).contains(&def)).collect();
+            let cycle =
+                self.reached(def).iter().copied().filter(|&other| self.reached(other).contains(&def)).collect_vec();
             let cycle = sorted_by(&cycle, |a, b| a.id.cmp(&b.id));
             (!cycle.is_empty()).then(|| self.assign_roles(&cycle).map_err(|reason| self.text(reason)))
         };
@@ -69,7 +68,7 @@ impl<'a> Types<'a> {
             let of_child = |&child: &Ty<'a>| {
                 let wrapper = self.role(child.def().map(|_| child)?)?;
                 let children =
-                    (0..ty.args.len()).filter(|&index| ty.args[index] == child).map(|index| vec![index]).collect();
+                    (0..ty.args.len()).filter(|&index| ty.args[index] == child).map(|index| vec![index]).collect_vec();
                 (self.instantiate(wrapper.tuple?, child.args()) == ty)
                     .then(|| Rc::new(Role { is_node: true, children, ..*wrapper }))
             };
@@ -98,7 +97,7 @@ impl<'a> Types<'a> {
         let pointer =
             *link.args().first().filter(|it| def.kind == Kind::Struct && link.is("Option") && it.def().is_some())?;
         let tuple = pointer.pointee().filter(|it| it.head == Head::Tuple)?;
-        let children: Vec<_> = tuple.args().iter().filter(|&&it| leads_on(it)).collect();
+        let children = tuple.args().iter().filter(|&&it| leads_on(it)).collect_vec();
         let (shared, way) = (pointer.is_shared_pointer(), vec![vec![index]]);
         (children.len() <= 2 && children.iter().all(|&&child| child == own)).then_some(Role {
             node: def,
@@ -125,7 +124,7 @@ impl<'a> Types<'a> {
                 (0..variants.len()).partition(|&it| variants[it].iter().any(|&ty| leads_on(ty)));
             for &field in variants.iter().flatten().filter(|&&field| leads_on(field)) {
                 holds(field, &mut |part| {
-                    all.extend(leads_on(part).then_some(part));
+                    all.push_all(leads_on(part).then_some(part));
                     false
                 });
             }
@@ -148,7 +147,7 @@ impl<'a> Types<'a> {
                         Head::Tuple | Head::Array(Some(..=2)) => {
                             pending.push(([&path[..], &[index]].concat(), self.fields(field.peeled(), 0)))
                         }
-                        Head::Array(Some(_)) => children.extend(vec![(Vec::new(), field); 3]),
+                        Head::Array(Some(_)) => children.push_all(vec![(Vec::new(), field); 3]),
                         _ => children.push(([&path[..], &[index]].concat(), field)),
                     }
                 }
@@ -157,11 +156,11 @@ impl<'a> Types<'a> {
                 return Err(format!("`{}` has more than two children; a node has one or two", def.name));
             }
             let children = sorted_by(&children, |a, b| a.0.cmp(&b.0));
-            links.push(children.iter().map(|child| child.1).collect::<Vec<_>>());
+            links.push(children.iter().map(|child| child.1).collect_vec());
             roles.push((
                 full,
                 empty.first().copied(),
-                children.into_iter().map(|child| child.0).collect::<Vec<_>>(),
+                children.into_iter().map(|child| child.0).collect_vec(),
                 variants[full].len(),
             ));
         }

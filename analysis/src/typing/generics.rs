@@ -2,6 +2,7 @@
 
 use super::written::Reader;
 use super::{Head, Memo, Ty, Types};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::walk::Node;
 use crate::source::{Def, Kind, Syntax, name};
 use std::rc::Rc;
@@ -54,11 +55,11 @@ fn add_anonymous<'a>(node: Node<'a>, all: &mut Vec<(String, Parameter<'a>)>) {
 
 impl<'a> Predicate<'a> {
     pub fn map(&self, mut change: impl FnMut(Ty<'a>) -> Ty<'a>) -> Self {
-        let args = self.args.iter().map(|&ty| change(ty)).collect();
+        let args = self.args.iter().map(|&ty| change(ty)).collect_vec();
         Self {
             def: self.def,
             args,
-            bindings: self.bindings.iter().map(|(name, ty)| (name.clone(), change(*ty))).collect(),
+            bindings: self.bindings.iter().map(|(name, ty)| (name.clone(), change(*ty))).collect_vec(),
         }
     }
 }
@@ -67,15 +68,15 @@ impl<'a> Predicate<'a> {
 pub(super) fn written_bounds<'a>(def: Def<'a>) -> Vec<(Result<&'a syn::Type, String>, &'a TypeParamBound)> {
     let mut bounds = Vec::new();
     if let Syntax::Item(Item::Trait(item)) = def.syntax() {
-        bounds.extend(item.supertraits.iter().map(|bound| (Err("Self".to_owned()), bound)));
+        bounds.push_all(item.supertraits.iter().map(|bound| (Err("Self".to_owned()), bound)));
     }
     for generics in def.generics().into_iter() {
         for parameter in generics.type_params() {
-            bounds.extend(parameter.bounds.iter().map(|bound| (Err(name(&parameter.ident)), bound)));
+            bounds.push_all(parameter.bounds.iter().map(|bound| (Err(name(&parameter.ident)), bound)));
         }
         for predicate in generics.where_clause.iter().flat_map(|clause| &clause.predicates) {
             if let WherePredicate::Type(predicate) = predicate {
-                bounds.extend(predicate.bounds.iter().map(|bound| (Ok(&predicate.bounded_ty), bound)));
+                bounds.push_all(predicate.bounds.iter().map(|bound| (Ok(&predicate.bounded_ty), bound)));
             }
         }
     }
@@ -87,7 +88,7 @@ impl<'a> Types<'a> {
         self.generics.parameters.get(def, Rc::default, || {
             let outer = def.owner().or(def.parent.filter(|_| def.kind == Kind::Variant));
             let mut all = outer.map(|outer| self.parameters(outer).to_vec()).unwrap_or_default();
-            all.extend((def.kind == Kind::Trait).then(|| ("Self".to_owned(), Parameter::OfTrait)));
+            all.push_all((def.kind == Kind::Trait).then(|| ("Self".to_owned(), Parameter::OfTrait)));
             for parameter in def.generics().into_iter().flat_map(|generics| &generics.params) {
                 if let GenericParam::Type(syn::TypeParam { ident, .. })
                 | GenericParam::Const(syn::ConstParam { ident, .. }) = parameter
@@ -104,7 +105,7 @@ impl<'a> Types<'a> {
 
     /// A definition's generic parameters, as its own arguments.
     pub fn identity(&self, def: Def<'a>) -> Vec<Ty<'a>> {
-        (0..self.parameters(def).len()).map(|index| self.plain(Head::Param(def, index))).collect()
+        (0..self.parameters(def).len()).map(|index| self.plain(Head::Param(def, index))).collect_vec()
     }
 
     /// The bounds that hold inside a definition, with those that they imply.
@@ -112,9 +113,9 @@ impl<'a> Types<'a> {
         self.generics.predicates.get(def, Rc::default, || {
             let (identity, mut all) = (self.identity(def), Vec::new());
             if let Some(owner) = def.owner() {
-                all.extend(self.predicates(owner).iter().map(|it| it.map(|ty| self.substitute(ty, &identity))));
+                all.push_all(self.predicates(owner).iter().map(|it| it.map(|ty| self.substitute(ty, &identity))));
             }
-            all.extend((def.kind == Kind::Trait).then(|| Predicate {
+            all.push_all((def.kind == Kind::Trait).then(|| Predicate {
                 def: Some(def),
                 args: identity.clone(),
                 bindings: Vec::new(),
@@ -124,11 +125,11 @@ impl<'a> Types<'a> {
             for (subject, bound) in written_bounds(def) {
                 let named =
                     |name| parameters.iter().rposition(|parameter| parameter.0 == name).map(|index| identity[index]);
-                bounds.extend(subject.map_or_else(named, |ty| Some(reader.read(ty))).map(|subject| (subject, bound)));
+                bounds.push_all(subject.map_or_else(named, |ty| Some(reader.read(ty))).map(|subject| (subject, bound)));
             }
             for (&ty, (_, parameter)) in identity.iter().zip(&*parameters) {
                 if let Parameter::Anonymous(anonymous) = parameter {
-                    bounds.extend(anonymous.bounds.iter().map(|bound| (ty, bound)));
+                    bounds.push_all(anonymous.bounds.iter().map(|bound| (ty, bound)));
                 }
             }
             for (subject, bound) in bounds {
@@ -142,11 +143,11 @@ impl<'a> Types<'a> {
     pub(super) fn elaborate(&self, predicate: Predicate<'a>, all: &mut Vec<Predicate<'a>>) {
         let implied = predicate.def.map(|def| self.predicates(def)).unwrap_or_default();
         let implied = implied.iter().skip(1).filter(|it| matches!(it.args[0].head, Head::Param(_, 0)));
-        let implied: Vec<_> = implied.map(|it| it.map(|ty| self.substitute(ty, &predicate.args))).collect();
+        let implied = implied.map(|it| it.map(|ty| self.substitute(ty, &predicate.args))).collect_vec();
         for mut next in [Predicate { bindings: Vec::new(), ..predicate.clone() }].into_iter().chain(implied) {
-            next.bindings.extend(predicate.bindings.iter().cloned());
+            next.bindings.push_all(predicate.bindings.iter().cloned());
             match all.iter_mut().find(|known| known.def.is_some() && known.def == next.def && known.args == next.args) {
-                Some(known) => known.bindings.extend(next.bindings),
+                Some(known) => known.bindings.push_all(next.bindings),
                 None => all.push(next),
             }
         }
@@ -246,10 +247,10 @@ impl<'a> Types<'a> {
             return known;
         }
         let of_variant = |&variant: &Def<'a>| {
-            self.declared_fields(variant).iter().map(|field| self.instantiate(field.2, ty.args())).collect()
+            self.declared_fields(variant).iter().map(|field| self.instantiate(field.2, ty.args())).collect_vec()
         };
         let fields = match ty.head {
-            Head::Adt(def) => self.variants(def).iter().map(of_variant).collect(),
+            Head::Adt(def) => self.variants(def).iter().map(of_variant).collect_vec(),
             Head::Tuple => vec![ty.args().to_vec()],
             Head::Array(Some(length @ ..=crate::limits::TREES)) => vec![vec![ty.args[0]; length]],
             _ => Vec::new(),

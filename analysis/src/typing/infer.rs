@@ -2,6 +2,7 @@
 
 use super::ty::{FLOAT, INTEGER};
 use super::{Head, Ty, Types};
+use crate::collections::CollectVec;
 use crate::source::names::Origin;
 
 /// How well two types agree, best first.
@@ -45,7 +46,7 @@ impl<'a> Table<'a> {
     }
 
     pub fn fresh_all(&mut self, types: &Types<'a>, count: usize) -> Vec<Ty<'a>> {
-        (0..count).map(|_| self.fresh(types)).collect()
+        (0..count).map(|_| self.fresh(types)).collect_vec()
     }
 
     pub fn is_integer(&self, ty: Ty<'a>) -> bool {
@@ -86,7 +87,7 @@ impl<'a> Table<'a> {
         if !ty.has_vars || ty.is_var() {
             return ty;
         }
-        types.ty(ty.head, ty.args().iter().map(|&argument| self.resolve(types, argument)).collect())
+        types.ty(ty.head, ty.args().iter().map(|&argument| self.resolve(types, argument)).collect_vec())
     }
 
     fn bind(&mut self, var: usize, ty: Ty<'a>) {
@@ -111,7 +112,7 @@ impl<'a> Table<'a> {
                 if self.is_integer[var] { types.plain(Head::Scalar(INTEGER)) } else { types.unnamed(Origin::Unseen) };
             self.values[var].get_or_insert(fallback);
         }
-        self.values.iter().flatten().map(|&value| self.resolve(types, value)).collect()
+        self.values.iter().flatten().map(|&value| self.resolve(types, value)).collect_vec()
     }
 
     /// Unifies, unless the fit is worse than `least`.

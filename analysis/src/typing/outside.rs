@@ -1,6 +1,7 @@
 //! Free functions that cannot be read. One that gets or gives a tree must have a summary, which starts with its types.
 
 use super::{Head, Signature, Ty, Types};
+use crate::collections::CollectVec;
 use crate::language::encode::{Encode, Words};
 use crate::source::names::{Origin, SCALARS};
 use crate::source::{Def, Problem, Refusal, Site, name};
@@ -49,7 +50,7 @@ impl<'a> Outside<'a> {
                 format!("r#{word}")
             }
         };
-        let parsed = || syn::parse_str(&resolved.iter().map(raw).collect::<Vec<_>>().join("::")).ok();
+        let parsed = || syn::parse_str(&resolved.iter().map(raw).collect_vec().join("::")).ok();
         let mut path: syn::Path =
             Some(()).filter(|()| !is_as_written).and_then(|()| parsed()).unwrap_or_else(|| bare(written));
         for segment in path.segments.iter_mut().filter(|segment| segment.ident != "$crate") {
@@ -124,7 +125,7 @@ impl<'a> Types<'a> {
 
     /// Whether another crate would take the definition for `amortised::Tree`.
     fn is_like_tree(&self, def: Def<'a>) -> bool {
-        let names = self.variants(def).iter().map(|variant| variant.name()).collect::<Vec<_>>();
+        let names = self.variants(def).iter().map(|variant| variant.name()).collect_vec();
         let own = self.ty(Head::Adt(def), self.identity(def).to_vec());
         let child = self.standard("Box", vec![own]);
         def.name == "Tree"

@@ -2,10 +2,11 @@
 
 use super::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
 use super::{Head, Ty, Types};
+use crate::collections::CollectVec;
 use std::fmt;
 
 fn list<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
-    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(", ")
+    items.into_iter().map(|item| item.to_string()).collect_vec().join(", ")
 }
 
 impl fmt::Display for Ty<'_> {
@@ -85,7 +86,7 @@ impl<'a> Printer<'_, 'a> {
             PatternKind::Variant(variant, fields) if fields.is_empty() => self.variant(pattern.ty, *variant),
             PatternKind::Variant(variant, _) => format!("{}({})", self.variant(pattern.ty, *variant), list(inner())),
             PatternKind::Deref(_) => format!("&{}", list(inner())),
-            PatternKind::Or(_) => inner().collect::<Vec<_>>().join(" | "),
+            PatternKind::Or(_) => inner().collect_vec().join(" | "),
             PatternKind::Opaque(_) => format!("?({})", list(inner())),
         }
     }
@@ -154,7 +155,7 @@ impl<'a> Printer<'_, 'a> {
             }
             ExprKind::Branch(inner) => show(inner),
             ExprKind::If(arms, last) => {
-                arms.iter().map(|it| format!("if {} {}", show(&it.0), show(&it.1))).collect::<Vec<_>>().join(" else ")
+                arms.iter().map(|it| format!("if {} {}", show(&it.0), show(&it.1))).collect_vec().join(" else ")
                     + &after(" else ", last)
             }
             ExprKind::Match(place, arms) => {

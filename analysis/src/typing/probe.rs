@@ -2,6 +2,7 @@
 
 use super::infer::{Fit, Table};
 use super::{Head, Selected, Ty, Types};
+use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::source::{Def, Kind, Source};
 
@@ -76,7 +77,7 @@ impl<'a> Probe<'_, 'a> {
         };
         let is_candidate =
             |def: &Def<'a>| matches!(def.kind, Kind::Function | Kind::Const) && def.owner().is_some_and(is_own);
-        (!is_hidden).then(|| named.iter().copied().filter(is_candidate).collect())
+        (!is_hidden).then(|| named.iter().copied().filter(is_candidate).collect_vec())
     }
 
     /// Fits a type of the candidate to `given`. Gives its rank, lowest first, and how surely it applies.
@@ -163,7 +164,7 @@ impl<'a> Probe<'_, 'a> {
         let (mark, mut found) = (self.table.mark(), Vec::new());
         for &(candidate, declared) in candidates {
             let fit = self.fit(candidate, declared, given).filter(|fit| last_resort || fit.0 < 3);
-            found.extend(fit.map(|(rank, certainty, _)| (rank, certainty, candidate, declared)));
+            found.push_all(fit.map(|(rank, certainty, _)| (rank, certainty, candidate, declared)));
             self.table.undo(mark);
         }
         let (least, has_rivals) = (found.iter().map(|found| found.0).min()?, found.len() > 1);
@@ -182,7 +183,7 @@ impl<'a> Probe<'_, 'a> {
     fn has_later_rival(&mut self, candidates: &[(Def<'a>, Ty<'a>)], mut ty: Ty<'a>, autoref: Option<bool>) -> bool {
         let (types, mark, mut receivers) = (self.types, self.table.mark(), Vec::new());
         for _ in 0..limits::BRACKETS {
-            receivers.extend([ty, types.reference(false, ty), types.reference(true, ty)]);
+            receivers.push_all([ty, types.reference(false, ty), types.reference(true, ty)]);
             let Some(next) = types.dereference(self.table, ty) else { break };
             ty = self.table.resolve(types, next.0);
         }
@@ -200,7 +201,7 @@ impl<'a> Probe<'_, 'a> {
         let with_receiver = |def: Def<'a>| {
             def.function()?.signature.receiver().and_then(|_| Some((def, *types.signature(def).inputs.first()?)))
         };
-        let candidates: Vec<_> = candidates.into_iter().filter_map(with_receiver).collect();
+        let candidates = candidates.into_iter().filter_map(with_receiver).collect_vec();
         for last_resort in [false, true] {
             let mut step = Some(receiver);
             for derefs in 0..limits::BRACKETS {
@@ -248,7 +249,7 @@ impl<'a> Probe<'_, 'a> {
                 if owner.kind == Kind::Trait { types.plain(Head::Param(owner, 0)) } else { types.declared(owner) },
             ))
         };
-        let candidates: Vec<_> = candidates.into_iter().filter_map(with_subject).collect();
+        let candidates = candidates.into_iter().filter_map(with_subject).collect_vec();
         match self.best(&candidates, subject, !types.source.is_located()) {
             Some(Pick::Found(def, args, _)) => Pick::Found(def, args, ()),
             Some(Pick::Ambiguous) => Pick::Ambiguous,

@@ -2,6 +2,7 @@
 //! name in it could mean is taken to be called.
 
 use super::{Head, Ty, Types};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::names::{Namespace, Resolved};
 use crate::source::walk::Node;
 use crate::source::{Def, Kind, name};
@@ -70,7 +71,7 @@ impl<'a> Uses<'_, 'a> {
                 && (!def.is_library() || def.parent.is_some_and(|it| it.name == "amortised"))
                 && def.owner().is_none()
         };
-        self.found.extend(named.iter().copied().filter(is_free));
+        self.found.push_all(named.iter().copied().filter(is_free));
         self.members(word, |def| def.owner().is_some());
         self.meet(source.resolve_segments(self.scope, &path, Namespace::Type));
         let renamed = named.iter().filter(|def| def.kind == Kind::Use).map(|&import| (import, Namespace::Value));
@@ -122,7 +123,7 @@ impl<'a> Uses<'_, 'a> {
             Resolved::Def { def, .. } => Some(def),
             _ => None,
         };
-        self.found.extend(found);
+        self.found.push_all(found);
         let is_local = |def: &&Def<'a>| def.kind == Kind::Rules && mac.path.is_ident(def.name());
         self.found.extend(
             self.scope
@@ -170,7 +171,7 @@ impl<'a> Types<'a> {
         let list = || {
             let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();
             all.filter(|&def| def.kind == Kind::Impl && !["", "Drop"].contains(&def.name()) && is_outside(def))
-                .collect()
+                .collect_vec()
         };
         self.outside_impls.get_or_init(list).iter().copied()
     }

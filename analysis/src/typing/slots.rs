@@ -2,6 +2,7 @@
 
 use super::trees::Layout;
 use super::{Head, Ty, Types};
+use crate::collections::PushAll;
 use crate::language::Form;
 use crate::limits;
 
@@ -46,14 +47,14 @@ impl<'a> Slot<'a> {
 pub fn path<'a>(types: &Types<'a>, route: &[Access<'a>]) -> Vec<String> {
     let mut path = Vec::new();
     for access in route.iter().filter(|access| !access.ty.is("Option")) {
-        path.extend(
+        path.push_all(
             access
                 .ty
                 .def()
                 .filter(|_| Types::is_enum(access.ty))
                 .map(|def| types.variants(def)[access.variant].name.clone()),
         );
-        path.extend((!access.ty.is("Result")).then(|| types.field_name(access.ty, access.variant, access.field)));
+        path.push_all((!access.ty.is("Result")).then(|| types.field_name(access.ty, access.variant, access.field)));
     }
     path
 }

@@ -2,6 +2,7 @@
 
 use super::infer::{Fit, Table};
 use super::{Head, Predicate, Signature, Ty, Types};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::names::Origin;
 use crate::source::{Def, Kind};
 use std::rc::Rc;
@@ -71,7 +72,7 @@ impl<'a> Types<'a> {
         match self.select_in(&mut table, def, args, 0) {
             Selected::Impl(found, args) => {
                 args.iter().for_each(|&argument| table.give_up(self, argument, Origin::Unseen));
-                Selected::Impl(found, args.iter().map(|&argument| table.resolve(self, argument)).collect())
+                Selected::Impl(found, args.iter().map(|&argument| table.resolve(self, argument)).collect_vec())
             }
             other => other,
         }
@@ -90,7 +91,7 @@ impl<'a> Types<'a> {
         let mut owners = Vec::new();
         for argument in args.iter().filter(|argument| argument.has_params) {
             argument.any(&mut |part| {
-                owners.extend(if let Head::Param(owner, _) = part.head {
+                owners.push_all(if let Head::Param(owner, _) = part.head {
                     Some(owner).filter(|it| !owners.contains(it))
                 } else {
                     None
@@ -102,12 +103,12 @@ impl<'a> Types<'a> {
             .iter()
             .flat_map(|&owner| self.predicates(owner).to_vec())
             .chain(self.bounds_of_associated(args[0]))
-            .collect()
+            .collect_vec()
     }
 
     /// If there is just one way, and no other can exist, the table learns from it.
     pub(super) fn select_in(&self, table: &mut Table<'a>, def: Def<'a>, args: &[Ty<'a>], depth: usize) -> Selected<'a> {
-        let args: Vec<_> = args.iter().map(|&argument| table.resolve(self, argument)).collect();
+        let args = args.iter().map(|&argument| table.resolve(self, argument)).collect_vec();
         if depth > DEPTH || args.is_empty() || table.is_open(args[0]) {
             return Selected::Unknown;
         }
@@ -175,7 +176,7 @@ impl<'a> Types<'a> {
             return None;
         }
         let own = table.fresh_all(self, self.parameters(candidate).len());
-        let header: Vec<_> = header.iter().map(|&ty| self.instantiate(ty, &own)).collect();
+        let header = header.iter().map(|&ty| self.instantiate(ty, &own)).collect_vec();
         let fit = Some(table.unify_all(self, &header, args)).filter(|&fit| fit <= Fit::Possible)?;
         Some((fit, own.clone(), self.meets_bounds(table, candidate, &own, depth)?))
     }
@@ -330,7 +331,7 @@ impl<'a> Types<'a> {
     ) -> Option<Ty<'a>> {
         let owner = member.parent?;
         let selected = self.select_in(table, owner, args, depth);
-        let args: Vec<_> = args.iter().map(|&argument| table.resolve(self, argument)).collect();
+        let args = args.iter().map(|&argument| table.resolve(self, argument)).collect_vec();
         let found = match selected {
             Selected::Impl(found, own) => self
                 .substitute(self.declared(self.source.member(found, member.name(), |kind| kind == Kind::Alias)?), &own),
@@ -371,7 +372,7 @@ impl<'a> Types<'a> {
         if !ty.has_assoc {
             return ty;
         }
-        let args: Vec<_> = ty.args().iter().map(|&argument| self.normalise_in(table, argument, depth)).collect();
+        let args = ty.args().iter().map(|&argument| self.normalise_in(table, argument, depth)).collect_vec();
         match ty.head {
             Head::Assoc(_) if depth > DEPTH => self.unknown("an associated type that nests too deeply"),
             Head::Assoc(member) => self
@@ -396,7 +397,7 @@ impl<'a> Types<'a> {
     /// The types that a value may give by a bound. A function gives its result, and not its parameters.
     pub(super) fn given_by(&self, predicate: &Predicate<'a>) -> Vec<Ty<'a>> {
         let args = predicate.args.iter().skip(1).filter(|_| !predicate.def.is_some_and(is_call_trait));
-        predicate.bindings.iter().map(|binding| &binding.1).chain(args).copied().collect()
+        predicate.bindings.iter().map(|binding| &binding.1).chain(args).copied().collect_vec()
     }
 
     /// The function that a call of `def` runs, with its generic arguments. Gives the selection if there is none.

@@ -2,6 +2,7 @@
 
 use super::families::Roles;
 use super::{Head, Memo, Ty, Types};
+use crate::collections::PushAll;
 use crate::language::Form;
 use crate::limits;
 use crate::source::{Def, Kind};
@@ -244,7 +245,7 @@ impl<'a> Types<'a> {
                 Head::Ref(true) if test(ty.args[0]) => return true,
                 Head::Ref(false) | Head::Foreign(_) => {}
                 _ if seen.contains(&ty) => {}
-                _ => pending.extend(ty.pointee().into_iter().chain(self.all_fields(ty).iter().flatten().copied())),
+                _ => pending.push_all(ty.pointee().into_iter().chain(self.all_fields(ty).iter().flatten().copied())),
             }
             seen.push(ty);
         }

@@ -1,7 +1,7 @@
 //! Types. Each is a head with arguments, and is interned, so that equal types are one pointer.
 
 use super::trees::Layout;
-use crate::collections::hash;
+use crate::collections::{CollectVec, hash};
 use crate::source::names::Origin;
 use crate::source::{Def, Map};
 use std::cell::{Cell, OnceCell, RefCell};
@@ -244,6 +244,6 @@ impl<'a> Interner<'a> {
     }
 
     pub fn substitute_all(&self, types: &[Ty<'a>], arguments: &[Ty<'a>]) -> Vec<Ty<'a>> {
-        types.iter().map(|&ty| self.substitute(ty, arguments)).collect()
+        types.iter().map(|&ty| self.substitute(ty, arguments)).collect_vec()
     }
 }

@@ -4,6 +4,7 @@ use super::claims::Claim;
 use super::generics::{Parameter, written_bounds};
 use super::infer::Table;
 use super::{Head, Predicate, Ty, Types};
+use crate::collections::CollectVec;
 use crate::limits;
 use crate::source::names::{Namespace, Origin, Resolved, SCALARS};
 use crate::source::{Def, Kind, name};
@@ -41,7 +42,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         let read = match ty {
             Type::Paren(syn::TypeParen { elem, .. }) | Type::Group(syn::TypeGroup { elem, .. }) => self.read(elem),
             Type::Reference(ty) => types.reference(ty.mutability.is_some(), self.read(&ty.elem)),
-            Type::Tuple(ty) => types.ty(Head::Tuple, ty.elems.iter().map(|element| self.read(element)).collect()),
+            Type::Tuple(ty) => types.ty(Head::Tuple, ty.elems.iter().map(|element| self.read(element)).collect_vec()),
             Type::Array(ty) => {
                 let length =
                     if let Head::Const(length) = self.constant(&ty.len).head { length.try_into().ok() } else { None };
@@ -52,7 +53,7 @@ impl<'r, 'a> Reader<'r, 'a> {
             Type::Never(_) => types.plain(Head::Never),
             Type::Infer(_) => self.left_out(),
             Type::BareFn(ty) => {
-                let mut parts: Vec<_> = ty.inputs.iter().map(|input| self.read(&input.ty)).collect();
+                let mut parts = ty.inputs.iter().map(|input| self.read(&input.ty)).collect_vec();
                 parts.push(self.output(&ty.output));
                 types.ty(Head::Pointer, parts)
             }
@@ -92,7 +93,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         }
         let is_pure = all.iter().any(|it| it.def == Some(types.source.standard("Fn")));
         let name = if is_pure && keyword == "dyn" { "dyn Fn" } else { keyword };
-        types.named(name, Origin::Extern, all.iter().flat_map(|predicate| types.given_by(predicate)).collect())
+        types.named(name, Origin::Extern, all.iter().flat_map(|predicate| types.given_by(predicate)).collect_vec())
     }
 
     fn constant(&mut self, value: &'a Expr) -> Ty<'a> {
@@ -111,14 +112,14 @@ impl<'r, 'a> Reader<'r, 'a> {
             GenericArgument::Const(value) => Some(self.constant(value)),
             _ => None,
         };
-        arguments.into_iter().filter_map(read).collect()
+        arguments.into_iter().filter_map(read).collect_vec()
     }
 
     pub fn of_segment(&mut self, segment: &'a PathSegment) -> Vec<Ty<'a>> {
         match &segment.arguments {
             PathArguments::AngleBracketed(angled) => self.written_arguments(&angled.args),
             PathArguments::Parenthesized(function) => {
-                vec![self.types.ty(Head::Tuple, function.inputs.iter().map(|input| self.read(input)).collect())]
+                vec![self.types.ty(Head::Tuple, function.inputs.iter().map(|input| self.read(input)).collect_vec())]
             }
             PathArguments::None => Vec::new(),
         }
@@ -210,7 +211,7 @@ impl<'r, 'a> Reader<'r, 'a> {
     /// The trait in `<T as Trait>::name`.
     pub fn qualifier(&mut self, subject: Ty<'a>, path: &'a syn::Path, length: usize, inferred: bool) -> Predicate<'a> {
         let written = path.segments.iter().take(length).map(|segment| name(&segment.ident));
-        let segments: Vec<_> = path.leading_colon.map(|_| String::new()).into_iter().chain(written).collect();
+        let segments = path.leading_colon.map(|_| String::new()).into_iter().chain(written).collect_vec();
         let resolved = self.types.source.resolve_segments(self.scope, &segments, Namespace::Type);
         self.applied(subject, &resolved, &path.segments[length - 1], inferred)
     }
@@ -266,7 +267,7 @@ impl<'r, 'a> Reader<'r, 'a> {
         if may_be_own && types.source.named(last).iter().any(is_own) {
             return types.unknown(format!("a path that may lead back to this module's `{last}`; write its plain name"));
         }
-        let args = path.segments.iter().flat_map(|segment| self.of_segment(segment)).collect();
+        let args = path.segments.iter().flat_map(|segment| self.of_segment(segment)).collect_vec();
         // The C types are aliases of numbers.
         types.named(last, if last.starts_with("c_") { origin.max(Origin::Extern) } else { origin }, args)
     }

@@ -1,6 +1,7 @@
 //! Calls. With the generic arguments in place, each is resolved to one function, a primitive, or work on keys.
 
 use super::Builder;
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Body, Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
 use crate::flow::hashed;
 use crate::flow::probes::{Probe, Target};
@@ -64,12 +65,12 @@ impl<'a> Builder<'_, 'a> {
                 return self.call_value(Call { is_written: *is_written, ..call }, written);
             }
             typed::Callee::Foreign(unresolved) => return self.call_foreign(call, unresolved, written),
-            _ => call.arguments = written.iter().map(|argument| self.operand(argument)).collect(),
+            _ => call.arguments = written.iter().map(|argument| self.operand(argument)).collect_vec(),
         }
         match callee {
             typed::Callee::Def { def, args, written } => {
                 let (generic, args) =
-                    (args.first().map(|&it| self.generic(it)), args.iter().map(|&it| self.ty(it)).collect::<Vec<_>>());
+                    (args.first().map(|&it| self.generic(it)), args.iter().map(|&it| self.ty(it)).collect_vec());
                 // A probe cannot measure a value whose type is a generic parameter.
                 let is_hidden = def.name == "clone"
                     && generic.is_some_and(|it| !self.types.holds_trees(it))
@@ -104,7 +105,7 @@ impl<'a> Builder<'_, 'a> {
 
     pub(super) fn unresolved(&mut self, call: Call<'a>, unresolved: &Unresolved<'a>, callee: Callee<'a>) {
         let (program, site, output) = (self.program, call.site, self.locals[call.result].ty);
-        let inputs: Vec<_> = call.arguments.iter().map(|&argument| self.locals[argument].ty).collect();
+        let inputs = call.arguments.iter().map(|&argument| self.locals[argument].ty).collect_vec();
         let checked = match inputs
             .iter()
             .chain(&unresolved.mentions)
@@ -146,7 +147,7 @@ impl<'a> Builder<'_, 'a> {
         if let Some((receiver, place)) = lent {
             call.arguments.push(self.lend(receiver, &place));
         }
-        let mentions = unresolved.mentions.iter().map(|&ty| self.ty(ty)).collect();
+        let mentions = unresolved.mentions.iter().map(|&ty| self.ty(ty)).collect_vec();
         self.unresolved(
             call,
             &Unresolved { name: unresolved.name.clone(), mentions, ..*unresolved },
@@ -180,8 +181,8 @@ impl<'a> Builder<'_, 'a> {
         call.arguments = environment
             .into_iter()
             .chain(written[1..].iter().map(|it| if is_known { self.operand(it) } else { self.handed_over(it) }))
-            .collect();
-        let inputs: Vec<_> = call.arguments.iter().skip(1).map(|&argument| self.locals[argument].ty).collect();
+            .collect_vec();
+        let inputs = call.arguments.iter().skip(1).map(|&argument| self.locals[argument].ty).collect_vec();
         let has_trees = inputs.iter().chain([&self.locals[call.result].ty]).any(|&it| types.holds_trees(it));
         match ty.head {
             Head::Function(def) if def.fields().is_some() => {
@@ -230,14 +231,14 @@ impl<'a> Builder<'_, 'a> {
         };
         let is_library = matches!(instance.head, Head::Function(def) if def.is_library());
         let is_named = |def: Def<'a>| instance.any(&mut |part| part.head == Head::Function(def));
-        match facts.calls.iter().filter(|it| is_library && !is_named(it.0)).collect::<Vec<_>>()[..] {
+        match facts.calls.iter().filter(|it| is_library && !is_named(it.0)).collect_vec()[..] {
             [] => {}
             [&(only, true)] => self.probe(&call, Probe::Call(Target::Def(only))),
             _ => self.program.probes.miss(call.site),
         }
         self.facts.touches |= facts.touches;
         self.facts.seeds |= facts.seeds;
-        self.facts.calls.extend(
+        self.facts.calls.push_all(
             facts.calls.into_iter().filter(|_| is_library).map(|(def, always)| (def, always && !self.has_branched)),
         );
         self.facts.refusal = self.facts.refusal.take().or(facts.refusal.map(|refusal| crate::source::Refusal {
@@ -331,7 +332,7 @@ impl<'a> Builder<'_, 'a> {
                     Callee::Foreign { .. } => Callee::Foreign { pure: false },
                     view => view,
                 };
-                let mentions = instance.args().iter().copied().filter(|&it| !types.holds_trees(it)).collect();
+                let mentions = instance.args().iter().copied().filter(|&it| !types.holds_trees(it)).collect_vec();
                 self.unresolved(call, &Unresolved { mentions, ..Unresolved::default() }, callee);
                 if types.signature(def).output.head == Head::Never {
                     self.push(Statement::Stop(Stop::Abort(site)));
@@ -361,7 +362,7 @@ impl<'a> Builder<'_, 'a> {
             (Some(_), false) => types.standard_member("Index", "index"),
             (Some(_), true) => types.standard_member("IndexMut", "index_mut"),
         };
-        let args: Vec<_> = [base.ty].into_iter().chain(index.map(|index| self.locals[index].ty)).collect();
+        let args = [base.ty].into_iter().chain(index.map(|index| self.locals[index].ty)).collect_vec();
         let is_followed = |(def, args): &(Def<'a>, Vec<Ty<'a>>)| {
             def.is_library() || self.program.is_counted(types.ty(Head::Function(*def), args.clone()))
         };
@@ -374,7 +375,8 @@ impl<'a> Builder<'_, 'a> {
             site,
         );
         let result = self.temporary(types.reference(mutable, ty));
-        let call = Call { result, arguments: [receiver].into_iter().chain(index).collect(), site, is_written: false };
+        let call =
+            Call { result, arguments: [receiver].into_iter().chain(index).collect_vec(), site, is_written: false };
         // A `Deref` that only names a field is that field.
         let instance = types.ty(Head::Function(def), args.clone());
         let is_field =

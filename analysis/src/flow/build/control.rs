@@ -1,6 +1,7 @@
 //! Blocks, conditions, `match` and loops.
 
 use super::{Builder, Target};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Cost, Label, LocalId, Loop, Rvalue, Statement, Stop, Test};
 use crate::flow::probes::Probe;
 use crate::limits::{self, Limit};
@@ -138,7 +139,7 @@ impl<'a> Builder<'_, 'a> {
                 let value = self.temporary(self.types.boolean());
                 self.into(value, condition);
                 let leave = |leaves: bool| {
-                    move |this: &mut Self| this.statements.extend(leaves.then_some(Statement::Exit(other)))
+                    move |this: &mut Self| this.statements.push_all(leaves.then_some(Statement::Exit(other)))
                 };
                 self.switch(Test::Variant(self.whole(value), 1), condition.site, leave(!wanted), leave(wanted));
             }
@@ -162,7 +163,7 @@ impl<'a> Builder<'_, 'a> {
             Some(each) if is_counted && !is_driven_by_tree => self.unroll(repeat, each, site),
             _ => {
                 let count = is_counted.then_some(Statement::Spend(Cost::Round, site));
-                let round = head.into_iter().chain(count).chain(round).chain([Statement::Exit(repeats)]).collect();
+                let round = head.into_iter().chain(count).chain(round).chain([Statement::Exit(repeats)]).collect_vec();
                 let body = self.apart(|this| {
                     this.push(Statement::Block(ends, round));
                     this.unit(result, site);

@@ -8,6 +8,7 @@ mod values;
 
 use super::body::{Body, Facts, Instance, Label, Local, LocalId, Place, Rvalue, Statement, Stop, Switch, Test, Use};
 use super::{Program, captures, liveness, tail_calls};
+use crate::collections::CollectVec;
 use crate::limits::{self, Limit};
 use crate::source::{Def, Refusal, Site};
 use crate::typing::body::{self as typed, PatternKind};
@@ -62,8 +63,11 @@ pub(super) fn function<'a>(
         count: 0,
         has_branched: false,
     };
-    builder.locals =
-        typed.locals.iter().map(|it| Local { name: it.name.clone(), ty: builder.ty(it.ty), owner: it.owner }).collect();
+    builder.locals = typed
+        .locals
+        .iter()
+        .map(|it| Local { name: it.name.clone(), ty: builder.ty(it.ty), owner: it.owner })
+        .collect_vec();
     let (parameters, result) = builder.function(0);
     if builder.count > limits::EVALUATIONS {
         return Err(Site::of(def).limit(Limit::Lowering));
@@ -128,7 +132,7 @@ impl<'b, 'a> Builder<'b, 'a> {
             };
             fields.push(self.value(ty, value, site));
         }
-        let held = self.types.ty(Head::Tuple, fields.iter().map(|&field| self.locals[field].ty).collect());
+        let held = self.types.ty(Head::Tuple, fields.iter().map(|&field| self.locals[field].ty).collect_vec());
         let parameters = [vec![environment], parameters].concat();
         liveness::insert_deaths(&mut statements, &parameters, own_result);
         self.count += self.locals.len() / 16;

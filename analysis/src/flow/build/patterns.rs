@@ -1,6 +1,7 @@
 //! Patterns become tests, and then bindings.
 
 use super::Builder;
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Label, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
 use crate::source::{Site, address};
 use crate::typing::body::{Expr, Pattern, PatternKind};
@@ -34,7 +35,7 @@ fn alternatives(pattern: &Pattern, is_guarded: bool) -> Option<Vec<Chosen>> {
         && (is_guarded || pattern.binds())
     {
         for (index, case) in cases.iter().enumerate() {
-            all.extend(
+            all.push_all(
                 alternatives(case, is_guarded)?
                     .into_iter()
                     .map(|inner| [inner, vec![(address(pattern), index)]].concat()),
@@ -44,7 +45,8 @@ fn alternatives(pattern: &Pattern, is_guarded: bool) -> Option<Vec<Chosen>> {
         all.push(Vec::new());
         for child in pattern.children() {
             let inner = alternatives(child, is_guarded).filter(|inner| inner.len() * all.len() <= ALTERNATIVES)?;
-            all = all.iter().flat_map(|outer| inner.iter().map(move |inner| [&outer[..], inner].concat())).collect();
+            all =
+                all.iter().flat_map(|outer| inner.iter().map(move |inner| [&outer[..], inner].concat())).collect_vec();
         }
     }
     (all.len() <= ALTERNATIVES).then_some(all)

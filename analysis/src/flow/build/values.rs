@@ -1,7 +1,7 @@
 //! Expressions as values and as places.
 
 use super::Builder;
-use crate::collections::sorted_by;
+use crate::collections::{CollectVec, sorted_by};
 use crate::flow::body::{Callee, Cost, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
 use crate::flow::hashed;
 use crate::source::names::Origin;
@@ -86,9 +86,9 @@ impl<'a> Builder<'_, 'a> {
         base: Option<&Expr<'a>>,
     ) {
         let (ty, site) = (self.ty(expr.ty), expr.site);
-        let mut fields: Vec<_> = given.iter().map(|(index, value)| (*index, self.operand(value))).collect();
+        let mut fields = given.iter().map(|(index, value)| (*index, self.operand(value))).collect_vec();
         if matches!(ty.head, Head::Array(_)) && !self.types.holds_trees(ty) {
-            return self.foreign(result, true, fields.into_iter().map(|field| field.1).collect(), site);
+            return self.foreign(result, true, fields.into_iter().map(|field| field.1).collect_vec(), site);
         }
         if let Some(base) = base {
             let (generic, base) = (self.generic(expr.ty), self.place(base, false));
@@ -122,7 +122,7 @@ impl<'a> Builder<'_, 'a> {
         let own = Place { ty, ..self.whole(result) };
         self.push(Statement::Assign(
             own,
-            Rvalue::Build(variant, fields.into_iter().map(|field| field.1).collect()),
+            Rvalue::Build(variant, fields.into_iter().map(|field| field.1).collect_vec()),
             site,
         ));
     }

@@ -2,6 +2,7 @@
 
 use super::paths::Value;
 use super::{Checked, Checker, node, unwrapped};
+use crate::collections::CollectVec;
 use crate::limits;
 use crate::source::names::{Namespace, Origin};
 use crate::source::{Def, Kind, Site, name};
@@ -54,7 +55,7 @@ impl<'a> Checker<'_, 'a> {
         expected
             .filter(|&it| !self.table.is_open(it))
             .and_then(|it| self.table.attempt(types, signature.output, it, Fit::Possible));
-        let hints: Vec<_> = signature.inputs.iter().map(|&input| self.resolve(input)).collect();
+        let hints = signature.inputs.iter().map(|&input| self.resolve(input)).collect_vec();
         self.table.undo(mark);
         for closures in [false, true] {
             for (index, &argument) in (skipped..).zip(&written) {
@@ -74,7 +75,7 @@ impl<'a> Checker<'_, 'a> {
             }
         }
         self.note_hidden(site);
-        Ok(values.into_iter().flatten().collect())
+        Ok(values.into_iter().flatten().collect_vec())
     }
 
     pub(super) fn call_def(
@@ -89,7 +90,7 @@ impl<'a> Checker<'_, 'a> {
             (self.instantiate(def, &args, site), written.is_some() && self.expanding.is_none());
         let values = self.arguments(given, written.unwrap_or_default(), &signature, expected, site)?;
         let kind = match def.fields() {
-            Some(_) => ExprKind::Build(self.variant_of(def), values.into_iter().enumerate().collect(), None),
+            Some(_) => ExprKind::Build(self.variant_of(def), values.into_iter().enumerate().collect_vec(), None),
             None => ExprKind::Call(Callee::Def { def, args, written: is_written }, values),
         };
         Ok(node(kind, signature.output, site))
@@ -114,19 +115,19 @@ impl<'a> Checker<'_, 'a> {
         site: Site<'a>,
     ) -> Checked<'a> {
         let (types, origin) = (self.types, unresolved.origin.unwrap_or(Origin::Std));
-        let mut inputs: Vec<_> = values
+        let mut inputs = values
             .iter()
             .map(|value| value.ty)
             .chain(unresolved.mentions.iter().copied())
             .map(|ty| self.resolve(ty))
-            .collect();
+            .collect_vec();
         for argument in written {
             values.push(self.expr(argument, Some(types.derived(origin, &inputs)))?);
             inputs.push(self.resolve(values[values.len() - 1].ty));
         }
         self.solve()?;
         inputs.iter().for_each(|&input| self.table.give_up(types, input, origin));
-        let inputs: Vec<_> = inputs.into_iter().map(|input| self.resolve(input)).collect();
+        let inputs = inputs.into_iter().map(|input| self.resolve(input)).collect_vec();
         if let Some(&tree) = inputs.iter().find(|&&input| types.holds_trees(input)) {
             return Err(types.refuse_foreign(
                 &unresolved,
@@ -190,7 +191,10 @@ impl<'a> Checker<'_, 'a> {
             if let Some(signature) = signature {
                 let values = self.arguments(Vec::new(), written, &signature, expected, site)?;
                 return Ok(node(
-                    ExprKind::Call(Callee::Value { written: by_path }, [callee].into_iter().chain(values).collect()),
+                    ExprKind::Call(
+                        Callee::Value { written: by_path },
+                        [callee].into_iter().chain(values).collect_vec(),
+                    ),
                     signature.output,
                     site,
                 ));
@@ -209,7 +213,7 @@ impl<'a> Checker<'_, 'a> {
             values.push(self.expr(argument, Some(types.derived(Origin::Std, &[ty])))?);
         }
         self.solve()?;
-        let inputs: Vec<_> = values.iter().map(|value| self.resolve(value.ty)).collect();
+        let inputs = values.iter().map(|value| self.resolve(value.ty)).collect_vec();
         if let (Some(function), true) =
             (ty.foreign().and_then(|it| it.source), inputs.iter().any(|&input| types.holds_trees(input)))
         {
@@ -251,7 +255,7 @@ impl<'a> Checker<'_, 'a> {
                     None => self.coerce_to_itself(place)?,
                 };
                 let args = self.with_own_arguments(def, args, mentions, site);
-                self.call_def((def, args), vec![receiver], Some(call.args.iter().collect()), expected, site)
+                self.call_def((def, args), vec![receiver], Some(call.args.iter().collect_vec()), expected, site)
             }
             Pick::Ambiguous if types.holds_trees(ty) => Err(self.site(&call.method).unsupported(AMBIGUOUS)),
             _ => self.foreign_method(receiver, call, mentions, expected, site),
@@ -278,7 +282,7 @@ impl<'a> Checker<'_, 'a> {
     /// Where a part of the crate was not read, rustc is to confirm that no method there comes first.
     pub(super) fn claim_method(&self, def: Def<'a>, args: &[Ty<'a>], ident: &'a syn::Ident) {
         let (types, Some(owner)) = (self.types, def.owner().filter(|_| !self.def.is_library())) else { return };
-        let args: Vec<_> = args.iter().map(|&argument| self.resolve(argument)).collect();
+        let args = args.iter().map(|&argument| self.resolve(argument)).collect_vec();
         let subject = if owner.kind == Kind::Trait { args[0] } else { types.declared(owner) };
         let first = types.signature(def).inputs.first().map(|input| input.head);
         let claim = match (def.is_library() && owner.kind == Kind::Impl, first) {

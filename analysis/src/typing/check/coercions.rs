@@ -1,6 +1,7 @@
 //! Coercions and dereferences, and the refusal for two types that do not agree.
 
 use super::{Checked, Checker, node};
+use crate::collections::PushAll;
 use crate::limits;
 use crate::source::names::Origin;
 use crate::source::{Refusal, Site};
@@ -55,7 +56,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn note_hidden(&mut self, site: Site<'a>) {
-        self.body.hidden.extend(self.table.hidden.drain(..).map(|ty| (ty, site)));
+        self.body.hidden.push_all(self.table.hidden.drain(..).map(|ty| (ty, site)));
     }
 
     /// One `*`. Gives the place back if its type has none.

@@ -3,6 +3,7 @@
 use super::expressions::attributes;
 use super::variables::is_same_context;
 use super::{Checked, Checker, node, unwrapped};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::names::Origin;
 use crate::source::{Kind, Site, name, stamped_name};
 use crate::typing::body::{Arm, Callee, Each, Expr, ExprKind, Loop, Pattern, PatternKind, Unresolved};
@@ -87,7 +88,7 @@ impl<'a> Checker<'_, 'a> {
                 Stmt::Expr(expr, _) => attributes(expr),
                 Stmt::Item(_) => &[],
             };
-            compiled.extend((attributes.is_empty() || self.is_compiled(attributes)?).then_some(stmt));
+            compiled.push_all((attributes.is_empty() || self.is_compiled(attributes)?).then_some(stmt));
         }
         let last = compiled.iter().rposition(|stmt| !matches!(stmt, Stmt::Item(_)));
         for (index, stmt) in compiled.into_iter().enumerate() {
@@ -197,7 +198,7 @@ impl<'a> Checker<'_, 'a> {
         };
         self.join(&mut values, &mut joined, last, is_expected)?;
         let (ty, last) = (self.met(&values, joined), values.pop());
-        Ok(node(ExprKind::If(conditions.into_iter().zip(values).collect(), last), ty, site))
+        Ok(node(ExprKind::If(conditions.into_iter().zip(values).collect_vec(), last), ty, site))
     }
 
     pub(super) fn matching(
@@ -220,7 +221,7 @@ impl<'a> Checker<'_, 'a> {
         }
         let ty = self.met(&values, joined);
         let arms = heads.into_iter().zip(values).map(|((pattern, guard), value)| Arm { pattern, guard, value });
-        Ok(node(ExprKind::Match(place, arms.collect()), ty, site))
+        Ok(node(ExprKind::Match(place, arms.collect_vec()), ty, site))
     }
 
     pub(super) fn looping(&mut self, expr: &'a syn::Expr, expected: Option<Ty<'a>>, site: Site<'a>) -> Checked<'a> {

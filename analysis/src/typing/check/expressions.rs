@@ -2,6 +2,7 @@
 
 use super::paths::Named;
 use super::{Checked, Checker, node, unwrapped};
+use crate::collections::{CollectVec, PushAll};
 use crate::limits::{self, Limit};
 use crate::source::names::Origin;
 use crate::source::{Site, Source, name};
@@ -276,13 +277,13 @@ impl<'a> Checker<'_, 'a> {
             self.join(&mut values, &mut element, value, hint.is_some())?;
         }
         let ty = self.types.ty(Head::Array(Some(values.len())), vec![element]);
-        Ok(node(ExprKind::Build(0, values.into_iter().enumerate().collect(), None), ty, site))
+        Ok(node(ExprKind::Build(0, values.into_iter().enumerate().collect_vec(), None), ty, site))
     }
 
     fn structure(&mut self, literal: &'a syn::ExprStruct, expected: Option<Ty<'a>>, site: Site<'a>) -> Checked<'a> {
         let mut written = Vec::new();
         for field in &literal.fields {
-            written.extend(self.is_compiled(&field.attrs)?.then_some(field));
+            written.push_all(self.is_compiled(&field.attrs)?.then_some(field));
         }
         let (ty, variant) = match self.constructor(literal.qself.as_ref(), &literal.path, true, site)? {
             Named::Variant(ty, variant) => (ty, variant),
@@ -360,7 +361,7 @@ impl<'a> Checker<'_, 'a> {
                     tuple.elems.iter().zip(parts).map(|(element, part)| self.destructure(element, part, statements));
                 let fields = fields.collect::<Checked<Vec<_>>>()?;
                 if self.table.shallow(ty).head == Head::Tuple {
-                    PatternKind::Variant(0, fields.into_iter().enumerate().collect())
+                    PatternKind::Variant(0, fields.into_iter().enumerate().collect_vec())
                 } else {
                     PatternKind::Opaque(fields)
                 }

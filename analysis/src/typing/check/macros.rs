@@ -1,6 +1,7 @@
 //! Macro calls. The crate's own are expanded, the library's are written out here, and any other could hide a call.
 
 use super::{Checked, Checker, node, unwrapped};
+use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::rational::Rational;
 use crate::source::macros::Invocation;
@@ -34,7 +35,7 @@ fn fraction(expr: &syn::Expr) -> Option<Rational> {
 fn captured(format: &str) -> Vec<String> {
     let format = format.replace("{{", "");
     let holes = format.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-    holes.flat_map(|hole| hole.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned).collect()
+    holes.flat_map(|hole| hole.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned).collect_vec()
 }
 
 impl<'a> Checker<'_, 'a> {
@@ -164,7 +165,7 @@ impl<'a> Checker<'_, 'a> {
                 }
                 let condition =
                     self.compare(if test == "assert_eq" { "eq" } else { "ne" }, operands[0](), operands[1](), site)?;
-                (setup, condition, self.panic(operands.iter().map(|operand| operand()).collect(), message, site)?)
+                (setup, condition, self.panic(operands.iter().map(|operand| operand()).collect_vec(), message, site)?)
             }
             ("matches" | "assert" | "assert_eq" | "assert_ne" | "write" | "writeln", ..) => {
                 return Err(site.ill_typed("a macro call with too few arguments"));
@@ -200,9 +201,9 @@ impl<'a> Checker<'_, 'a> {
         let (mut words, mut named) = (Vec::new(), Vec::new());
         for argument in arguments {
             match unwrapped(argument) {
-                syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) => words.extend(captured(&format.value())),
+                syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) => words.push_all(captured(&format.value())),
                 syn::Expr::Assign(assign) => {
-                    named.extend(if let syn::Expr::Path(path) = &*assign.left {
+                    named.push_all(if let syn::Expr::Path(path) = &*assign.left {
                         path.path.get_ident().map(name)
                     } else {
                         None

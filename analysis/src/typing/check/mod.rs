@@ -15,6 +15,7 @@ use super::body::{Body, Expr, ExprKind, Function, Label, Local, LocalId, Pattern
 use super::infer::Table;
 use super::written::Reader;
 use super::{Head, Ty, Types};
+use crate::collections::CollectVec;
 use crate::source::names::Origin;
 use crate::source::{Def, Refusal, Site, is_inert, name};
 use obligations::Obligations;
@@ -68,7 +69,7 @@ pub(super) fn body<'a>(types: &Types<'a>, def: Def<'a>) -> Checked<'a, Body<'a>>
     checker.closures[0] = Some(checker.function(site)?);
     checker.solve()?;
     let Checker { table, body, closures, .. } = checker;
-    Ok(Body { solution: table.solution(types), functions: closures.into_iter().flatten().collect(), ..body })
+    Ok(Body { solution: table.solution(types), functions: closures.into_iter().flatten().collect_vec(), ..body })
 }
 
 impl<'a> Checker<'_, 'a> {

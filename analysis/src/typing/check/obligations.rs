@@ -1,5 +1,6 @@
 //! What must hold of a body's types and cannot be decided yet: the bounds of its callees, and associated types.
 
+use crate::collections::{CollectVec, PushAll};
 use crate::source::{Def, Kind, Site};
 use crate::typing::infer::{Fit, Table};
 use crate::typing::traits::is_call_trait;
@@ -28,7 +29,7 @@ impl<'a> Obligations<'a> {
         };
         for (name, ty) in &predicate.bindings {
             let member = types.source.member(def, name, |kind| kind == Kind::Alias);
-            self.0.extend(member.map(|def| Obligation {
+            self.0.push_all(member.map(|def| Obligation {
                 def,
                 args: predicate.args.clone(),
                 result: Some(*ty),
@@ -50,7 +51,7 @@ impl<'a> Obligations<'a> {
         if !ty.has_assoc {
             return ty;
         }
-        let args: Vec<_> = ty.args().iter().map(|&argument| self.normalise(types, table, argument, site)).collect();
+        let args = ty.args().iter().map(|&argument| self.normalise(types, table, argument, site)).collect_vec();
         let Head::Assoc(def) = ty.head else { return types.ty(ty.head, args) };
         types.project(table, def, &args, 0).unwrap_or_else(|| {
             let result = table.fresh(types);
@@ -62,7 +63,7 @@ impl<'a> Obligations<'a> {
     pub fn solve(&mut self, types: &Types<'a>, table: &mut Table<'a>) -> Result<(), Conflict<'a>> {
         let mut index = 0;
         while let Some(obligation) = self.0.get_mut(index) {
-            let args: Vec<_> = obligation.args.iter().map(|&argument| table.resolve(types, argument)).collect();
+            let args = obligation.args.iter().map(|&argument| table.resolve(types, argument)).collect_vec();
             if std::mem::replace(&mut obligation.tried, args.clone()) == args || table.is_open(args[0]) {
                 index += 1;
                 continue;

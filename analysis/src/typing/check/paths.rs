@@ -1,6 +1,7 @@
 //! What a path in an expression or a pattern means.
 
 use super::{Checked, Checker, node};
+use crate::collections::{CollectVec, PushAll};
 use crate::source::names::{Namespace, Origin, Resolved};
 use crate::source::{Def, Home, Kind, Site, name};
 use crate::typing::body::{Callee, ExprKind, Unresolved};
@@ -138,9 +139,9 @@ impl<'a> Checker<'_, 'a> {
         written: Vec<Ty<'a>>,
         site: Site<'a>,
     ) -> Vec<Ty<'a>> {
-        args.extend(written);
+        args.push_all(written);
         let args = self.reader().complete(def, args, true);
-        args.into_iter().map(|argument| self.normalise(argument, site)).collect()
+        args.into_iter().map(|argument| self.normalise(argument, site)).collect_vec()
     }
 
     pub(super) fn value(
@@ -240,7 +241,7 @@ impl<'a> Checker<'_, 'a> {
         path: &'a syn::Path,
     ) -> Checked<'a, Value<'a>> {
         let (types, word) = (self.types, resolved.last().cloned().unwrap_or_default());
-        let mut mentions: Vec<_> = path.segments.iter().flat_map(|segment| self.reader().of_segment(segment)).collect();
+        let mut mentions = path.segments.iter().flat_map(|segment| self.reader().of_segment(segment)).collect_vec();
         let leaves = origin == Origin::Unseen && resolved.len() > 2 && ["crate", "super"].contains(&&*resolved[0]);
         if leaves
             && resolved.contains(&types.source.own().name)

@@ -2,6 +2,7 @@
 
 use super::paths::Named;
 use super::{Checked, Checker};
+use crate::collections::{CollectVec, PushAll};
 use crate::limits::{self, Limit};
 use crate::source::names::{Namespace, Origin, Resolved};
 use crate::source::walk::Node;
@@ -22,7 +23,7 @@ enum Field<'a> {
 }
 
 fn positional<'a>(elements: impl IntoIterator<Item = &'a Pat>) -> Vec<(Field<'a>, &'a Pat)> {
-    let elements: Vec<_> = elements.into_iter().collect();
+    let elements = elements.into_iter().collect_vec();
     let rest = elements.iter().position(|element| matches!(element, Pat::Rest(_))).unwrap_or(usize::MAX);
     let field = |index| if index < rest { Field::Front(index) } else { Field::Back(elements.len() - index) };
     elements
@@ -30,7 +31,7 @@ fn positional<'a>(elements: impl IntoIterator<Item = &'a Pat>) -> Vec<(Field<'a>
         .enumerate()
         .filter(|(index, _)| *index != rest)
         .map(|(index, element)| (field(index), *element))
-        .collect()
+        .collect_vec()
 }
 
 pub fn has_ref_binding(pattern: &Pat) -> bool {
@@ -155,8 +156,9 @@ impl<'a> Checker<'_, 'a> {
             Pat::Struct(named) => {
                 let mut fields = Vec::new();
                 for field in &named.fields {
-                    fields
-                        .extend(self.is_compiled(&field.attrs)?.then_some((Field::Named(&field.member), &*field.pat)));
+                    fields.push_all(
+                        self.is_compiled(&field.attrs)?.then_some((Field::Named(&field.member), &*field.pat)),
+                    );
                 }
                 (self.constructor(named.qself.as_ref(), &named.path, true, site)?, fields)
             }

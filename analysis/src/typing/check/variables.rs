@@ -1,5 +1,6 @@
 //! The variables and labels that are in scope, with macro hygiene.
 
+use crate::collections::CollectVec;
 use crate::source::{Def, Source, name, stamped_name};
 use crate::typing::body::{Label, LocalId};
 use syn::Ident;
@@ -91,8 +92,8 @@ impl<'a> Variables<'a> {
 
     /// Every variable that a format string could mean by this name.
     pub fn captured(&self, word: &str) -> Vec<LocalId> {
-        let mut named: Vec<_> = self.stack.iter().rev().filter(|it| name(it.1) == word).collect();
+        let mut named = self.stack.iter().rev().filter(|it| name(it.1) == word).collect_vec();
         named.dedup_by_key(|it| &it.0);
-        named.iter().map(|it| it.2).collect()
+        named.iter().map(|it| it.2).collect_vec()
     }
 }
