@@ -2,7 +2,7 @@
 
 #[cfg(feature = "instrument")]
 use crate::instrument;
-use crate::prove::{Output, prove};
+use crate::prove::{INSTRUMENT, Output, prove};
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, with_visible_brackets, without_marks};
 use crate::witness;
@@ -11,15 +11,16 @@ use amortised_analysis::report;
 use amortised_analysis::source::{Parsed, too_deep};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
+use std::sync::LazyLock;
 use syn::{Error, Item, Stmt};
 
 const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
 
 /// An editor's server shows no command line, so the crate cannot be read, and every error might be false.
-fn is_in_editor() -> bool {
+static IS_IN_EDITOR: LazyLock<bool> = LazyLock::new(|| {
     let program = std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_str()?.to_owned()));
     program.is_some_and(|name| ["rust-analyzer", "proc-macro-srv", "intellij-rust"].iter().any(|it| name.contains(it)))
-}
+});
 
 /// An error that may stand among items and among the members of an impl.
 fn error(message: &str) -> TokenStream {
@@ -28,7 +29,7 @@ fn error(message: &str) -> TokenStream {
 
 pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let beside = |error: TokenStream| [without_marks(item.clone(), 2), error].into_iter().collect();
-    if is_in_editor() {
+    if *IS_IN_EDITOR {
         return beside(TokenStream::new());
     }
     if too_deep(item.clone()) {
@@ -61,7 +62,7 @@ fn resolves_names(item: &Item) -> bool {
 
 /// What stands for the item, or for a module's contents. A defect in the analysis must not take the item with it.
 fn expand(work: &Work, item: &mut Item) -> TokenStream {
-    let parsed = Parsed::default();
+    let parsed = Parsed::of_text(work.item.to_string());
     let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, item, &parsed)));
     let Ok(Output {
         changes,
@@ -82,6 +83,12 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
     };
     if matches!(work.task, Task::Proof | Task::Docs(_)) || (work.task == Task::Body && waiting.is_some()) {
         return beside;
+    }
+    if !INSTRUMENT
+        && let Item::Fn(function) = item
+        && let Some(body) = unit::plain_body(&work.item)
+    {
+        function.block.stmts = vec![Stmt::Item(Item::Verbatim(body))];
     }
     let stray = unit::unmark(item, &changes);
     #[cfg(feature = "instrument")]

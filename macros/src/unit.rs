@@ -33,8 +33,18 @@ pub fn wrap(mut module: ItemMod, contents: TokenStream) -> TokenStream {
     module.into_token_stream()
 }
 
+/// A field by its name or its position.
 pub fn member(name: &str) -> syn::Member {
     name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)
+}
+
+/// The tokens in a function's body, if no attribute or doc comment can be among them. They can go out as they came, which is quicker than
+/// printing their syntax.
+pub fn plain_body(function: &TokenStream) -> Option<TokenStream> {
+    let TokenTree::Group(body) = function.clone().into_iter().last()? else { return None };
+    let text = body.to_string();
+    let is_plain = body.delimiter() == Delimiter::Brace && !['#', '/'].iter().any(|&start| text.contains(start));
+    is_plain.then(|| body.stream())
 }
 
 /// What becomes of a marked function's attributes.

@@ -29,10 +29,15 @@ impl Hasher for Multiply {
         }
     }
 
+    fn write_isize(&mut self, discriminant: isize) {
+        self.write_usize(discriminant as usize);
+    }
+
     fn write_u8(&mut self, byte: u8) {
         self.write_usize(byte as usize);
     }
 
+    #[inline(always)]
     fn write_usize(&mut self, word: usize) {
         self.0 = (self.0 ^ self.0 >> 32 ^ word as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     }

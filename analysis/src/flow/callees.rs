@@ -263,7 +263,10 @@ impl<'a> Program<'_, 'a> {
 
     /// Whether using a value of the type leaves it where it is. That is safe to assume of a foreign one.
     pub(super) fn is_copy(&self, ty: Ty<'a>) -> bool {
-        match ty.head {
+        if let Some(&known) = self.copies.borrow().get(&ty) {
+            return known;
+        }
+        let is_copy = match ty.head {
             Head::Ref(mutable) => !mutable,
             Head::Tuple | Head::Array(_) => ty.args().iter().all(|&part| self.is_copy(part)),
             Head::Adt(def) if def.is_library() => {
@@ -273,6 +276,8 @@ impl<'a> Program<'_, 'a> {
                 !matches!(self.types.select(self.types.source.standard("Copy"), &[ty]), Selected::None)
             }
             _ => true,
-        }
+        };
+        self.copies.borrow_mut().insert(ty, is_copy);
+        is_copy
     }
 }

@@ -3,20 +3,65 @@
 //! A loan lives as long as a live local holds it, so lowering never reads a `&mut` whose borrow has ended.
 
 use super::body::{Label, LocalId, Rvalue, Statement};
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::PushAll;
 
 /// A sorted list. Few locals are live at once.
 type Live = Vec<LocalId>;
 
+/// Where the local is, or else where it belongs. Unoptimised, this beats a binary search.
+fn search(live: &[LocalId], local: LocalId) -> Result<usize, usize> {
+    let mut at = 0;
+    while at < live.len() && live[at] < local {
+        at += 1;
+    }
+    if at < live.len() && live[at] == local { Ok(at) } else { Err(at) }
+}
+
 fn add(live: &mut Live, local: LocalId) {
-    if let Err(at) = live.binary_search(&local) {
+    if let Err(at) = search(live, local) {
         live.insert(at, local);
     }
 }
 
-fn dead<'a>(before: &[LocalId], after: &Live) -> Option<Statement<'a>> {
-    let dead = before.iter().copied().filter(|local| after.binary_search(local).is_err()).collect_vec();
-    (!dead.is_empty()).then_some(Statement::Dead(dead))
+fn dead<'a>(before: &[LocalId], after: &[LocalId]) -> Option<Statement<'a>> {
+    let mut dead = Vec::new();
+    for &local in before {
+        if search(after, local).is_err() {
+            dead.push(local);
+        }
+    }
+    if dead.is_empty() { None } else { Some(Statement::Dead(dead)) }
+}
+
+fn prepend<'a>(statements: &mut Vec<Statement<'a>>, first: Option<Statement<'a>>) {
+    if let Some(first) = first {
+        statements.insert(0, first);
+    }
+}
+
+/// Lists the locals that a statement reads, and gives the one that it assigns whole.
+fn operands(statement: &Statement, used: &mut Vec<LocalId>) -> Option<LocalId> {
+    match statement {
+        Statement::Call(result, _, arguments, _) => {
+            used.extend_from_slice(arguments);
+            Some(*result)
+        }
+        Statement::Assign(target, value, _) => {
+            match value {
+                Rvalue::Move(place) | Rvalue::Copy(place) | Rvalue::Share(place) | Rvalue::Borrow(place) => {
+                    used.push(place.local)
+                }
+                Rvalue::Build(_, fields) => used.extend_from_slice(fields),
+                Rvalue::Number(_) | Rvalue::Unknown | Rvalue::Function(_) => {}
+            }
+            if target.path.is_empty() {
+                return Some(target.local);
+            }
+            used.push(target.local);
+            None
+        }
+        _ => None,
+    }
 }
 
 struct Analysis {
@@ -28,37 +73,32 @@ struct Analysis {
 
 pub fn insert_deaths(statements: &mut Vec<Statement>, parameters: &[LocalId], result: LocalId) {
     let live = Analysis { exits: Vec::new(), inserts: true }.block(statements, vec![result]);
-    statements.splice(..0, dead(parameters, &live));
+    prepend(statements, dead(parameters, &live));
 }
 
 impl Analysis {
     /// What is live before the statements, given what is live after them.
     fn block(&mut self, statements: &mut Vec<Statement>, mut live: Live) -> Live {
-        let mut backwards = Vec::with_capacity(statements.len() * 2);
-        for mut statement in std::mem::take(statements).into_iter().rev() {
-            let (defined, used) = match &mut statement {
-                Statement::Call(result, _, arguments, _) => (Some(*result), arguments.clone()),
-                Statement::Assign(target, value, _) => {
-                    let mut used = match value {
-                        Rvalue::Move(place) | Rvalue::Copy(place) | Rvalue::Share(place) | Rvalue::Borrow(place) => {
-                            vec![place.local]
-                        }
-                        Rvalue::Build(_, fields) => fields.clone(),
-                        Rvalue::Number(_) | Rvalue::Unknown | Rvalue::Function(_) => Vec::new(),
-                    };
-                    used.push_all((!target.path.is_empty()).then_some(target.local));
-                    (target.path.is_empty().then_some(target.local), used)
-                }
-                other => {
-                    live = self.control(other, live);
-                    (None, Vec::new())
-                }
-            };
-            let named = used.iter().copied().chain(defined).collect_vec();
-            backwards.push_all(dead(&named, &live).filter(|_| self.inserts));
+        let (mut backwards, mut named) = (Vec::with_capacity(statements.len() * 2 + 1), Vec::new());
+        while let Some(mut statement) = statements.pop() {
+            named.clear();
+            let (defined, used) = (operands(&statement, &mut named), named.len());
+            live = self.control(&mut statement, live);
+            named.push_all(defined);
+            if self.inserts
+                && let Some(dead) = dead(&named, &live)
+            {
+                backwards.push(dead);
+            }
             backwards.push(statement);
-            live.retain(|&local| Some(local) != defined);
-            used.into_iter().for_each(|local| add(&mut live, local));
+            if let Some(local) = defined
+                && let Ok(at) = search(&live, local)
+            {
+                live.remove(at);
+            }
+            for &local in &named[..used] {
+                add(&mut live, local);
+            }
         }
         backwards.reverse();
         *statements = backwards;
@@ -66,7 +106,8 @@ impl Analysis {
     }
 
     fn control(&mut self, statement: &mut Statement, after: Live) -> Live {
-        let tested = statement.places().first().map(|(place, _)| place.local);
+        let tested =
+            if let Statement::Switch(_) = statement { statement.places().first().map(|it| it.0.local) } else { None };
         match statement {
             Statement::Exit(label) => {
                 self.exits.iter().rev().find(|exit| exit.0 == *label).map(|exit| exit.1.clone()).unwrap_or_default()
@@ -79,7 +120,7 @@ impl Analysis {
                 for (side, live) in
                     [&mut switch.then, &mut switch.otherwise].into_iter().zip(&sides).filter(|_| self.inserts)
                 {
-                    side.splice(..0, dead(&before, live));
+                    prepend(side, dead(&before, live));
                 }
                 before
             }

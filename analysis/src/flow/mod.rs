@@ -31,6 +31,7 @@ pub struct Program<'p, 'a> {
     bodies: RefCell<Map<Instance<'a>, Option<Built<'a>>>>,
     /// For each closure, a tuple of what it captures.
     captures: RefCell<Map<Instance<'a>, Ty<'a>>>,
+    copies: RefCell<Map<Ty<'a>, bool>>,
     depth: std::cell::Cell<usize>,
     pub probes: probes::Probes<'a>,
 }
@@ -52,8 +53,8 @@ pub fn definition<'a>(instance: Instance<'a>) -> Option<Def<'a>> {
 
 impl<'p, 'a> Program<'p, 'a> {
     pub fn new(types: &'p Types<'a>) -> Self {
-        let (bodies, captures, depth, probes) = Default::default();
-        Self { types, bodies, captures, depth, probes }
+        let (bodies, captures, copies, depth, probes) = Default::default();
+        Self { types, bodies, captures, copies, depth, probes }
     }
 
     /// A function for any generic arguments that hold no tree.

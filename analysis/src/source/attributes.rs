@@ -46,7 +46,7 @@ impl<'a> Source<'a> {
     }
 
     pub fn is_marked(&self, def: Def<'a>) -> bool {
-        !def.is_library() && !self.marks(def).is_empty()
+        !def.is_library() && def.parent.is_some() && !self.marks(def).is_empty()
     }
 
     /// Whether it is a function that is compiled and marked, and so gets a verdict.
@@ -92,10 +92,8 @@ impl<'a> Source<'a> {
 
     /// The last name in the path of each derive.
     pub fn derives(&self, def: Def<'a>) -> Vec<String> {
-        // The library's derives are plain words, so its items need not be parsed for them.
-        if def.is_library() {
-            let list = def.text().strip_prefix("#[derive(").and_then(|rest| rest.split_once(')'));
-            return list.map_or_else(Vec::new, |list| words(list.0).into_iter().map(str::to_owned).collect_vec());
+        if let Some((list, _)) = def.library_derives() {
+            return words(list).into_iter().map(str::to_owned).collect_vec();
         }
         let parse = |list: &Meta| {
             list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()

@@ -56,12 +56,16 @@ impl<'a> Conditions<'a> {
 
     /// The attributes that pass the test and are in force, those under `cfg_attr` included.
     pub fn in_force(&self, attributes: &[Attribute], test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
-        attributes.iter().flat_map(|attribute| self.unwrap(&attribute.meta, test)).collect_vec()
+        let mut found = Vec::new();
+        for attribute in attributes {
+            found.append(&mut self.unwrap(&attribute.meta, test));
+        }
+        found
     }
 
     fn unwrap(&self, meta: &Meta, test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
         let (Meta::List(list), true) = (meta, meta.path().is_ident("cfg_attr")) else {
-            return Vec::from_iter(test(meta.path()).then(|| meta.clone()));
+            return if test(meta.path()) { vec![meta.clone()] } else { Vec::new() };
         };
         let mut parts = split_at_commas(list.tokens.clone()).into_iter();
         let condition = parts.next().unwrap_or_default();

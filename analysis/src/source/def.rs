@@ -2,7 +2,7 @@
 
 use super::outline::{File, Kind, Stub};
 use super::vocabulary::Vocabulary;
-use super::{name, too_deep};
+use super::{Parsed, name, too_deep};
 use quote::ToTokens;
 use std::cell::{Cell, OnceCell};
 use syn::{Attribute, Generics, ImplItem, Item, TraitItem, Visibility};
@@ -40,7 +40,7 @@ pub struct Definition<'a> {
     pub(super) syntax: Cell<Option<Syntax<'a>>>,
     pub(super) members: Cell<Option<&'a [Def<'a>]>>,
     pub(super) printed: OnceCell<(String, Vocabulary)>,
-    pub(super) items: &'a typed_arena::Arena<Item>,
+    pub(super) parsed: &'a Parsed,
 }
 
 /// Equal to itself alone.
@@ -179,7 +179,7 @@ impl<'a> Def<'a> {
 
     pub fn mentions(self, word: &str) -> bool {
         let vocabulary = if let Some((_, stub)) = self.0.text { &stub.vocabulary } else { &self.printed().1 };
-        vocabulary.has(self.text(), word)
+        vocabulary.has(&|| self.text(), word)
     }
 
     /// False if its text shows, without parsing, that it has no attribute.
@@ -204,29 +204,33 @@ impl<'a> Def<'a> {
         !self.is_library() && (is_unparsed(self) || self.owner().is_some_and(is_unparsed))
     }
 
-    /// Members are parsed one by one, each inside an empty impl or trait.
+    /// A module, an impl or a trait is parsed without its members, which are parsed one by one.
     fn parse(self) -> Option<Syntax<'a>> {
-        let (file, stub) = self.0.text?;
+        let ((file, stub), parsed) = (self.0.text?, self.0.parsed);
         let header = &file.text[stub.header.clone()];
-        let is_primitive = self.is_library() && self.kind == Kind::Function && header.ends_with(';');
-        let text = match self.owner().map(|owner| owner.kind) {
-            _ if std::ptr::eq(stub, &file.root) => format!("mod root {{ {header}\n}}"),
-            _ if stub.header != stub.range => format!("{header}\n}}"),
-            // The library's primitives have no bodies, which syn allows only in a trait.
-            _ if is_primitive => format!("trait X {{ {header}\n}}"),
-            Some(Kind::Impl) => format!("impl X {{ {header}\n}}"),
-            Some(_) => format!("trait X {{ {header}\n}}"),
+        let text = match self.library_derives() {
+            Some((_, rest)) => rest.to_owned(),
+            None if std::ptr::eq(stub, &file.root) => format!("mod root {{ {header}\n}}"),
+            None if stub.header != stub.range => format!("{header}\n}}"),
             None => header.to_owned(),
         };
         let tokens: proc_macro2::TokenStream = text.parse().ok()?;
         if text.len() > crate::limits::BRACKETS && !self.is_library() && too_deep(tokens.clone()) {
             return None;
         }
-        Some(match (&*self.0.items.alloc(syn::parse2(tokens).ok()?), self.owner()) {
-            (Item::Impl(owner), Some(_)) => Syntax::Member(owner.items.first()?),
-            (Item::Trait(owner), outer) if outer.is_some() || is_primitive => Syntax::Declaration(owner.items.first()?),
-            (item, _) => Syntax::Item(item),
+        // The library's primitives have no bodies, which syn allows only in a trait.
+        let is_primitive = self.is_library() && self.kind == Kind::Function && header.ends_with(';');
+        Some(match (self.owner().map(|owner| owner.kind), is_primitive) {
+            (None, false) => Syntax::Item(parsed.items.alloc(syn::parse2(tokens).ok()?)),
+            (Some(Kind::Impl), false) => Syntax::Member(parsed.members.alloc(syn::parse2(tokens).ok()?)),
+            _ => Syntax::Declaration(parsed.declarations.alloc(syn::parse2(tokens).ok()?)),
         })
+    }
+
+    /// What a type of the library derives, and the rest of its text. The list is plain words, and needs no parsing.
+    pub(super) fn library_derives(self) -> Option<(&'a str, &'a str)> {
+        let is_type = self.is_library() && matches!(self.kind, Kind::Struct | Kind::Enum);
+        is_type.then(|| self.text().strip_prefix("#[derive(")?.split_once(")]"))?
     }
 
     pub fn function(self) -> Option<Function<'a>> {

@@ -20,7 +20,8 @@ fn is_same_file(a: &Path, b: &Path) -> bool {
 impl<'a> Source<'a> {
     pub(super) fn locate(&self, own: Syntax<'a>, position: &Position) -> Option<Def<'a>> {
         self.root.set(self.open(self.files.root.as_ref()?)?);
-        let ((kind, name), printed) = (own.describe(), own.tokens().to_token_stream().to_string());
+        let (kind, name) = own.describe();
+        let printed = self.parsed.own_text.clone().unwrap_or_else(|| own.tokens().to_token_stream().to_string());
         let spelling = words(&printed);
         let mut found = Vec::new();
         for module in self.modules() {

@@ -66,13 +66,23 @@ pub fn stamped_name(ident: &syn::Ident) -> String {
 /// Owns the syntax that is parsed during one analysis.
 #[derive(Default)]
 pub struct Parsed {
+    own_text: Option<String>,
     items: Arena<syn::Item>,
+    members: Arena<syn::ImplItem>,
+    declarations: Arena<syn::TraitItem>,
     exprs: Arena<syn::Expr>,
     patterns: Arena<syn::Pat>,
     types: Arena<syn::Type>,
     invocations: Arena<macros::Invocation>,
     paths: Arena<syn::Path>,
     files: Arena<Arc<File>>,
+}
+
+impl Parsed {
+    /// With the annotated item's tokens as text, which is slow to get back from its syntax.
+    pub fn of_text(text: String) -> Self {
+        Self { own_text: Some(text), ..Self::default() }
+    }
 }
 
 /// Owns the definitions, which refer to each other.
@@ -124,7 +134,7 @@ impl<'a> Storage<'a> {
             syntax: Cell::new(syntax),
             members: Cell::new(None),
             printed: OnceCell::new(),
-            items: &parsed.items,
+            parsed,
         }))
     }
 }

@@ -38,12 +38,13 @@ fn filter(text: &[u8]) -> Box<[u8]> {
 
 impl Vocabulary {
     /// `text` must be the same each time.
-    pub fn has(&self, text: &str, word: &str) -> bool {
-        let (bytes, sought) = (text.as_bytes(), word.as_bytes());
-        let bits = &**self.0.get_or_init(|| filter(bytes));
-        any_word(sought, &mut |hash, _, _| {
-            bits[hash / 8 % bits.len()] & 1 << (hash % 8) != 0
-                && any_word(bytes, &mut |found, start, end| found == hash && bytes[start..end] == *sought)
+    pub fn has<'t>(&self, text: &dyn Fn() -> &'t str, word: &str) -> bool {
+        let (bits, word) = (&**self.0.get_or_init(|| filter(text().as_bytes())), word.as_bytes());
+        any_word(word, &mut |hash, _, _| {
+            bits[hash / 8 % bits.len()] & 1 << (hash % 8) != 0 && {
+                let text = text().as_bytes();
+                any_word(text, &mut |found, start, end| found == hash && text[start..end] == *word)
+            }
         })
     }
 }
@@ -54,6 +55,6 @@ impl WordList {
     }
 
     pub fn has(&self, word: &str) -> bool {
-        self.1.has(self.0, word)
+        self.1.has(&|| self.0, word)
     }
 }

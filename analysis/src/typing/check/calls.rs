@@ -140,7 +140,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn call(&mut self, call: &'a syn::ExprCall, expected: Option<Ty<'a>>, site: Site<'a>) -> Checked<'a> {
-        let written = Vec::from_iter(&call.args);
+        let written = call.args.iter().collect_vec();
         let path = match unwrapped(&call.func) {
             syn::Expr::Path(path) if self.variable(path)?.is_none() => path,
             callee => {

@@ -73,14 +73,16 @@ impl<'a> Variables<'a> {
     pub fn find(&self, source: &Source<'a>, ident: &Ident) -> Result<Option<LocalId>, ()> {
         let (mut word, mut visible) = (stamped_name(ident), self.stack.len());
         loop {
-            let mut named = self.stack[..visible].iter().enumerate().rev().filter(|it| it.1.0 == word).peekable();
-            if named.peek().is_some() {
-                let (index, found) = named.find(|it| is_same_context(source, it.1.1, ident)).ok_or(())?;
+            let last = |end: usize| self.stack[..end].iter().rposition(|it| it.0 == word);
+            if let Some(mut index) = last(visible) {
+                while !is_same_context(source, self.stack[index].1, ident) {
+                    index = last(index).ok_or(())?;
+                }
                 let is_hidden = self
                     .blocks
                     .iter()
                     .any(|&(block, height)| height > index && source.hides_variable(block, &name(ident)));
-                return Ok((!is_hidden).then_some(found.2));
+                return Ok((!is_hidden).then_some(self.stack[index].2));
             }
             let Some((stamp, height)) = self.stamps.iter().find(|stamp| word.ends_with(&stamp.0)) else {
                 return Ok(None);
