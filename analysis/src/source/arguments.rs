@@ -11,6 +11,7 @@ pub struct Arguments {
     pub cost: Option<CostModel>,
     pub explain: bool,
     pub assume: bool,
+    has_hole: bool,
 }
 
 pub fn is_attribute(attribute: &Attribute) -> bool {
@@ -48,7 +49,7 @@ impl Arguments {
     }
 
     pub fn has_hole(&self) -> bool {
-        self.pot.as_ref().is_some_and(|pot| pot.value().trim() == "?")
+        self.has_hole
     }
 
     fn list(input: ParseStream) -> syn::Result<Self> {
@@ -84,6 +85,7 @@ impl Arguments {
                 input.parse::<Token![,]>().map_err(|_| here("expected `,` between arguments"))?;
             }
         }
+        arguments.has_hole = arguments.pot.as_ref().is_some_and(|pot| pot.value().trim() == "?");
         Ok(arguments)
     }
 }
