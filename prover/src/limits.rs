@@ -36,10 +36,12 @@ pub const VALUE_PARTS: usize = 500;
 pub const TYPE_PARTS: usize = 2_000;
 /// Trees that go into, or come out of, one function or loop.
 pub const TREES: usize = 16;
-/// Paths through one function, before equal ones are merged.
-pub const PATHS: usize = 4_000;
-/// Core expressions visited while listing those paths.
-pub const PATH_STEPS: usize = 300_000;
+/// Different paths through one function. Past these, a coarser route is taken.
+pub const PATHS: usize = 400;
+/// The same in the last attempt at a stated bound, which takes the finest route again.
+pub const ALL_PATHS: usize = 4_000;
+/// Core expressions visited while listing paths, for each that is allowed.
+pub const STEPS_PER_PATH: usize = 100;
 /// Trees and subtrees that one path names.
 pub const PATH_TREES: usize = 100;
 /// Different logarithms on one path.

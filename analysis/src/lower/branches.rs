@@ -94,7 +94,8 @@ pub fn coin<'a>(store: &mut Store<'_, 'a>, probability: Rational) -> Sides<'a> {
     }
     let site = store.out.site(store.site);
     let mut tails = store.out.fork(&mut heads, |heads, tails| Expr::Coin { probability, heads, tails, site });
-    (heads.anchor, tails.anchor) = (heads.hole, tails.hole);
+    heads.raise_wall();
+    tails.raise_wall();
     [Some(heads), Some(tails)]
 }
 

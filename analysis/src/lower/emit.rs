@@ -1,24 +1,12 @@
-//! The core program under construction. Each function is a tree of expressions with a hole for each live state.
+//! The core program under construction.
 
+use super::draft::Draft;
 use super::value::{CellId, Parts, State, Value};
-use crate::language::{self, Expr, ExprId, FALSE, Function, FunctionId, Key, Step, TRUE, Tags, Var, simplify};
+use crate::language::{
+    self, Expr, ExprId, FALSE, Form, Function, FunctionId, Key, Step, TRUE, Tags, Var, lift, simplify,
+};
 use crate::source::Site;
 use std::collections::BTreeMap;
-
-#[derive(Default)]
-pub struct Draft {
-    pub header: Function,
-    pub body: Vec<Option<Expr>>,
-    pub parents: Vec<ExprId>,
-}
-
-impl Draft {
-    pub fn hole(&mut self, parent: ExprId) -> ExprId {
-        self.body.push(None);
-        self.parents.push(parent);
-        self.body.len() - 1
-    }
-}
 
 #[derive(Default)]
 pub struct Emitter<'a> {
@@ -28,6 +16,10 @@ pub struct Emitter<'a> {
     pub origin: Option<Site<'a>>,
     /// The user's name for each variable of the function that is being lowered, and of its loops.
     pub names: Vec<String>,
+    /// The forms of the trees that blocks bind.
+    pub forms: BTreeMap<Var, Form>,
+    /// For such a tree, an older one of the same shape.
+    originals: BTreeMap<Var, Var>,
     drafts: BTreeMap<FunctionId, Draft>,
     cells: usize,
 }
@@ -42,7 +34,7 @@ pub fn decided(state: State, holds: bool) -> Sides {
 impl<'a> Emitter<'a> {
     /// Forgets the drafts, for the next function.
     pub fn reset(&mut self) {
-        (self.origin, self.names, self.drafts) = Default::default();
+        (self.origin, self.names, self.forms, self.originals, self.drafts) = Default::default();
     }
 
     pub fn visible(&self, site: Site<'a>) -> Site<'a> {
@@ -67,7 +59,8 @@ impl<'a> Emitter<'a> {
     pub fn begin(&mut self, state: &mut State<'a>, function: FunctionId) {
         let draft = self.draft(function);
         *draft = Draft::default();
-        (state.function, state.hole, state.anchor) = (function, draft.hole(0), 0);
+        (state.function, state.hole) = (function, draft.hole(0));
+        state.raise_wall();
         state.matched.clear();
         state.tags.clear();
     }
@@ -75,6 +68,16 @@ impl<'a> Emitter<'a> {
     pub fn var(&mut self, name: &str) -> Var {
         self.names.push(name.to_owned());
         self.names.len() - 1
+    }
+
+    /// Notes that a tree has the shape of an older one, and gives it the same name.
+    pub fn copy_of(&mut self, tree: Var, original: Var) {
+        self.originals.insert(tree, original);
+        self.names[tree] = self.names[original].clone();
+    }
+
+    pub fn original(&self, tree: Var) -> Var {
+        self.originals.get(&tree).copied().unwrap_or(tree)
     }
 
     pub fn unknown(&mut self) -> Value<'a> {
@@ -93,11 +96,14 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn emit(&mut self, state: &mut State<'a>, step: Step, site: Option<Site<'a>>) {
-        let is_barrier = matches!(step, Step::Call { .. } | Step::Count | Step::Tick(_) | Step::Walk(_) | Step::Rekey);
+        let is_wall = matches!(step, Step::Call { .. } | Step::Walk(_));
+        let is_barrier = matches!(step, Step::Count | Step::Tick(_) | Step::Rekey);
         let (site, next) = (site.and_then(|site| self.site(site)), self.draft(state.function).hole(state.hole));
         self.finish(state, Expr::Let { step, next, site });
         state.hole = next;
-        if is_barrier {
+        if is_wall {
+            state.raise_wall();
+        } else if is_barrier {
             state.anchor = next;
         }
     }
@@ -180,7 +186,7 @@ impl<'a> Emitter<'a> {
 
     /// Moves the drafts of a function and its loops into the program, unless one is not complete.
     pub fn install(&mut self, id: FunctionId) -> Option<()> {
-        let (mut own, mut finished) = (vec![id], Vec::new());
+        let (mut own, mut finished, mut cuts) = (vec![id], Vec::new(), Vec::new());
         while let Some(draft) = own.get(finished.len()).and_then(|next| self.drafts.remove(next)) {
             let mut function = Function {
                 body: draft.body.into_iter().collect::<Option<_>>()?,
@@ -191,10 +197,13 @@ impl<'a> Emitter<'a> {
             for callee in function.callees().filter(|callee| self.drafts.contains_key(callee)) {
                 own.extend((!own.contains(&callee)).then_some(callee));
             }
+            self.forms.extend(function.trees.iter().copied());
             finished.push(function);
+            cuts.push(draft.cuts);
         }
         own.iter().zip(finished).for_each(|(&id, function)| self.program.functions[id] = function);
         simplify::trim_loops(&mut self.program, &own);
+        own.iter().zip(cuts).for_each(|(&id, cuts)| lift::lift(&mut self.program, id, &cuts, &self.forms));
         Some(())
     }
 }

@@ -1,6 +1,7 @@
 //! Runs the statements of a body on every way through it at once.
 
 use super::emit::Sides;
+use super::meet::Meeting;
 use super::store::Store;
 use super::value::{CellId, State, Value};
 use super::ways::Loops;
@@ -138,7 +139,8 @@ impl<'a> Evaluator<'_, 'a> {
         let ends = self.run(states, body)?;
         let states: Vec<_> = self.catch(label).into_iter().chain(ends).collect();
         let ways = states.len();
-        let mut states = join::join(self.program, &mut self.functions.out, states, self.site);
+        let states = join::join(self.program, &mut self.functions.out, states, self.site);
+        let mut states = Meeting { program: self.program, out: &mut self.functions.out, site: self.site }.join(states);
         if let ([state], 2..) = (&mut states[..], ways) {
             state.branch = outer;
         }

@@ -7,14 +7,14 @@ use super::emit::Emitter;
 use super::store::Store;
 use super::value::{State, Value};
 use crate::flow::Program;
-use crate::language::{Expr, ExprId, Key, Step};
+use crate::language::{Expr, Key, Step};
 use crate::source::Site;
 use crate::typing::{Ty, Types};
 use std::rc::Rc;
 
 /// The most ways that are kept apart for their flags and comparisons, and for the trees that they have matched.
-const FOR_FLAGS: usize = 4;
-const FOR_MATCHES: usize = 12;
+pub const FOR_FLAGS: usize = 4;
+pub const FOR_MATCHES: usize = 12;
 
 /// Whether two values can be joined. Unless `loosely`, they may differ only in keys that are no flags.
 fn are_alike<'a>(program: &Program<'_, 'a>, a: &Value<'a>, b: &Value<'a>, ty: Ty<'a>, loosely: bool) -> bool {
@@ -31,10 +31,12 @@ fn are_alike<'a>(program: &Program<'_, 'a>, a: &Value<'a>, b: &Value<'a>, ty: Ty
 }
 
 fn can_join<'a>(program: &Program<'_, 'a>, a: &State<'a>, b: &State<'a>, loosely: bool) -> bool {
-    (a.function, a.anchor, a.cells.len()) == (b.function, b.anchor, b.cells.len())
-        && a.cells.iter().zip(&b.cells).all(|(a, b)| {
-            a.id == b.id && (Rc::ptr_eq(&a.value, &b.value) || are_alike(program, &a.value, &b.value, a.ty, loosely))
-        })
+    (a.function, a.anchor) == (b.function, b.anchor)
+        && a.has_cells_of(b)
+        && a.cells
+            .iter()
+            .zip(&b.cells)
+            .all(|(a, b)| Rc::ptr_eq(&a.value, &b.value) || are_alike(program, &a.value, &b.value, a.ty, loosely))
 }
 
 pub fn join<'a>(
@@ -44,19 +46,8 @@ pub fn join<'a>(
     site: Site<'a>,
 ) -> Vec<State<'a>> {
     for (loosely, by_matches, most) in [(false, false, 1), (true, true, FOR_FLAGS), (true, false, FOR_MATCHES)] {
-        if states.len() <= most {
-            break;
-        }
-        let mut groups: Vec<Vec<State>> = Vec::new();
-        for state in states {
-            let fits = |group: &&mut Vec<State<'a>>| {
-                can_join(program, &group[0], &state, loosely) && (!by_matches || group[0].matched == state.matched)
-            };
-            match groups.iter_mut().rev().take(32).find(fits) {
-                Some(group) => group.push(state),
-                None => groups.push(vec![state]),
-            }
-        }
+        let groups =
+            groups(states, most, |a, b| can_join(program, a, b, loosely) && (!by_matches || a.matched == b.matched));
         let joined = |group: Vec<State<'a>>| {
             if group.len() > most { join_group(program, out, group, !loosely, site) } else { group }
         };
@@ -65,16 +56,30 @@ pub fn join<'a>(
     states
 }
 
-/// The last expression that every way of the group has passed since its anchor.
-fn common_ancestor(parents: &[ExprId], group: &[State]) -> Option<ExprId> {
-    let line = |state: &State| {
-        Vec::from_iter(std::iter::successors(Some(state.hole), |&at| {
-            (at != state.anchor && at != 0).then(|| parents[at])
-        }))
-    };
-    let lines: Vec<_> = group.iter().map(line).collect();
-    let is_common = |&(depth, at): &(usize, &ExprId)| lines.iter().all(|line| line.iter().nth_back(depth) == Some(at));
-    lines[0].iter().rev().enumerate().take_while(is_common).last().map(|(_, &at)| at)
+/// Groups the states that fit with one another, if there are more than `most`.
+pub fn groups<'a>(
+    states: Vec<State<'a>>,
+    most: usize,
+    fits: impl Fn(&State<'a>, &State<'a>) -> bool,
+) -> Vec<Vec<State<'a>>> {
+    let (is_crowded, mut groups) = (states.len() > most, Vec::<Vec<State>>::new());
+    for state in states {
+        match groups.iter_mut().rev().take(32).find(|group| is_crowded && fits(&group[0], &state)) {
+            Some(group) => group.push(state),
+            None => groups.push(vec![state]),
+        }
+    }
+    groups
+}
+
+/// The first state, knowing only what all the group knows.
+pub fn common<'a>(group: &[State<'a>]) -> State<'a> {
+    let mut joined = group[0].clone();
+    for state in group {
+        joined.matched.truncate(joined.matched.iter().zip(&state.matched).take_while(|(a, b)| a == b).count());
+        joined.tags.truncate(joined.tags.iter().zip(&state.tags).take_while(|(a, b)| a == b).count());
+    }
+    joined
 }
 
 /// Makes the ways jump to one block. If `losslessly`, only when there is no other way through it.
@@ -86,7 +91,7 @@ fn join_group<'a>(
     site: Site<'a>,
 ) -> Vec<State<'a>> {
     let draft = out.draft(group[0].function);
-    let Some(top) = common_ancestor(&draft.parents, &group) else { return group };
+    let Some(top) = draft.common_ancestor(&group, group[0].anchor) else { return group };
     let (mut pending, mut ends, mut forgets) = (vec![top], 0, false);
     while let Some(at) = pending.pop() {
         match &draft.body[at] {
@@ -102,27 +107,21 @@ fn join_group<'a>(
     }
 
     let (mut joined, mut keys) =
-        (group[0].clone(), Differences { given: vec![Vec::new(); group.len()], vars: Vec::new() });
+        (common(&group), Differences { given: vec![Vec::new(); group.len()], vars: Vec::new() });
     for (index, cell) in joined.cells.iter_mut().enumerate() {
         let values: Vec<_> = group.iter().map(|state| &*state.cells[index].value).collect();
         if values.iter().any(|value| !std::ptr::eq(*value, values[0])) {
             cell.value = Rc::new(keys.blend(&mut Store { program, out, state: &mut State::default(), site }, &values));
         }
     }
-    for state in &group {
-        joined.matched.truncate(joined.matched.iter().zip(&state.matched).take_while(|(a, b)| a == b).count());
-        joined.tags.truncate(joined.tags.iter().zip(&state.tags).take_while(|(a, b)| a == b).count());
-    }
 
     let label = out.var("");
-    group.iter().zip(keys.given).for_each(|(state, keys)| out.finish(state, Expr::Jump { label, keys }));
-    let draft = out.draft(joined.function);
-    let (body, next) = (draft.hole(top), draft.hole(top));
-    draft.body[body] = draft.body[top].replace(Expr::Block { label, keys: keys.vars, body, next });
-    for child in draft.body[body].iter().flat_map(Expr::successors) {
-        draft.parents[child] = body;
-    }
-    joined.hole = next;
+    group
+        .iter()
+        .zip(keys.given)
+        .for_each(|(state, keys)| out.finish(state, Expr::Jump { label, trees: Vec::new(), keys }));
+    let block = |body, next| Expr::Block { label, is_free: true, trees: Vec::new(), keys: keys.vars, body, next };
+    joined.hole = out.draft(joined.function).wrap(top, block);
     if forgets {
         out.emit(&mut joined, Step::Forget, None);
     }
@@ -141,15 +140,8 @@ impl Differences {
         if values.iter().all(|value| *value == values[0]) {
             return values[0].clone();
         }
-        if let Value::Data(ty, variant, first) = values[0] {
-            let fields = values.iter().map(|value| match value {
-                Value::Data(same, too, fields) if (same.head, too) == (ty.head, variant) => Some(fields),
-                _ => None,
-            });
-            if let Some(rows) = fields.collect::<Option<Vec<_>>>() {
-                let column = |field: usize| self.blend(store, &rows.iter().map(|row| &row[field]).collect::<Vec<_>>());
-                return Value::Data(*ty, *variant, (0..first.len()).map(column).collect());
-            }
+        if let Some((ty, variant, columns)) = Value::columns(values) {
+            return Value::Data(ty, variant, columns.iter().map(|column| self.blend(store, column)).collect());
         }
         for (value, given) in values.iter().zip(&mut self.given) {
             given.push(store.key(value).unwrap_or_else(|_| Key::Var(store.out.var(""))));

@@ -12,7 +12,7 @@ use super::store::Store;
 use super::value::{Cell, CellId, Location, State, Value};
 use super::ways::{Caller, Open};
 use crate::flow::body::Loop;
-use crate::language::{Expr, Form, FunctionId, Step, Var};
+use crate::language::{Expr, Form, FunctionId, Role, Step, Var};
 use crate::limits::{self, Limit};
 use std::rc::Rc;
 
@@ -263,7 +263,7 @@ impl<'a> Head<'a> {
         let mut constants: Vec<_> = pass.parameters.tree_vars().into_iter().zip(arguments).map(Some).collect();
         let site = evaluator.functions.out.site(evaluator.site);
         let header = &mut evaluator.functions.out.draft(function).header;
-        (header.name, header.site, header.is_loop) = ("loop".to_owned(), site, true);
+        (header.name, header.site, header.role) = ("loop".to_owned(), site, Role::Loop);
         (header.keys, header.results) = (pass.parameters.keys.clone(), results.forms());
 
         for mut state in pass.repeats {

@@ -62,8 +62,10 @@ pub struct State<'a> {
     /// Where the next core expression goes.
     pub function: FunctionId,
     pub hole: ExprId,
-    /// The hole just after the last cost. Only states that share it can be joined.
+    /// The hole just after the last cost. Only states that share it can be joined for free.
     pub anchor: ExprId,
+    /// The hole just after the last call, walk, coin or cut. Only a cut joins states that do not share it.
+    pub wall: ExprId,
     /// In the order of their ids.
     pub cells: Vec<Cell<'a>>,
     /// The trees that have been matched, oldest first. A leaf has no parts.
@@ -105,6 +107,18 @@ impl<'a> Value<'a> {
                 Self::Choice(_, _, variants) => variants.iter().flatten().flatten().any(|field| field.any(test)),
                 _ => false,
             }
+    }
+
+    /// If all the values are the same variant: its type and number, and the values of each field.
+    pub fn columns<'v>(values: &[&'v Self]) -> Option<(Ty<'a>, usize, Vec<Vec<&'v Self>>)> {
+        let &Self::Data(ty, variant, ref first) = values[0] else { return None };
+        let mut columns = vec![Vec::new(); first.len()];
+        for value in values {
+            let Self::Data(same, too, fields) = value else { return None };
+            ((same.head, *too, fields.len()) == (ty.head, variant, first.len())).then_some(())?;
+            columns.iter_mut().zip(fields).for_each(|(column, field)| column.push(field));
+        }
+        Some((ty, variant, columns))
     }
 
     /// Rewrites the outermost parts for which `change` gives a value.
@@ -160,6 +174,14 @@ impl<'a> State<'a> {
     fn position(&self, id: CellId) -> Result<usize, usize> {
         let index = self.cells.iter().rposition(|cell| cell.id <= id).ok_or(0_usize)?;
         if self.cells[index].id == id { Ok(index) } else { Err(index + 1) }
+    }
+
+    pub fn raise_wall(&mut self) {
+        (self.anchor, self.wall) = (self.hole, self.hole);
+    }
+
+    pub fn has_cells_of(&self, other: &Self) -> bool {
+        self.cells.len() == other.cells.len() && self.cells.iter().zip(&other.cells).all(|(a, b)| a.id == b.id)
     }
 
     pub fn cell(&self, id: CellId) -> Option<&Cell<'a>> {

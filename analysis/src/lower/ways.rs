@@ -176,7 +176,8 @@ impl<'a> Loops<'a> {
         caller.ways += 1;
         out.finish(&caller.state, Expr::Absurd);
         let finals: Vec<_> = caller.lent.iter().map(|&cell| (cell, state.value(cell))).collect();
-        (state.anchor, state.cells) = (state.hole, states.swap_remove(0).cells);
+        state.raise_wall();
+        state.cells = states.swap_remove(0).cells;
         state.cells.retain(|cell| cells.contains(&cell.id));
 
         let (store, mut received) = (&mut Store { program, out, state: &mut state, site }, Received::default());

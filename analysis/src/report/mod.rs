@@ -14,7 +14,7 @@ use crate::check::checker::Proof;
 use crate::check::derivation::{Derivation, Subject};
 use crate::check::path::Action;
 use crate::collections::PushAll;
-use crate::language::{self, CostModel, Program};
+use crate::language::{self, CostModel, Program, Role};
 use crate::limits::{self, Limit};
 use crate::lower::Functions;
 use crate::potential::Signature;
@@ -158,7 +158,8 @@ impl Wording<'_, '_> {
             }
             Failure::Repeated(callee) => {
                 let callee = &self.program.functions[*callee];
-                let what = if callee.is_loop { "an inner loop".to_owned() } else { format!("`{}`", callee.name) };
+                let what =
+                    if callee.role == Role::Loop { "an inner loop".to_owned() } else { format!("`{}`", callee.name) };
                 vec![on_annotation(format!(
                     "could not prove any bound for `{name}`\nhelp: {what} has a bound, but what it costs in all here has no logarithmic or linear one, and no bound of the form n log n or n² is on offer; mark the function that does one step"
                 ))]
@@ -197,7 +198,8 @@ impl Wording<'_, '_> {
         let coin = events.iter().find(|event| matches!(event.action, Action::Coin(_))).and_then(|event| event.site);
         let exit = coin.or_else(|| events.iter().rev().find_map(|event| event.site));
         let (at, part) = match blame.subject {
-            Subject::Body(_) if function.is_loop => (function.site, "this loop".to_owned()),
+            Subject::Body(_) if function.role == Role::Loop => (function.site, "this loop".to_owned()),
+            Subject::Body(_) if function.role == Role::Join => (exit.or(function.site), "this branch".to_owned()),
             Subject::Body(id) if id != self.goal.id && exit.is_some() => {
                 (exit, format!("this branch of `{}`", function.name))
             }

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use crate::check::checker::{self, Proof};
-use crate::language::{Expr, FunctionId, Program, Settled, Site, Step};
+use crate::language::{Expr, FunctionId, Program, Role, Settled, Site, Step};
 use crate::limits::Limit;
 use crate::potential::{Basis, Signature};
 use crate::prove::{Attempt, Blame, Halt, Prover, optional};
@@ -48,20 +48,23 @@ pub(super) fn decide(
     for (index, goal) in goals.iter().enumerate() {
         let involved: Vec<_> = program.reached(goal.id).into_iter().chain([goal.id]).collect();
         let mixed = mixed_costs(program, goal.id, &involved);
-        let outcome = match (&goal.stated, &goal.result) {
-            _ if is_broken(program, goal.id) || goal.arguments.assume => None,
-            _ if mixed.is_some() => mixed.map(Err),
-            (None, None) => {
-                together.push(index);
-                None
-            }
-            _ if !wanted(goal) => None,
-            (Some(claim), _) => Some(check(prover, program, goal.id, claim).map(|proof| (proof, true))),
-            (None, Some(result)) => {
-                let inferred = prover.infer_pot(goal.id, result).map_err(Failure::from);
-                Some(inferred.and_then(|proof| proof.map(|proof| (proof, true)).ok_or_else(|| no_bound(prover, goal))))
-            }
-        };
+        let outcome =
+            match (&goal.stated, &goal.result) {
+                _ if is_broken(program, goal.id) || goal.arguments.assume => None,
+                _ if mixed.is_some() => mixed.map(Err),
+                (None, None) => {
+                    together.push(index);
+                    None
+                }
+                _ if !wanted(goal) => None,
+                (Some(claim), _) => Some(check(prover, program, goal.id, claim).map(|proof| (proof, true))),
+                (None, Some(result)) => {
+                    let inferred = prover.infer_pot(goal.id, result).map_err(Failure::from);
+                    Some(inferred.and_then(|proof| {
+                        proof.map(|proof| (proof, true)).ok_or_else(|| no_bound(prover, program, goal))
+                    }))
+                }
+            };
         outcomes.push(outcome);
     }
     let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
@@ -70,7 +73,7 @@ pub(super) fn decide(
         outcomes[index] = match inferred {
             Ok(Some(inferred)) => Some(Ok((inferred.proof, inferred.shares_potential))),
             _ if !wanted(goals[index]) => None,
-            Ok(None) => Some(Err(no_bound(prover, goals[index]))),
+            Ok(None) => Some(Err(no_bound(prover, program, goals[index]))),
             Err(halt) => Some(Err(halt.into())),
         };
     }
@@ -96,21 +99,25 @@ fn mixed_costs(program: &Program, root: FunctionId, involved: &[FunctionId]) -> 
     })
 }
 
-fn no_bound(prover: &mut Prover, goal: &Goal) -> Failure {
+fn no_bound(prover: &mut Prover, program: &Program, goal: &Goal) -> Failure {
     let blame = prover.blame(goal.id, &goal.result.clone().unwrap_or_default()).ok().flatten().map(Box::new);
     let nearest = goal.result.as_ref().and_then(|_| prover.infer(goal.id).ok()?);
-    unproved(prover, goal.id, None, blame, nearest.map(|proof| proof.certificate().claim.clone()))
+    unproved(prover, program, goal.id, None, blame, nearest.map(|proof| proof.certificate().claim.clone()))
 }
 
 /// A callee that has a bound by itself is not to blame for a caller that has none.
 fn unproved(
     prover: &mut Prover,
+    program: &Program,
     root: FunctionId,
     counterexample: Option<Box<Counterexample>>,
     blame: Option<Box<Blame>>,
     nearest: Option<Signature>,
 ) -> Failure {
-    let callee = blame.as_ref().map(|blame| blame.subject.function()).filter(|&callee| callee != root);
+    let callee = blame
+        .as_ref()
+        .map(|blame| blame.subject.function())
+        .filter(|&callee| callee != root && program.functions[callee].role != Role::Join);
     match callee
         .filter(|&callee| counterexample.is_none() && nearest.is_none() && matches!(prover.infer(callee), Ok(Some(_))))
     {
@@ -121,13 +128,20 @@ fn unproved(
 
 fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signature) -> Result<Proof, Failure> {
     for attempt in [Attempt::Inductive, Attempt::Strengthened] {
-        if let Some(proof) = prover.check(root, claim, attempt)? {
-            return Ok(proof);
+        match prover.check(root, claim, attempt) {
+            Ok(Some(proof)) => return Ok(proof),
+            Ok(None) => {}
+            Err(halt @ Halt::Limit(Limit::Paths)) => {
+                return prover.check(root, claim, Attempt::Exhaustive)?.ok_or(halt.into());
+            }
+            Err(halt) => return Err(halt.into()),
         }
     }
     // A counterexample spares the dearest attempts.
     let counterexample = refute(program, root, claim).map(Box::new);
-    for attempt in [Attempt::Reopened, Attempt::Weighted].into_iter().filter(|_| counterexample.is_none()) {
+    for attempt in
+        [Attempt::Reopened, Attempt::Weighted, Attempt::Exhaustive].into_iter().filter(|_| counterexample.is_none())
+    {
         match prover.check(root, claim, attempt) {
             Ok(Some(proof)) => return Ok(proof),
             Ok(None) | Err(Halt::Limit(Limit::Solver | Limit::Numbers)) => {}
@@ -137,7 +151,7 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
     let blame = prover.blame(root, &claim.result).ok().flatten().map(Box::new);
     let nearest =
         nearest(prover, root, claim).or_else(|halt| if counterexample.is_some() { Ok(None) } else { Err(halt) })?;
-    Err(unproved(prover, root, counterexample, blame, nearest))
+    Err(unproved(prover, program, root, counterexample, blame, nearest))
 }
 
 /// A bound that can be proved: one that hands back the stated result if that is no worse than linear terms, or

@@ -115,7 +115,7 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
         let (mut failure, mut explanation) = (None, None);
         let found = match outcome {
             Some(Ok((proof, shares_potential))) => {
-                let derivation = goal.arguments.explain.then(|| prover.derivation(goal.id).ok()).flatten();
+                let derivation = goal.arguments.explain.then(|| prover.derivation_by(proof.route()));
                 explanation = derivation.map(|derivation| (request.explain)(&functions, &goal, derivation, &proof));
                 Some((proof.certificate().claim.clone(), shares_potential))
             }

@@ -6,6 +6,7 @@ use super::derivation::{Derivation, Subject};
 use super::entail::entails;
 use super::fact::Fact;
 use super::path::{CallSite, Path};
+use super::route::Route;
 use crate::language::{CostModel, FunctionId};
 use crate::linear::Linear;
 use crate::potential::{Basis, Signature};
@@ -32,7 +33,7 @@ pub struct Certificate {
 
 /// A certificate that has passed the checker.
 #[derive(Clone, Debug)]
-pub struct Proof(Certificate);
+pub struct Proof(Certificate, Route);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Flaw {
@@ -47,6 +48,11 @@ pub enum Flaw {
 impl Proof {
     pub fn certificate(&self) -> &Certificate {
         &self.0
+    }
+
+    /// The route whose paths the certificate speaks of.
+    pub fn route(&self) -> Route {
+        self.1
     }
 
     pub fn function(&self) -> FunctionId {
@@ -76,7 +82,7 @@ pub fn check(derivation: &Derivation, certificate: Certificate) -> Result<Proof,
     for (&function, weakenings) in &certificate.lemmas {
         checker.goal(Subject::Body(function), &certificate.signatures[&function], weakenings)?;
     }
-    Ok(Proof(certificate))
+    Ok(Proof(certificate, derivation.route))
 }
 
 /// Each size fact of these functions holds on each path that returns, given those of the calls on it.

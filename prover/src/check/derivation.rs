@@ -4,8 +4,9 @@
 use super::cone::Cone;
 use super::explore::{self, Strategy};
 use super::path::{Action, Event, Forest, Path, Shape};
+use super::route::Route;
 use super::sizes::{self, SizeFacts};
-use crate::language::{FunctionId, Program};
+use crate::language::{FunctionId, Program, Role};
 use crate::limits::Limit;
 use crate::linear::Linear;
 use crate::rational::Rational;
@@ -24,8 +25,7 @@ pub enum Subject {
 
 pub struct Derivation<'p> {
     pub program: &'p Program,
-    /// Whether functions with no recursion and no stated bound are inlined, or get signatures of their own.
-    inline: bool,
+    pub route: Route,
     reached: BTreeMap<FunctionId, Vec<FunctionId>>,
     /// Paths with both sides of each coin, and with one side.
     paired: BTreeMap<Subject, Rc<[Path]>>,
@@ -42,9 +42,9 @@ impl Subject {
 }
 
 impl<'p> Derivation<'p> {
-    pub fn new(program: &'p Program, inline: bool) -> Self {
+    pub fn new(program: &'p Program, route: Route) -> Self {
         let (reached, paired, single, cones, sizes) = Default::default();
-        Self { program, inline, reached, paired, single, cones, sizes }
+        Self { program, route, reached, paired, single, cones, sizes }
     }
 
     /// Does the work for `root` and everything that it calls.
@@ -66,7 +66,7 @@ impl<'p> Derivation<'p> {
                 continue;
             }
             let mut group = self.reached[&function].clone();
-            group.retain(|&other| other != function && self.calls(other, function));
+            group.retain(|&other| other != function && self.calls(other, function) && !self.is_inlined(other));
             group.push(function);
             let done = self.prepare_group(&group);
             if done.is_err() {
@@ -92,7 +92,8 @@ impl<'p> Derivation<'p> {
     fn explore(&self, function: FunctionId, pair_coins: bool) -> Result<Rc<[Path]>, Limit> {
         let scale =
             |callee: FunctionId| self.program.functions[callee].stated.is_some() && !self.calls(callee, function);
-        let strategy = Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins };
+        let (merge, most) = (self.route.merges(), self.route.most_paths());
+        let strategy = Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins, merge, most };
         Ok(explore::paths(self.program, function, &strategy)?.into())
     }
 
@@ -125,14 +126,16 @@ impl<'p> Derivation<'p> {
     }
 
     fn is_inlined(&self, function: FunctionId) -> bool {
-        let inner = &self.program.functions[function];
-        self.inline && inner.stated.is_none() && !inner.body.is_empty() && !self.is_recursive(function)
+        self.route.inlines(&self.program.functions[function], self.is_recursive(function))
     }
 
     /// Whether inlining has multiplied the paths of `root`, so that signatures for its callees would be cheaper.
     pub fn is_wide(&self, root: FunctionId) -> bool {
-        self.paired.get(&Subject::Body(root)).is_some_and(|paths| paths.len() > WIDE)
-            && self.reached[&root].iter().any(|&callee| self.is_inlined(callee))
+        let is_helper =
+            |&callee: &FunctionId| self.is_inlined(callee) && self.program.functions[callee].role != Role::Join;
+        self.route == Route::Exact
+            && self.paired.get(&Subject::Body(root)).is_some_and(|paths| paths.len() > WIDE)
+            && self.reached[&root].iter().any(is_helper)
     }
 
     pub fn paths(&self, subject: Subject) -> Rc<[Path]> {

@@ -14,6 +14,7 @@ pub mod fact;
 pub mod knowledge;
 pub mod logarithm;
 pub mod path;
+pub mod route;
 pub mod sizes;
 mod symbols;
 pub mod system;

@@ -49,9 +49,27 @@ impl Symbols {
             self.terms.len() - 1
         })
     }
+
+    pub fn is_tag(&self, key: Symbol) -> bool {
+        matches!(self.terms[key], Term::Tag(_))
+    }
+
+    /// A key that stands for either of two.
+    pub fn either(&mut self, a: Symbol, b: Symbol) -> Symbol {
+        if a == b { a } else { self.fresh() }
+    }
 }
 
 impl Learned {
+    /// What both have learned.
+    pub fn common(&self, other: &Self, symbols: &Symbols) -> Self {
+        let either = |&(key, _): &(Symbol, Tags)| (key, self.possible(symbols, key) | other.possible(symbols, key));
+        Self {
+            tags: self.tags.iter().map(either).filter(|known| known.1 != Tags::MAX).collect(),
+            answers: self.answers.iter().filter(|answer| other.answers.contains(answer)).copied().collect(),
+        }
+    }
+
     pub fn forget_comparisons(&mut self) {
         self.answers.clear();
     }
@@ -73,7 +91,7 @@ impl Learned {
     /// The answer of a comparison: the same as last time, if these keys were compared before.
     pub fn compare(&mut self, symbols: &mut Symbols, by: Option<Symbol>, keys: [Symbol; 2], total: bool) -> Symbol {
         // Variants of different enums share their tags, and each enum has its own order.
-        let is_tag = keys.iter().any(|&key| matches!(symbols.terms[key], Term::Tag(_)));
+        let is_tag = keys.iter().any(|&key| symbols.is_tag(key));
         let earlier = self.answers.iter().rev().find_map(|&(other, left, right, answer)| match [left, right] {
             _ if other != by || is_tag => None,
             same if same == keys => Some(answer),

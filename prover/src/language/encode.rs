@@ -2,7 +2,7 @@
 //!
 //! Both ends are the same build of this crate, so the form has no version.
 
-use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Program, Settled, Step};
+use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Program, Role, Settled, Step};
 use crate::linear::Linear;
 use crate::potential::{Basis, Potential, Signature};
 use crate::rational::Rational;
@@ -150,10 +150,17 @@ encode!(
 encode!(struct Potential { 0 });
 encode!(struct Signature { pot, result });
 encode!(struct Program { functions });
-encode!(struct Function { name, site, is_loop, trees, keys, results, body, names, stated, cost, assumed, identity, settled });
+encode!(struct Function { name, site, role, trees, keys, results, body, names, stated, cost, assumed, identity, settled });
 encode!(struct Settled { sizes, tosses_coins, assumptions });
 encode!(struct KeyParameter { var, variants });
 encode!(struct Form { nonempty, list, stores, family });
+encode!(
+    enum Role {
+        Function,
+        Loop,
+        Join,
+    }
+);
 encode!(
     enum CostModel {
         Calls,
@@ -175,8 +182,8 @@ encode!(enum Expr {
     Match { tree, leaf, left, key, right, node, site },
     If { key, yes, no, then, otherwise, site },
     Coin { probability, heads, tails, site },
-    Block { label, keys, body, next },
-    Jump { label, keys },
+    Block { label, is_free, trees, keys, body, next },
+    Jump { label, trees, keys },
     Return { trees, keys, site },
     Abort { site },
     Absurd,

@@ -3,7 +3,7 @@
 //! A run stops at each coin, and at each branch on a key whose value the core language does not have.
 //! Whoever drives it chooses a side, or clones the run to follow both.
 
-use super::{CostModel, Expr, ExprId, FunctionId, Key, Program, Site, Step, Var};
+use super::{CostModel, Expr, ExprId, FunctionId, Key, Program, Role, Site, Step, Var};
 use crate::potential::Measure;
 use std::rc::Rc;
 
@@ -158,7 +158,8 @@ impl<'p> Run<'p> {
                     let callee = Frame::new(self.program, *function, &frame.trees(trees), &frame.keys(keys));
                     *fuel = fuel.saturating_sub(callee.values.len() / 16);
                     self.callers.push(Rc::new(std::mem::replace(frame, callee)));
-                    self.cost += if self.program.functions[*function].is_loop { 0.0 } else { self.step_cost };
+                    self.cost +=
+                        if self.program.functions[*function].role == Role::Function { self.step_cost } else { 0.0 };
                 }
                 Expr::Let { step, next, .. } => {
                     frame.at = *next;
@@ -182,11 +183,15 @@ impl<'p> Run<'p> {
                     frame.blocks.push(frame.at);
                     frame.at = *body;
                 }
-                Expr::Jump { label, keys } => loop {
+                Expr::Jump { label, trees, keys } => loop {
                     let Some(block) = frame.blocks.pop() else { return Stop::Impossible };
-                    if let Expr::Block { label: found, keys: vars, next, .. } = &body[block]
+                    if let Expr::Block { label: found, trees: to_trees, keys: vars, next, .. } = &body[block]
                         && found == label
                     {
+                        to_trees
+                            .iter()
+                            .zip(trees)
+                            .for_each(|(&to, &from)| frame.values[to] = frame.values[from].clone());
                         vars.iter().zip(frame.keys(keys)).for_each(|(&var, key)| frame.values[var] = key);
                         frame.at = *next;
                         break;

@@ -6,6 +6,7 @@
 
 pub mod encode;
 pub mod interpret;
+pub mod lift;
 mod print;
 pub mod simplify;
 
@@ -40,8 +41,7 @@ pub struct Program {
 pub struct Function {
     pub name: String,
     pub site: Site,
-    /// Entering a loop is free: its body counts its own rounds.
-    pub is_loop: bool,
+    pub role: Role,
     pub trees: Vec<(Var, Form)>,
     pub keys: Vec<KeyParameter>,
     pub results: Vec<Form>,
@@ -57,6 +57,18 @@ pub struct Function {
     pub identity: u64,
     /// Set on a function with a stated bound that was analysed elsewhere. Proofs do not look into its body.
     pub settled: Option<Settled>,
+}
+
+/// What a core function stands for. Only the call of a `Function` counts as one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Role {
+    #[default]
+    Function,
+    /// Its body counts its own rounds.
+    Loop,
+    /// The rest of a function or of a round, from a point where many ways meet. Every cycle of calls has another role
+    /// in it.
+    Join,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -137,15 +149,19 @@ pub enum Expr {
         tails: ExprId,
         site: Site,
     },
-    /// `let keys = body in next`, where `body` reaches its `Jump`s without cost: the paper's (let:gen).
+    /// `let trees, keys = body in next`. If it `is_free`, it binds no trees and `body` reaches its `Jump`s without
+    /// cost: the paper's (let:gen).
     Block {
         label: Var,
+        is_free: bool,
+        trees: Vec<Var>,
         keys: Vec<Var>,
         body: ExprId,
         next: ExprId,
     },
     Jump {
         label: Var,
+        trees: Vec<Var>,
         keys: Vec<Key>,
     },
     Return {
@@ -238,7 +254,9 @@ impl Expr {
         match self {
             Self::Let { step: Step::Node { left, right, .. }, .. } => vec![left, right],
             Self::Let { step: Step::Walk(tree), .. } | Self::Match { tree, .. } => vec![tree],
-            Self::Let { step: Step::Call { trees, .. }, .. } | Self::Return { trees, .. } => trees.iter_mut().collect(),
+            Self::Let { step: Step::Call { trees, .. }, .. }
+            | Self::Return { trees, .. }
+            | Self::Jump { trees, .. } => trees.iter_mut().collect(),
             _ => Vec::new(),
         }
     }
@@ -261,6 +279,7 @@ impl Function {
                     Expr::Let { step: Step::Leaf { to } | Step::Node { to, .. }, .. } => vec![*to],
                     Expr::Let { step: Step::Call { to_trees, .. }, .. } => to_trees.clone(),
                     Expr::Match { left, right, node, .. } if *node == next => vec![*left, *right],
+                    Expr::Block { trees, next: after, .. } if *after == next => trees.clone(),
                     _ => Vec::new(),
                 };
                 pending.push((next, bound.len(), inner));
@@ -289,7 +308,8 @@ impl Program {
         seen.into_iter().collect()
     }
 
-    fn involved(&self, root: FunctionId) -> impl Iterator<Item = &Function> {
+    /// `root` and what it reaches.
+    pub fn involved(&self, root: FunctionId) -> impl Iterator<Item = &Function> {
         self.reached(root).into_iter().chain([root]).map(|function| &self.functions[function])
     }
 

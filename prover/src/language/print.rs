@@ -76,10 +76,12 @@ impl Printer<'_> {
             Expr::Coin { probability, heads, tails, .. } => {
                 (format!("if coin {probability}"), arms("then", *heads, "else", *tails))
             }
-            Expr::Block { label, keys, body, next } => {
-                (format!("let ({}) = block {label}", self.list(keys, &[])), arms("do", *body, "in", *next))
+            Expr::Block { label, is_free, trees, keys, body, next } => {
+                let (bound, kind) =
+                    (self.list(&[&keys[..], trees].concat(), &[]), if *is_free { "block" } else { "join" });
+                (format!("let ({bound}) = {kind} {label}"), arms("do", *body, "in", *next))
             }
-            Expr::Jump { label, keys } => (format!("jump {label} ({})", self.list(&[], keys)), Vec::new()),
+            Expr::Jump { label, trees, keys } => (format!("jump {label} ({})", self.list(trees, keys)), Vec::new()),
             Expr::Return { trees, keys, .. } => (self.list(trees, keys), Vec::new()),
             Expr::Abort { .. } => ("abort".to_owned(), Vec::new()),
             Expr::Absurd => ("absurd".to_owned(), Vec::new()),

@@ -3,12 +3,12 @@
 //! Lowering hands a loop every tree in scope and takes every tree back. Most only pass through, and each one
 //! that is left would add unknowns to the loop's signature.
 
-use super::{Expr, FunctionId, Program, Step, Var};
+use super::{Expr, FunctionId, Program, Role, Step, Var};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// `functions` holds one function of the user's and all its loops.
 pub fn trim_loops(program: &mut Program, functions: &[FunctionId]) {
-    let loops: Vec<_> = functions.iter().copied().filter(|&f| program.functions[f].is_loop).collect();
+    let loops: Vec<_> = functions.iter().copied().filter(|&f| program.functions[f].role == Role::Loop).collect();
     if loops.is_empty() {
         return;
     }
@@ -68,11 +68,19 @@ fn forward_results(program: &mut Program, id: FunctionId, callers: &[FunctionId]
     }
 }
 
-/// Removes the parameters and results of loops, and the nodes, on which nothing depends.
+/// Removes the parameters and results of loops, the trees of blocks, and the nodes, on which nothing depends.
 fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
     let mut live: BTreeSet<(FunctionId, Var)> = BTreeSet::new();
     let mut wanted: BTreeSet<(FunctionId, usize)> = BTreeSet::new();
-    let trimmed = |f: FunctionId| functions.contains(&f) && program.functions[f].is_loop;
+    let trimmed = |f: FunctionId| functions.contains(&f) && program.functions[f].role == Role::Loop;
+    let mut blocks = BTreeMap::new();
+    for &f in functions {
+        for expr in &program.functions[f].body {
+            if let Expr::Block { label, trees, .. } = expr {
+                blocks.insert((f, *label), trees.clone());
+            }
+        }
+    }
     loop {
         let before = live.len() + wanted.len();
         for &f in functions {
@@ -87,6 +95,10 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
                             .extend((0..to_trees.len()).filter(|&r| live.contains(&(f, to_trees[r]))).map(|r| (*g, r)));
                         let parameters = program.functions[*g].trees.iter().zip(trees);
                         parameters.filter(|(p, _)| live.contains(&(*g, p.0))).map(|(_, &tree)| tree).collect()
+                    }
+                    Expr::Jump { label, trees, .. } => {
+                        let bound = blocks[&(f, *label)].iter().zip(trees);
+                        bound.filter(|(to, _)| live.contains(&(f, **to))).map(|(_, &tree)| tree).collect()
                     }
                     Expr::Return { trees, .. } if trimmed(f) => {
                         (0..trees.len()).filter(|&r| wanted.contains(&(f, r))).map(|r| trees[r]).collect()
@@ -115,7 +127,12 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
                 function.body[at] = std::mem::replace(&mut function.body[next], Expr::Absurd);
             }
         }
-        if !function.is_loop {
+        for expr in &mut function.body {
+            if let Expr::Block { label, trees, .. } | Expr::Jump { label, trees, .. } = expr {
+                keep(trees, &Vec::from_iter(blocks[&(f, *label)].iter().map(|&to| live.contains(&(f, to)))));
+            }
+        }
+        if function.role != Role::Loop {
             continue;
         }
         let parameters: Vec<_> = function.trees.iter().map(|tree| live.contains(&(f, tree.0))).collect();

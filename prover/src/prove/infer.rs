@@ -117,7 +117,7 @@ impl Prover<'_> {
     }
 
     fn least(&mut self, root: FunctionId, store: Store, linear: bool) -> Outcome<Proof> {
-        self.timed(root, |prover| {
+        self.routed(root, |prover| {
             let (template, objectives) = prover.unknown_claim(root, store, linear, false)?;
             let mut system = prover.system(template, linear, false)?;
             prover.attempt(&mut system, &objectives)

@@ -3,6 +3,7 @@
 mod blame;
 mod claim;
 mod infer;
+mod routes;
 mod shorten;
 mod template;
 mod tighten;
@@ -13,13 +14,14 @@ pub use infer::Inferred;
 use crate::check::checker::{self, Flaw, Proof};
 use crate::check::derivation::Derivation;
 use crate::check::knowledge::Extras;
+use crate::check::route::Route;
 use crate::check::system::{System, Template};
 use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
 use crate::potential::{Basis, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Solver};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 use template::Reprove;
 
@@ -34,6 +36,8 @@ pub enum Attempt {
     Reopened,
     /// As `Strengthened`, with the weighted facts. If that fails too, with flanks in the internal signatures.
     Weighted,
+    /// As the first two, on every path, if those were too many so far.
+    Exhaustive,
 }
 
 /// Why a search ended without an answer.
@@ -70,39 +74,36 @@ pub struct Effort {
 pub struct Prover<'p> {
     program: &'p Program,
     solver: Solver,
-    inlining: Derivation<'p>,
-    /// For the functions whose paths are too many with their callees inlined.
-    modular: Derivation<'p>,
-    too_wide: BTreeSet<FunctionId>,
+    derivations: BTreeMap<Route, Derivation<'p>>,
+    /// The finest route that has not yet been too large for each function.
+    routes: BTreeMap<FunctionId, Route>,
     pub efforts: BTreeMap<FunctionId, Effort>,
 }
 
 impl<'p> Prover<'p> {
     pub fn new(program: &'p Program, solver: Solver) -> Self {
-        let (inlining, modular) = (Derivation::new(program, true), Derivation::new(program, false));
-        Self { program, solver, inlining, modular, too_wide: BTreeSet::new(), efforts: BTreeMap::new() }
-    }
-
-    /// The paths and size facts that proofs about `root` use.
-    pub fn derivation(&mut self, root: FunctionId) -> Result<&mut Derivation<'p>, Limit> {
-        if !self.too_wide.contains(&root) && self.inlining.prepare(root).is_ok() && !self.inlining.is_wide(root) {
-            return Ok(&mut self.inlining);
-        }
-        self.too_wide.insert(root);
-        match self.modular.prepare(root) {
-            Ok(()) => Ok(&mut self.modular),
-            Err(limit) => Err(limit),
-        }
+        let (derivations, routes, efforts) = Default::default();
+        Self { program, solver, derivations, routes, efforts }
     }
 
     /// Tries to prove `claim` of `root`.
     pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
-        self.timed(root, |prover| match prover.check_by(root, claim, attempt) {
-            failed @ (Ok(None) | Err(Halt::Limit(_))) if attempt == Attempt::Weighted => {
-                prover.check_with_flanks(root, claim)?.map_or(failed, |proof| Ok(Some(proof)))
+        match attempt {
+            Attempt::Inductive | Attempt::Strengthened => {
+                self.routed(root, |prover| prover.check_by(root, claim, attempt))
             }
-            outcome => outcome,
-        })
+            Attempt::Reopened => self.timed(root, |prover| prover.check_by(root, claim, attempt)),
+            Attempt::Weighted => self.timed(root, |prover| match prover.check_by(root, claim, attempt) {
+                failed @ (Ok(None) | Err(Halt::Limit(_))) => {
+                    prover.check_with_flanks(root, claim)?.map_or(failed, |proof| Ok(Some(proof)))
+                }
+                outcome => outcome,
+            }),
+            Attempt::Exhaustive => self.exhaustively(root, |prover| {
+                let inductive = prover.check_by(root, claim, Attempt::Inductive)?;
+                inductive.map_or_else(|| prover.check_by(root, claim, Attempt::Strengthened), |proof| Ok(Some(proof)))
+            }),
+        }
     }
 
     fn timed<T>(&mut self, root: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {

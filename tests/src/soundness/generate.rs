@@ -2,8 +2,8 @@
 //! many of them have a bound.
 
 use amortised_analysis::language::{
-    CostModel, EQUAL, Expr, ExprId, FALSE, Form, Function, FunctionId, GREATER, Key, KeyParameter, LESS, Program, Step,
-    TRUE, Tags, UNORDERED, Var,
+    CostModel, EQUAL, Expr, ExprId, FALSE, Form, Function, FunctionId, GREATER, Key, KeyParameter, LESS, Program, Role,
+    Step, TRUE, Tags, UNORDERED, Var,
 };
 use amortised_analysis::rational::Rational;
 use fastrand::Rng;
@@ -23,7 +23,7 @@ pub fn program(rng: &mut Rng) -> Program {
         scope.receive(&function.keys.iter().map(|key| key.var).collect::<Vec<_>>());
         let callees = if mutual { 0..count } else { 0..id + 1 };
         let mut writer = Writer { rng, headers: &headers, id, function, callees, coins, total, forgot: false };
-        let rounds = if headers[id].is_loop { vec![Step::Count] } else { Vec::new() };
+        let rounds = if headers[id].role == Role::Loop { vec![Step::Count] } else { Vec::new() };
         let depth = writer.rng.usize(2..=if count == 1 { 6 } else { 4 });
         writer.then(rounds, |writer| writer.expr(scope, depth));
     }
@@ -46,7 +46,7 @@ fn header(rng: &mut Rng, id: FunctionId, is_helper: bool, model: CostModel) -> F
     let mut form = || Form { nonempty: rng.u8(..7) == 0, stores: rng.u8(..10) != 0, ..Form::default() };
     Function {
         name: format!("f{id}"),
-        is_loop,
+        role: if is_loop { Role::Loop } else { Role::Function },
         trees: (0..arguments).map(|var| (var, form())).collect(),
         keys: vec![KeyParameter { var: arguments, variants: 0 }, KeyParameter { var: arguments + 1, variants: 2 }],
         results: (0..results).map(|_| form()).collect(),
@@ -266,11 +266,18 @@ impl Writer<'_> {
                     let tick = writer.tick();
                     return writer.then(vec![tick], |writer| writer.end(scope));
                 }
-                writer.put(|writer| Expr::Jump { label, keys: writer.keys(&scope) })
+                writer.put(|writer| Expr::Jump { label, trees: Vec::new(), keys: writer.keys(&scope) })
             });
             scope.receive(&keys);
             let steps = Vec::from_iter(writer.forgot.then_some(Step::Forget));
-            Expr::Block { label, keys, body, next: writer.then(steps, |writer| writer.expr(scope, depth)) }
+            Expr::Block {
+                label,
+                is_free: true,
+                trees: Vec::new(),
+                keys,
+                body,
+                next: writer.then(steps, |writer| writer.expr(scope, depth)),
+            }
         })
     }
 

@@ -3,7 +3,7 @@
 //! Keys are opaque. An adversary answers each question about them, bound only by its earlier answers.
 
 use super::trees::{Forest, Sums};
-use amortised_analysis::language::{CostModel, Expr, ExprId, FunctionId, Key, Program, Step, Tags, Var};
+use amortised_analysis::language::{CostModel, Expr, ExprId, FunctionId, Key, Program, Role, Step, Tags, Var};
 use amortised_analysis::potential::Potential;
 use fastrand::Rng;
 use std::rc::Rc;
@@ -234,9 +234,12 @@ impl Machine<'_> {
                 self.set(place, label, Value::Label(place.at));
                 state.place.at = body;
             }
-            Expr::Jump { label, keys } => {
+            Expr::Jump { label, trees, keys } => {
                 let Value::Label(block) = self.memory[place.base + label] else { panic!("a jump outside its block") };
-                let Expr::Block { keys: vars, next, .. } = &body[block] else { unreachable!() };
+                let Expr::Block { trees: to_trees, keys: vars, next, .. } = &body[block] else { unreachable!() };
+                for (&to, &from) in to_trees.iter().zip(trees) {
+                    self.set(place, to, Value::Tree(self.tree(place, from)));
+                }
                 self.pass(place, keys, place, vars.iter().copied());
                 state.place.at = *next;
             }
@@ -279,7 +282,7 @@ impl Machine<'_> {
                 let callee = &self.program.functions[*function];
                 let caller = Some(self.callers.len());
                 state.place = Place { function: *function, at: 0, base: self.memory.len(), caller };
-                state.cost += if callee.is_loop { 0.0 } else { self.unit };
+                state.cost += if callee.role == Role::Function { self.unit } else { 0.0 };
                 self.callers.push(place);
                 self.memory.resize(self.memory.len() + callee.names.len(), Value::Unset);
                 for (&(to, form), &from) in callee.trees.iter().zip(trees) {

@@ -3,6 +3,7 @@
 use crate::common::{SPLAY, assert_refused, certificate, core, errors, module, signature};
 use amortised_analysis::check::checker::{Certificate, Flaw, check};
 use amortised_analysis::check::derivation::{Derivation, Subject};
+use amortised_analysis::check::route::Route;
 use amortised_analysis::language::{FunctionId, Program};
 use amortised_analysis::potential::Basis;
 use amortised_analysis::prove::Attempt;
@@ -32,7 +33,7 @@ impl Case {
     }
 
     fn flaw(&self, tamper: impl FnOnce(&mut Certificate)) -> Option<Flaw> {
-        let (mut derivation, mut certificate) = (Derivation::new(&self.program, true), self.honest.clone());
+        let (mut derivation, mut certificate) = (Derivation::new(&self.program, Route::Exact), self.honest.clone());
         derivation.prepare(self.root).unwrap();
         tamper(&mut certificate);
         check(&derivation, certificate).err()

@@ -4,6 +4,7 @@ use crate::common::{SOLVER, assert_refused, certificate, core, errors, module};
 use amortised_analysis::check::checker::{Certificate, Flaw, check, check_sizes};
 use amortised_analysis::check::derivation::Derivation;
 use amortised_analysis::check::fact::Fact;
+use amortised_analysis::check::route::Route;
 use amortised_analysis::check::sizes::is_growth;
 use amortised_analysis::potential::{Basis, Flank};
 use amortised_analysis::prove::{Attempt, Prover};
@@ -118,7 +119,7 @@ fn rotating_back_and_forth_has_no_bound() {
 fn tampered_flanks_are_rejected() {
     let (program, root) = core(&module(&stating(&format!("{NODE} {DROP}"), "2|t| - 2")), "f");
     let honest = certificate(&program, root, program.functions[root].stated.as_ref().unwrap(), Attempt::Weighted);
-    let mut derivation = Derivation::new(&program, true);
+    let mut derivation = Derivation::new(&program, Route::Exact);
     derivation.prepare(root).unwrap();
     let flaw = |tamper: &dyn Fn(&mut Certificate)| {
         let mut forged = honest.clone().unwrap();
@@ -161,7 +162,7 @@ fn doubling_onto_an_accumulator_is_linear() {
 #[test]
 fn growth_that_is_understated_is_rejected() {
     let (program, root) = core(&module(&format!("#[amortised] {DOUBLE}")), "double");
-    let mut derivation = Derivation::new(&program, true);
+    let mut derivation = Derivation::new(&program, Route::Exact);
     derivation.prepare(root).unwrap();
     assert_eq!(check_sizes(&derivation, vec![root]), Ok(()));
     derivation.sizes.get_mut(&root).unwrap().iter_mut().find(|fact| is_growth(fact)).unwrap().constant -= 1;

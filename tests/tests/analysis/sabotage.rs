@@ -4,6 +4,7 @@ use crate::common::{SOLVER, certificate, core, module, signature};
 use amortised_analysis::check::checker::{Certificate, Flaw, check};
 use amortised_analysis::check::derivation::Derivation;
 use amortised_analysis::check::fact::Fact;
+use amortised_analysis::check::route::Route;
 use amortised_analysis::language::{Expr, FunctionId, Program, Settled, Step};
 use amortised_analysis::linear::Linear;
 use amortised_analysis::potential::Signature;
@@ -52,7 +53,7 @@ fn a_lemma_with_too_large_a_constant_is_caught_twice() {
     let [sound, broken] = ["2", "2.001"].map(|c| signature("2 log(|a|+|b|)", &format!("log|a| + log|b| + {c}")));
     assert!(!is_violated(&program, root, &sound) && is_violated(&program, root, &broken));
     let forged = Certificate { claim: broken, ..certificate(&program, root, &sound, Attempt::Inductive).unwrap() };
-    let mut derivation = Derivation::new(&program, true);
+    let mut derivation = Derivation::new(&program, Route::Exact);
     derivation.prepare(root).unwrap();
     assert_eq!(check(&derivation, forged).err(), Some(Flaw::Inequality));
 }

@@ -4,6 +4,7 @@ use crate::common::{core, module};
 use amortised_analysis::check::checker::check_sizes;
 use amortised_analysis::check::cone::Cone;
 use amortised_analysis::check::derivation::Derivation;
+use amortised_analysis::check::route::Route;
 use amortised_analysis::language::Settled;
 use amortised_analysis::linear::Linear;
 use fastrand::Rng;
@@ -56,7 +57,7 @@ fn the_checker_entails_only_what_is_true_and_all_that_the_cone_shows() {
     for _ in 0..1_000 {
         let (facts, goal, least) = question(&mut rng);
         program.functions[inner].settled = Some(Settled { sizes: facts.clone(), ..Settled::default() });
-        let mut derivation = Derivation::new(&program, true);
+        let mut derivation = Derivation::new(&program, Route::Exact);
         derivation.prepare(outer).unwrap();
         derivation.sizes.insert(outer, vec![goal.clone()]);
         let entailed = check_sizes(&derivation, vec![outer]).is_ok();

@@ -1,6 +1,7 @@
 //! A quick run of the random test, and checks on its generator and its oracle.
 
 use crate::common::{SOLVER, SPLAY, core, module, potential};
+use amortised_analysis::language::Role;
 use amortised_analysis::language::{CostModel, Expr, Step};
 use amortised_analysis::potential::Signature;
 use amortised_analysis::solve::Solver;
@@ -42,8 +43,14 @@ fn programs_use_every_construct() {
             }
             let mutual = function.callees().any(|callee| callee != id && program.reached(callee).contains(&id));
             let costs = [CostModel::Calls, CostModel::Ticks].map(|model| function.cost == Some(model));
-            let has =
-                [mutual, costs[0], costs[1], function.is_loop, function.trees.len() > 2, function.results.len() > 1];
+            let has = [
+                mutual,
+                costs[0],
+                costs[1],
+                function.role == Role::Loop,
+                function.trees.len() > 2,
+                function.results.len() > 1,
+            ];
             features = std::array::from_fn(|feature| features[feature] || has[feature]);
         }
     }

@@ -1,7 +1,7 @@
 //! Decides when to run through a recursive call instead of using its signature. Either is sound.
 
-use super::{Agenda, Explorer, Frame, Run};
-use crate::language::{Expr, Step};
+use super::{Agenda, Explorer, Frame, Run, UNBOUND};
+use crate::language::{Expr, Role, Step};
 
 const LOOKAHEAD: usize = 48;
 
@@ -10,18 +10,27 @@ impl Explorer<'_> {
     /// Says whether all were shown.
     fn look_into(&mut self, entry: &Run, mut watch: impl FnMut(&mut Self, &mut Frame, &Expr) -> bool) -> bool {
         let depth = entry.thread.callers.len();
-        let mut agenda = Agenda { pending: vec![entry.clone()], finished: Vec::new() };
-        for _ in 0..LOOKAHEAD {
+        let (mut agenda, mut shown) = (Agenda { pending: vec![entry.clone()], ..Agenda::default() }, 0);
+        while shown < LOOKAHEAD {
             let Some(mut run) = agenda.pending.pop() else { return true };
             let expr = &self.program.functions[run.thread.frame.function].body[run.thread.frame.at];
+            let is_join = match expr {
+                Expr::Let { step: Step::Call { function, .. }, .. } => {
+                    self.program.functions[*function].role == Role::Join && (self.strategy.inline)(*function)
+                }
+                Expr::Block { is_free, .. } => !is_free,
+                Expr::Jump { label, .. } => run.thread.frame.values[*label] != UNBOUND,
+                _ => false,
+            };
+            shown += usize::from(!is_join);
             if run.thread.callers.len() < depth {
                 continue;
             }
-            if watch(self, &mut run.thread.frame, expr) {
+            if !is_join && watch(self, &mut run.thread.frame, expr) {
                 break;
             }
-            if !matches!(expr, Expr::Let { step: Step::Call { .. }, .. }) && self.advance(run, &mut agenda).is_err() {
-                break;
+            if is_join || !matches!(expr, Expr::Let { step: Step::Call { .. }, .. }) {
+                self.advance(run, &mut agenda);
             }
         }
         false

@@ -4,17 +4,20 @@
 //! the second, a bound also covers every prefix of a run.
 
 mod lookahead;
+mod merge;
+mod run;
 
-use super::path::{Action, Event, Forest, Path, Shape};
-use super::symbols::{Learned, Symbol, Symbols, Term};
-use crate::language::{Expr, ExprId, FunctionId, Key, Program, Site, Step, Var};
+use super::path::{Action, Forest, Path, Shape};
+use super::symbols::{Symbol, Symbols, Term};
+use crate::language::{Expr, ExprId, FunctionId, Key, Program, Role, Site, Step};
 use crate::limits::{self, Limit};
 use crate::rational::Rational;
+use merge::{Arrival, Meeting};
+use run::{BLURRED, Frame, Run, Thread, UNBOUND};
 use std::collections::HashSet;
+use std::rc::Rc;
 
-const UNBOUND: usize = usize::MAX;
-
-/// How to treat calls and coins.
+/// How to treat calls, coins and blocks.
 pub struct Strategy<'a> {
     /// Whether to run through a callee's body instead of using a signature.
     pub inline: &'a dyn Fn(FunctionId) -> bool,
@@ -22,129 +25,31 @@ pub struct Strategy<'a> {
     pub scale: &'a dyn Fn(FunctionId) -> bool,
     /// Whether one path holds both sides of a coin, as expected costs need, or one side, as sizes do.
     pub pair_coins: bool,
-}
-
-#[derive(Clone)]
-struct Frame {
-    function: FunctionId,
-    at: ExprId,
-    /// The tree or symbol in each variable.
-    values: Vec<usize>,
-}
-
-/// The part of a run that belongs to one side of each coin.
-#[derive(Clone)]
-struct Thread {
-    frame: Frame,
-    callers: Vec<Frame>,
-    weight: Rational,
-    learned: Learned,
-    unrolled: bool,
-    /// A tree may stand for its clone, so a node's keys are unknown each time that it is looked at.
-    rekeyed: bool,
-}
-
-#[derive(Clone)]
-struct Run {
-    thread: Thread,
-    /// The other sides of the coins so far, to be run when this one ends.
-    waiting: Vec<(Thread, Site)>,
-    shapes: Vec<Shape>,
-    payloads: Vec<Symbol>,
-    origins: Vec<(FunctionId, Var)>,
-    nonempty: Vec<usize>,
-    events: Vec<Event>,
+    /// Whether runs that leave a block with trees of the same shapes go on as one.
+    pub merge: bool,
+    /// The most paths to list.
+    pub most: usize,
 }
 
 pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result<Vec<Path>, Limit> {
     let function = &program.functions[root];
-    let frame = Frame { function: root, at: 0, values: vec![UNBOUND; function.names.len()] };
-    let thread = Thread {
-        frame,
-        callers: Vec::new(),
-        weight: Rational::ONE,
-        learned: Learned::default(),
-        unrolled: false,
-        rekeyed: false,
-    };
-    let mut run = Run {
-        thread,
-        waiting: Vec::new(),
-        shapes: Vec::new(),
-        payloads: Vec::new(),
-        origins: Vec::new(),
-        nonempty: Vec::new(),
-        events: Vec::new(),
-    };
+    let mut run = Run::new(Frame { function: root, at: 0, values: vec![UNBOUND; function.names.len()] });
     for &(var, form) in &function.trees {
-        let tree = run.bind(var, Shape::Unknown);
+        let tree = run.bind(var, Shape::Unknown, UNBOUND);
         run.nonempty.extend(form.nonempty.then_some(tree));
     }
-    let mut explorer = Explorer { program, root, strategy, symbols: Symbols::default(), steps: 0 };
-    let mut seen = HashSet::new();
-    let mut paths = Vec::new();
     // Every prefix of a run is covered, the empty one too: `pot` is at least 0.
     let mut unstarted = run.clone();
     unstarted.record(Action::Abort, function.site);
-    for mut run in explorer.finish(run)?.into_iter().chain([unstarted]) {
-        run.refold();
-        let costly =
-            run.events.iter().filter(|e| !matches!(e.action, Action::Match(_) | Action::Branch(_) | Action::Coin(_)));
-        let essence: Vec<_> = costly.map(|event| (event.action.clone(), event.weight)).collect();
-        if seen.insert((essence, run.shapes.clone(), run.nonempty.clone())) {
-            let forest = Forest::new(run.shapes, 4 * limits::PATH_TREES as i64).ok_or(Limit::Terms)?;
-            let Run { events, nonempty, origins, .. } = run;
-            paths.push(Path { arguments: function.trees.len(), events, forest, nonempty, origins });
-        }
+    let mut explorer = Explorer { program, root, strategy, symbols: Symbols::default(), steps: 0 };
+    let mut paths = Vec::new();
+    for run in explorer.finish(run)?.into_iter().chain([unstarted]) {
+        let forest = Forest::new(run.shapes, 4 * limits::PATH_TREES as i64).ok_or(Limit::Terms)?;
+        let Run { events, nonempty, origins, .. } = run;
+        paths.push(Path { arguments: function.trees.len(), events, forest, nonempty, origins });
     }
     paths.sort_by_key(|path| path.returned().is_none());
     Ok(paths)
-}
-
-impl Run {
-    fn bind(&mut self, var: Var, shape: Shape) -> usize {
-        self.thread.frame.values[var] = self.shapes.len();
-        self.shapes.push(shape);
-        self.payloads.push(UNBOUND);
-        self.origins.push((self.thread.frame.function, var));
-        self.shapes.len() - 1
-    }
-
-    /// A tree that was only tested for being a leaf, and then passed to a call whole, is one unknown again.
-    fn refold(&mut self) {
-        let (mut passed, mut used) = (Vec::new(), Vec::new());
-        for event in &self.events {
-            match &event.action {
-                Action::Call { arguments, .. } => passed.extend(arguments),
-                Action::Return(trees) => used.extend(trees),
-                Action::Walk(tree) => used.push(tree),
-                _ => {}
-            }
-        }
-        for &&tree in &passed {
-            let Shape::Node(left, right) = self.shapes[tree] else { continue };
-            let parents = |part| {
-                self.shapes.iter().filter(move |shape| matches!(**shape, Shape::Node(l, r) if l == part || r == part))
-            };
-            let idle = |part| {
-                self.shapes[part] == Shape::Unknown
-                    && !(passed.contains(&&part) || used.contains(&&part) || self.nonempty.contains(&part))
-                    && parents(part).count() == 1
-            };
-            if self.events.iter().any(|event| event.action == Action::Match(tree)) && idle(left) && idle(right) {
-                (self.shapes[tree], self.shapes[left], self.shapes[right]) = (Shape::Unknown, Shape::Leaf, Shape::Leaf);
-                self.nonempty.push(tree);
-            }
-        }
-    }
-
-    fn record(&mut self, action: Action, site: Site) {
-        self.events.push(Event { action, weight: self.thread.weight, site });
-    }
-
-    fn trees(&self, vars: &[Var]) -> Vec<usize> {
-        vars.iter().map(|&var| self.thread.frame.values[var]).collect()
-    }
 }
 
 struct Explorer<'a> {
@@ -155,10 +60,14 @@ struct Explorer<'a> {
     steps: usize,
 }
 
+/// The runs are taken depth first, so every run through a block has left it when `pending` is as short again as it was.
 #[derive(Default)]
 struct Agenda {
     pending: Vec<Run>,
     finished: Vec<Run>,
+    /// The blocks that some pending run is inside, outermost first.
+    meetings: Vec<Meeting>,
+    merges: bool,
 }
 
 impl Agenda {
@@ -178,19 +87,44 @@ impl Agenda {
 }
 
 impl Explorer<'_> {
+    /// The runs to their ends, without those that only repeat another's inequality.
     fn finish(&mut self, run: Run) -> Result<Vec<Run>, Limit> {
-        let mut agenda = Agenda { pending: vec![run], finished: Vec::new() };
-        while let Some(run) = agenda.pending.pop() {
-            self.steps += 1 + run.thread.frame.values.len() / 256;
-            if self.steps > limits::PATH_STEPS || agenda.finished.len() > limits::PATHS {
+        let mut agenda = Agenda { pending: vec![run], merges: self.strategy.merge, ..Agenda::default() };
+        let (mut seen, mut distinct) = (HashSet::new(), Vec::new());
+        loop {
+            while let Some(meeting) = agenda.meetings.pop_if(|meeting| meeting.pending == agenda.pending.len()) {
+                meeting.arrivals.into_iter().rev().for_each(|arrival| self.leave(meeting.block, arrival, &mut agenda));
+            }
+            let Some(run) = agenda.pending.pop() else { return Ok(distinct) };
+            self.steps += 1 + run.thread.frame.values.len() / 1024;
+            if self.steps > limits::STEPS_PER_PATH * self.strategy.most || distinct.len() > self.strategy.most {
                 return Err(Limit::Paths);
             }
             if run.shapes.len() > limits::PATH_TREES {
                 return Err(Limit::Terms);
             }
-            self.advance(run, &mut agenda)?;
+            self.advance(run, &mut agenda);
+            for mut run in agenda.finished.drain(..) {
+                run.refold();
+                let costly = run.events.iter().filter(|event| !event.action.is_choice());
+                let essence: Vec<_> = costly.map(|event| (event.action.clone(), event.weight)).collect();
+                if seen.insert((essence, run.shapes.clone(), run.nonempty.clone())) {
+                    distinct.push(run);
+                }
+            }
         }
-        Ok(agenda.finished)
+    }
+
+    /// Goes on after a block, with the trees and keys of a jump.
+    fn leave(&self, block: ExprId, Arrival { mut run, trees, keys }: Arrival, agenda: &mut Agenda) {
+        let frame = &mut run.thread.frame;
+        if let Expr::Block { trees: to_trees, keys: to_keys, next, .. } =
+            &self.program.functions[frame.function].body[block]
+        {
+            let given = to_trees.iter().zip(trees).chain(to_keys.iter().zip(keys));
+            given.for_each(|(&var, value)| frame.values[var] = value);
+            agenda.go(run, *next);
+        }
     }
 
     fn key(&mut self, frame: &mut Frame, key: &Key) -> Symbol {
@@ -214,11 +148,11 @@ impl Explorer<'_> {
         keys.iter().map(|key| self.key(frame, key)).collect()
     }
 
-    fn advance(&mut self, mut run: Run, agenda: &mut Agenda) -> Result<(), Limit> {
+    fn advance(&mut self, mut run: Run, agenda: &mut Agenda) {
         let program = self.program;
         let frame = &mut run.thread.frame;
         match &program.functions[frame.function].body[frame.at] {
-            Expr::Let { step: step @ Step::Call { .. }, next, site } => self.call(run, step, *next, *site, agenda)?,
+            Expr::Let { step: step @ Step::Call { .. }, next, site } => self.call(run, step, *next, *site, agenda),
             Expr::Let { step, next, site } => {
                 self.step(&mut run, step, *site);
                 agenda.go(run, *next);
@@ -228,7 +162,8 @@ impl Explorer<'_> {
                 match run.shapes[tree] {
                     Shape::Leaf => agenda.go(run, leaf),
                     Shape::Node(l, r) => {
-                        let payload = if run.thread.rekeyed { self.symbols.fresh() } else { run.payloads[tree] };
+                        let is_blurred = run.thread.rekeyed || run.payloads[tree] == BLURRED;
+                        let payload = if is_blurred { self.symbols.fresh() } else { run.payloads[tree] };
                         (frame.values[left], frame.values[key], frame.values[right]) = (l, payload, r);
                         agenda.go(run, node);
                     }
@@ -236,9 +171,11 @@ impl Explorer<'_> {
                         run.record(Action::Match(tree), site);
                         let mut empty = run.clone();
                         empty.shapes[tree] = Shape::Leaf;
-                        run.shapes[tree] = Shape::Node(run.bind(left, Shape::Unknown), run.bind(right, Shape::Unknown));
-                        run.payloads[tree] = self.symbols.fresh();
-                        run.thread.frame.values[key] = run.payloads[tree];
+                        let (below, payload) = (run.payloads[tree], self.symbols.fresh());
+                        let [left, right] = [left, right].map(|var| run.bind(var, Shape::Unknown, below));
+                        run.shapes[tree] = Shape::Node(left, right);
+                        run.payloads[tree] = if below == BLURRED { BLURRED } else { payload };
+                        run.thread.frame.values[key] = payload;
                         agenda.go(run, node);
                         agenda.go(empty, leaf);
                     }
@@ -246,13 +183,12 @@ impl Explorer<'_> {
             }
             &Expr::If { ref key, yes, no, then, otherwise, site } => {
                 let key = self.key(frame, key);
-                for (taken, tags, target) in [(false, no, otherwise), (true, yes, then)] {
-                    if run.thread.learned.allows(&self.symbols, key, tags) {
-                        let mut run = run.clone();
-                        run.thread.learned.assume(&self.symbols, key, tags);
-                        run.record(Action::Branch(taken), site);
-                        agenda.go(run, target);
-                    }
+                let mut sides = vec![(false, no, otherwise), (true, yes, then)];
+                sides.retain(|side| run.thread.learned.allows(&self.symbols, key, side.1));
+                for (mut run, (taken, tags, target)) in std::iter::repeat_n(run, sides.len()).zip(sides) {
+                    run.thread.learned.assume(&self.symbols, key, tags);
+                    run.record(Action::Branch(taken), site);
+                    agenda.go(run, target);
                 }
             }
             &Expr::Coin { probability, heads, tails, site } => {
@@ -269,18 +205,31 @@ impl Explorer<'_> {
                 agenda.go(run, heads);
             }
             // A jump has no cost behind it, so going on from the block's start covers every run that jumps.
-            &Expr::Block { body, next, .. } => {
+            &Expr::Block { is_free: true, body, next, .. } => {
                 agenda.go(run.clone(), next);
                 agenda.go(run, body);
             }
-            Expr::Jump { .. } | Expr::Absurd => {}
+            &Expr::Block { label, body, .. } => {
+                frame.values[label] = agenda.meetings.len();
+                let (block, entry) = (frame.at, agenda.merges.then(|| run.clone()));
+                agenda.meetings.push(Meeting { block, pending: agenda.pending.len(), entry, arrivals: Vec::new() });
+                agenda.go(run, body);
+            }
+            Expr::Jump { label, .. } if frame.values[*label] == UNBOUND => {}
+            Expr::Jump { label, trees, keys } => {
+                let (meeting, keys) = (&mut agenda.meetings[frame.values[*label]], self.keys(frame, keys));
+                let arrival = Arrival { trees: run.trees(trees), keys, run };
+                if let Some(arrival) = meeting.admit(arrival, &mut self.symbols) {
+                    self.leave(meeting.block, arrival, agenda);
+                }
+            }
+            Expr::Absurd => {}
             Expr::Abort { site } => agenda.end(run, Action::Abort, *site),
             Expr::Return { trees, keys, site } => {
                 let keys = self.keys(frame, keys);
                 let trees = run.trees(trees);
-                let Some(mut caller) = run.thread.callers.pop() else {
-                    agenda.end(run, Action::Return(trees), *site);
-                    return Ok(());
+                let Some(mut caller) = run.thread.callers.pop().map(Rc::unwrap_or_clone) else {
+                    return agenda.end(run, Action::Return(trees), *site);
                 };
                 if let Expr::Let { step: Step::Call { to_trees, to_keys, .. }, next, .. } =
                     &program.functions[caller.function].body[caller.at]
@@ -292,17 +241,15 @@ impl Explorer<'_> {
                 }
             }
         }
-        Ok(())
     }
 
     fn step(&mut self, run: &mut Run, step: &Step, site: Site) {
         let Thread { frame, learned, .. } = &mut run.thread;
         match step {
-            Step::Leaf { to } => drop(run.bind(*to, Shape::Leaf)),
+            Step::Leaf { to } => drop(run.bind(*to, Shape::Leaf, UNBOUND)),
             Step::Node { to, left, key, right } => {
                 let (shape, payload) = (Shape::Node(frame.values[*left], frame.values[*right]), self.key(frame, key));
-                let tree = run.bind(*to, shape);
-                run.payloads[tree] = payload;
+                run.bind(*to, shape, payload);
             }
             Step::Compare { to, by, left, right, total } => {
                 let by = by.as_ref().map(|by| self.key(frame, by));
@@ -321,32 +268,36 @@ impl Explorer<'_> {
         }
     }
 
-    fn call(&mut self, mut run: Run, call: &Step, next: ExprId, site: Site, agenda: &mut Agenda) -> Result<(), Limit> {
-        let &Step::Call { function: callee, ref trees, ref keys, ref to_trees, .. } = call else { return Ok(()) };
+    fn call(&mut self, mut run: Run, call: &Step, next: ExprId, site: Site, agenda: &mut Agenda) {
+        let &Step::Call { function: callee, ref trees, ref keys, ref to_trees, ref to_keys } = call else { return };
         let function = &self.program.functions[callee];
         let arguments = run.trees(trees);
-        if !function.is_loop {
+        if function.role == Role::Function {
             run.record(Action::Count, site);
         }
+        let keys = self.keys(&mut run.thread.frame, keys);
         let inline = (self.strategy.inline)(callee);
         let may_unroll = callee == self.root && !run.thread.unrolled && run.thread.learned.has_comparisons();
         let is_bare = |&tree: &usize| matches!(run.shapes[tree], Shape::Node(l, r) if run.shapes[l] == Shape::Leaf || run.shapes[r] == Shape::Leaf);
         let may_end = callee == self.root
-            && (keys.iter().any(|key| matches!(key, Key::Tag(_)))
-                || (function.is_loop && arguments.iter().any(is_bare)));
+            && (keys.iter().any(|&key| self.symbols.is_tag(key))
+                || (function.role == Role::Loop && arguments.iter().any(is_bare)));
         if inline || may_unroll || may_end {
             let mut values = vec![UNBOUND; function.names.len()];
-            let keys = self.keys(&mut run.thread.frame, keys);
             function.trees.iter().zip(&arguments).for_each(|(&(var, _), &tree)| values[var] = tree);
             function.keys.iter().zip(keys).for_each(|(parameter, key)| values[parameter.var] = key);
             let mut inside = run.clone();
             let caller = std::mem::replace(&mut inside.thread.frame, Frame { function: callee, at: 0, values });
-            inside.thread.callers.push(caller);
+            // A join that is called last takes its caller's place, so that its own return is the one to blame.
+            let is_last = matches!(&self.program.functions[caller.function].body[next], Expr::Return { trees, keys, .. }
+                if trees == to_trees && keys.iter().cloned().eq(to_keys.iter().map(|&var| Key::Var(var))));
+            if function.role != Role::Join || !is_last {
+                inside.thread.callers.push(Rc::new(caller));
+            }
             let whole = inline || (may_end && self.ends_at_once(&inside));
             inside.thread.unrolled |= !whole;
             if whole || (may_unroll && self.repeats_a_comparison(&inside)) {
-                agenda.pending.push(inside);
-                return Ok(());
+                return agenda.pending.push(inside);
             }
         }
 
@@ -355,11 +306,10 @@ impl Explorer<'_> {
         run.thread.learned.forget_comparisons();
         let scale = (self.strategy.scale)(callee).then_some((run.thread.frame.function, run.thread.frame.at));
         agenda.end(run.clone(), Action::Call { callee, scale, arguments: arguments.clone(), results: None }, site);
-        let results: Vec<_> = to_trees.iter().map(|&var| run.bind(var, Shape::Unknown)).collect();
+        let results: Vec<_> = to_trees.iter().map(|&var| run.bind(var, Shape::Unknown, UNBOUND)).collect();
         run.nonempty
             .extend(function.results.iter().zip(&results).filter(|(form, _)| form.nonempty).map(|(_, &tree)| tree));
         run.record(Action::Call { callee, scale, arguments, results: Some(results) }, site);
         agenda.go(run, next);
-        Ok(())
     }
 }

@@ -1,0 +1,101 @@
+//! A run on unknown trees and keys, as far as it has come.
+
+use crate::check::path::{Action, Event, Shape};
+use crate::check::symbols::{Learned, Symbol};
+use crate::language::{ExprId, FunctionId, Site, Var};
+use crate::rational::Rational;
+use std::rc::Rc;
+
+pub const UNBOUND: usize = usize::MAX;
+/// The payload of a tree that stands for several with its shape. Its keys, and those below it, are unknown each time
+/// that they are looked at.
+pub const BLURRED: Symbol = usize::MAX - 1;
+
+#[derive(Clone)]
+pub struct Frame {
+    pub function: FunctionId,
+    pub at: ExprId,
+    /// The tree, symbol or open block in each variable.
+    pub values: Vec<usize>,
+}
+
+/// The part of a run that belongs to one side of each coin.
+#[derive(Clone)]
+pub struct Thread {
+    pub frame: Frame,
+    pub callers: Vec<Rc<Frame>>,
+    pub weight: Rational,
+    pub learned: Learned,
+    pub unrolled: bool,
+    /// A tree may stand for its clone, so a node's keys are unknown each time that it is looked at.
+    pub rekeyed: bool,
+}
+
+#[derive(Clone)]
+pub struct Run {
+    pub thread: Thread,
+    /// The other sides of the coins so far, to be run when this one ends.
+    pub waiting: Vec<(Thread, Site)>,
+    pub shapes: Vec<Shape>,
+    pub payloads: Vec<Symbol>,
+    pub origins: Vec<(FunctionId, Var)>,
+    pub nonempty: Vec<usize>,
+    pub events: Vec<Event>,
+}
+
+impl Run {
+    pub fn new(frame: Frame) -> Self {
+        let (callers, learned, unrolled, rekeyed) = Default::default();
+        let thread = Thread { frame, callers, weight: Rational::ONE, learned, unrolled, rekeyed };
+        let (waiting, shapes, payloads, origins, nonempty, events) = Default::default();
+        Self { thread, waiting, shapes, payloads, origins, nonempty, events }
+    }
+
+    pub fn add(&mut self, shape: Shape, payload: Symbol, origin: (FunctionId, Var)) -> usize {
+        self.shapes.push(shape);
+        self.payloads.push(payload);
+        self.origins.push(origin);
+        self.shapes.len() - 1
+    }
+
+    pub fn bind(&mut self, var: Var, shape: Shape, payload: Symbol) -> usize {
+        self.thread.frame.values[var] = self.shapes.len();
+        self.add(shape, payload, (self.thread.frame.function, var))
+    }
+
+    /// A tree that was only tested for being a leaf, and then passed to a call whole, is one unknown again.
+    pub fn refold(&mut self) {
+        let (mut passed, mut used) = (Vec::new(), Vec::new());
+        for event in &self.events {
+            match &event.action {
+                Action::Call { arguments, .. } => passed.extend(arguments),
+                Action::Return(trees) => used.extend(trees),
+                Action::Walk(tree) => used.push(tree),
+                _ => {}
+            }
+        }
+        for &&tree in &passed {
+            let Shape::Node(left, right) = self.shapes[tree] else { continue };
+            let parents = |part| {
+                self.shapes.iter().filter(move |shape| matches!(**shape, Shape::Node(l, r) if l == part || r == part))
+            };
+            let idle = |part| {
+                self.shapes[part] == Shape::Unknown
+                    && !(passed.contains(&&part) || used.contains(&&part) || self.nonempty.contains(&part))
+                    && parents(part).count() == 1
+            };
+            if self.events.iter().any(|event| event.action == Action::Match(tree)) && idle(left) && idle(right) {
+                (self.shapes[tree], self.shapes[left], self.shapes[right]) = (Shape::Unknown, Shape::Leaf, Shape::Leaf);
+                self.nonempty.push(tree);
+            }
+        }
+    }
+
+    pub fn record(&mut self, action: Action, site: Site) {
+        self.events.push(Event { action, weight: self.thread.weight, site });
+    }
+
+    pub fn trees(&self, vars: &[Var]) -> Vec<usize> {
+        vars.iter().map(|&var| self.thread.frame.values[var]).collect()
+    }
+}

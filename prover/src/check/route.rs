@@ -1,0 +1,55 @@
+//! The routes from a function to its paths. Each is sound. A later one has fewer paths, and knows less.
+
+use crate::language::{Expr, Function, FunctionId, Program, Role};
+use crate::limits;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Route {
+    /// Follows every way, through the callees that have no recursion and no stated bound too.
+    #[default]
+    Exact,
+    /// Gives those callees signatures.
+    Modular,
+    /// Merges the ways that leave the trees in the same shapes.
+    Merged,
+    /// Does both, and gives the joins signatures too.
+    Cut,
+    /// As `Modular`, with room for many more paths.
+    Exhaustive,
+}
+
+impl Route {
+    /// Whether to run through a callee's body.
+    pub(super) fn inlines(self, function: &Function, is_recursive: bool) -> bool {
+        let is_open = function.stated.is_none() && !function.body.is_empty();
+        match function.role {
+            Role::Join => is_open && self != Self::Cut,
+            _ => is_open && !is_recursive && matches!(self, Self::Exact | Self::Merged),
+        }
+    }
+
+    pub(super) fn merges(self) -> bool {
+        matches!(self, Self::Merged | Self::Cut)
+    }
+
+    pub(super) fn most_paths(self) -> usize {
+        if self == Self::Exhaustive { limits::ALL_PATHS } else { limits::PATHS }
+    }
+
+    /// The next route that may have fewer paths through `root`.
+    pub fn coarser(self, program: &Program, root: FunctionId) -> Option<Self> {
+        let is_mergeable = |expr: &Expr| matches!(expr, Expr::Block { is_free: false, .. });
+        let has_blocks = program.involved(root).any(|function| function.body.iter().any(is_mergeable));
+        let has_joins = program.involved(root).any(|function| function.role == Role::Join);
+        let has_helpers = program.reached(root).into_iter().any(|callee| {
+            let function = &program.functions[callee];
+            function.role != Role::Join && Self::Exact.inlines(function, program.reached(callee).contains(&callee))
+        });
+        let later = [
+            (Self::Modular, has_helpers),
+            (Self::Merged, has_blocks),
+            (Self::Cut, has_joins || has_helpers && has_blocks),
+        ];
+        later.into_iter().find(|&(route, differs)| route > self && differs).map(|later| later.0)
+    }
+}
