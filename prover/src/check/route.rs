@@ -1,5 +1,6 @@
 //! The routes from a function to its paths. Each is sound. A later one has fewer paths, and knows less.
 
+use super::explore::Merge;
 use crate::language::{Expr, Function, FunctionId, Program, Role};
 use crate::limits;
 
@@ -10,9 +11,11 @@ pub enum Route {
     Exact,
     /// Gives those callees signatures.
     Modular,
-    /// Merges the ways that leave the trees in the same shapes.
+    /// As `Exact`, but merges the ways that leave the trees in the same shapes and took the same branches on keys.
+    Agreeing,
+    /// Merges them whatever the keys were.
     Merged,
-    /// Does both, and gives the joins signatures too.
+    /// Also gives signatures to those callees, and to the joins.
     Cut,
     /// As `Modular`, with room for many more paths.
     Exhaustive,
@@ -24,12 +27,16 @@ impl Route {
         let is_open = function.stated.is_none() && !function.body.is_empty();
         match function.role {
             Role::Join => is_open && self != Self::Cut,
-            _ => is_open && !is_recursive && matches!(self, Self::Exact | Self::Merged),
+            _ => is_open && !is_recursive && matches!(self, Self::Exact | Self::Agreeing | Self::Merged),
         }
     }
 
-    pub(super) fn merges(self) -> bool {
-        matches!(self, Self::Merged | Self::Cut)
+    pub(super) fn merges(self) -> Merge {
+        match self {
+            Self::Exact | Self::Modular | Self::Exhaustive => Merge::Never,
+            Self::Agreeing => Merge::IfKeysAgree,
+            Self::Merged | Self::Cut => Merge::Always,
+        }
     }
 
     pub(super) fn most_paths(self) -> usize {
@@ -47,7 +54,7 @@ impl Route {
         });
         let later = [
             (Self::Modular, has_helpers),
-            (Self::Merged, has_blocks),
+            (Self::Agreeing, has_blocks), (Self::Merged, has_blocks),
             (Self::Cut, has_joins || has_helpers && has_blocks),
         ];
         later.into_iter().find(|&(route, differs)| route > self && differs).map(|later| later.0)

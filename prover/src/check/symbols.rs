@@ -61,6 +61,11 @@ impl Symbols {
 }
 
 impl Learned {
+    /// Whether both have had the same answers to their questions about keys.
+    pub fn agrees(&self, other: &Self, symbols: &Symbols) -> bool {
+        self.tags.iter().chain(&other.tags).all(|&(key, _)| self.possible(symbols, key) == other.possible(symbols, key))
+    }
+
     /// What both have learned.
     pub fn common(&self, other: &Self, symbols: &Symbols) -> Self {
         let either = |&(key, _): &(Symbol, Tags)| (key, self.possible(symbols, key) | other.possible(symbols, key));

@@ -9,6 +9,15 @@ use crate::check::symbols::{Symbol, Symbols};
 use crate::language::ExprId;
 use crate::rational::Rational;
 
+/// When runs that leave a block with trees of the same shapes go on as one.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Merge {
+    #[default]
+    Never,
+    IfKeysAgree,
+    Always,
+}
+
 /// A run at a jump, with what it hands over.
 pub struct Arrival {
     pub run: Run,
@@ -28,14 +37,15 @@ pub struct Meeting {
 
 impl Meeting {
     /// Keeps an arrival until the others have come. Gives it back if it has called, walked or tossed a coin in the block.
-    pub fn admit(&mut self, arrival: Arrival, symbols: &mut Symbols) -> Option<Arrival> {
+    pub fn admit(&mut self, arrival: Arrival, merge: Merge, symbols: &mut Symbols) -> Option<Arrival> {
         let is_local = |event: &Event| {
             matches!(event.action, Action::Match(_) | Action::Branch(_) | Action::Count | Action::Tick(_))
         };
         let entry = self.entry.as_ref().filter(|entry| arrival.run.events[entry.events.len()..].iter().all(is_local));
         let Some(entry) = entry else { return Some(arrival) };
         for earlier in &mut self.arrivals {
-            if let Some(merged) = Merger::new(entry, [earlier, &arrival], symbols).finish() {
+            if (merge == Merge::Always || earlier.run.thread.learned.agrees(&arrival.run.thread.learned, symbols))
+                && let Some(merged) = Merger::new(entry, [earlier, &arrival], symbols).finish() {
                 *earlier = merged;
                 return None;
             }

@@ -7,6 +7,8 @@ mod lookahead;
 mod merge;
 mod run;
 
+pub use merge::Merge;
+
 use super::path::{Action, Forest, Path, Shape};
 use super::symbols::{Symbol, Symbols, Term};
 use crate::language::{Expr, ExprId, FunctionId, Key, Program, Role, Site, Step};
@@ -25,8 +27,7 @@ pub struct Strategy<'a> {
     pub scale: &'a dyn Fn(FunctionId) -> bool,
     /// Whether one path holds both sides of a coin, as expected costs need, or one side, as sizes do.
     pub pair_coins: bool,
-    /// Whether runs that leave a block with trees of the same shapes go on as one.
-    pub merge: bool,
+    pub merge: Merge,
     /// The most paths to list.
     pub most: usize,
 }
@@ -67,7 +68,7 @@ struct Agenda {
     finished: Vec<Run>,
     /// The blocks that some pending run is inside, outermost first.
     meetings: Vec<Meeting>,
-    merges: bool,
+    merge: Merge,
 }
 
 impl Agenda {
@@ -89,7 +90,7 @@ impl Agenda {
 impl Explorer<'_> {
     /// The runs to their ends, without those that only repeat another's inequality.
     fn finish(&mut self, run: Run) -> Result<Vec<Run>, Limit> {
-        let mut agenda = Agenda { pending: vec![run], merges: self.strategy.merge, ..Agenda::default() };
+        let mut agenda = Agenda { pending: vec![run], merge: self.strategy.merge, ..Agenda::default() };
         let (mut seen, mut distinct) = (HashSet::new(), Vec::new());
         loop {
             while let Some(meeting) = agenda.meetings.pop_if(|meeting| meeting.pending == agenda.pending.len()) {
@@ -211,7 +212,7 @@ impl Explorer<'_> {
             }
             &Expr::Block { label, body, .. } => {
                 frame.values[label] = agenda.meetings.len();
-                let (block, entry) = (frame.at, agenda.merges.then(|| run.clone()));
+                let (block, entry) = (frame.at, (agenda.merge != Merge::Never).then(|| run.clone()));
                 agenda.meetings.push(Meeting { block, pending: agenda.pending.len(), entry, arrivals: Vec::new() });
                 agenda.go(run, body);
             }
@@ -219,7 +220,7 @@ impl Explorer<'_> {
             Expr::Jump { label, trees, keys } => {
                 let (meeting, keys) = (&mut agenda.meetings[frame.values[*label]], self.keys(frame, keys));
                 let arrival = Arrival { trees: run.trees(trees), keys, run };
-                if let Some(arrival) = meeting.admit(arrival, &mut self.symbols) {
+                if let Some(arrival) = meeting.admit(arrival, agenda.merge, &mut self.symbols) {
                     self.leave(meeting.block, arrival, agenda);
                 }
             }
