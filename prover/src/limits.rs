@@ -26,6 +26,8 @@ pub const CHAIN: usize = 32;
 pub const DEPTH: usize = 200;
 /// Expressions evaluated while lowering one function.
 pub const EVALUATIONS: usize = 100_000;
+/// Statements evaluated for one call of a helper. Past these, its other calls are not inlined by lowering.
+pub const INLINED: usize = 3_000;
 /// Tokens that the crate's own macros expand to, in one analysis.
 pub const EXPANDED_TOKENS: usize = 200_000;
 /// Functions, with their generic arguments, that one analysis lowers.
@@ -36,22 +38,22 @@ pub const VALUE_PARTS: usize = 500;
 pub const TYPE_PARTS: usize = 2_000;
 /// Trees that go into, or come out of, one function or loop.
 pub const TREES: usize = 16;
-/// Different paths through one function. Past these, a coarser route is taken.
-pub const PATHS: usize = 400;
-/// The same in the last attempt at a stated bound, which takes the finest route again.
-pub const ALL_PATHS: usize = 4_000;
+/// Different paths through one function: on a route that has a coarser one to fall back on, and on the last.
+pub const FINE_PATHS: usize = 400;
+pub const PATHS: usize = 4_000;
 /// Core expressions visited while listing paths, for each that is allowed.
-pub const STEPS_PER_PATH: usize = 100;
+pub const STEPS_PER_PATH: usize = 75;
 /// Trees and subtrees that one path names.
 pub const PATH_TREES: usize = 100;
 /// Different logarithms on one path.
 pub const LOGARITHMS: usize = 64;
 /// Generators of the sizes that one path allows, and inequalities while the checker eliminates sizes.
 pub const GENERATORS: usize = 600;
-/// Unknowns of one linear system.
-pub const UNKNOWNS: usize = 5_000;
+/// Unknowns of one linear system: on a route that has a coarser one to fall back on, and on the last.
+pub const FINE_UNKNOWNS: usize = 5_000;
+pub const UNKNOWNS: usize = 12_000;
 /// Unknowns of all the systems that are solved for one function.
-pub const ALL_UNKNOWNS: usize = 20_000;
+pub const ALL_UNKNOWNS: usize = 50_000;
 /// Unknowns, those of weighted facts included, of a system that would only tighten an inferred bound.
 pub const WEIGHTED_UNKNOWNS: usize = 15_000;
 /// Multiplications in the search for one system's solution.

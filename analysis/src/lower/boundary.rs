@@ -76,8 +76,10 @@ impl<'a> Received<'a> {
                 Value::Key(self.key(store, name, if types.is_flag(ty) { types.all_fields(ty).len() } else { 0 }))
             }
             &Shape::Tree(_, form) => {
-                self.trees.push((store.out.var(name), Form { nonempty: form.nonempty && !self.is_optional, ..form }));
-                Value::Tree(self.trees[self.trees.len() - 1].0)
+                let (tree, nonempty) = (store.out.var(name), form.nonempty && !self.is_optional);
+                self.trees.push((tree, Form { nonempty, ..form }));
+                store.out.nodes.extend(nonempty.then_some(tree));
+                Value::Tree(tree)
             }
             &Shape::Data(ty, _, variant, ref fields) => {
                 Value::Data(ty, variant, self.fields(store, (ty, variant), fields, name)?)

@@ -92,6 +92,7 @@ pub fn coin<'a>(store: &mut Store<'_, 'a>, probability: Rational) -> Sides<'a> {
     if probability.is_zero() || probability == Rational::ONE {
         return decided(heads, probability.is_positive());
     }
+    heads.has_tossed = true;
     let site = store.out.site(store.site);
     let mut tails = store.out.fork(&mut heads, |heads, tails| Expr::Coin { probability, heads, tails, site });
     heads.raise_wall();

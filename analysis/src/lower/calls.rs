@@ -1,4 +1,4 @@
-//! Calls. A helper without recursion or loops is inlined, its call still counted. Others become core functions.
+//! Calls. A small helper without recursion or loops is inlined, its call still counted. Others become core functions.
 
 use super::boundary::{Flattened, Received};
 use super::evaluate::Evaluator;
@@ -8,6 +8,7 @@ use super::{Interruption, Lowering};
 use crate::flow::body::Instance;
 use crate::flow::definition;
 use crate::language::{FunctionId, Step};
+use crate::limits;
 use crate::source::{Arguments, Kind};
 use crate::typing::{Head, Signature};
 
@@ -67,7 +68,8 @@ pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, inst
     let is_stated = mark
         .as_ref()
         .is_some_and(|mark| mark.pot.is_some() && !mark.has_hole() && is_generic && (!lends_tree || mark.assume));
-    let is_simple = || mark.is_none() && program.body(instance).is_ok_and(|body| !body.facts.has_loop);
+    let is_large = evaluator.functions.large.contains(&instance);
+    let is_simple = || mark.is_none() && !is_large && program.body(instance).is_ok_and(|body| !body.facts.has_loop);
     let is_inlined = !is_stated
         && (lends_tree || is_simple() || program.erased(instance, true) != program.generic(def) || has_nested_loans());
     if is_inlined && !evaluator.functions.recursive.contains(&instance) {
@@ -76,7 +78,10 @@ pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, inst
             return Err(Interruption::Restart);
         }
         calls.iter_mut().for_each(|(_, state)| evaluator.functions.out.emit(state, Step::Count, Some(site)));
-        return inline(evaluator, calls, instance);
+        let most = evaluator.steps + limits::INLINED * calls.len();
+        let returns = inline(evaluator, calls, instance);
+        evaluator.functions.large.extend((evaluator.steps > most && !is_large).then_some(instance));
+        return returns;
     }
     if lends_tree {
         return refuse(

@@ -2,11 +2,9 @@
 
 use super::draft::Draft;
 use super::value::{CellId, Parts, State, Value};
-use crate::language::{
-    self, Expr, ExprId, FALSE, Form, Function, FunctionId, Key, Step, TRUE, Tags, Var, lift, simplify,
-};
+use crate::language::{self, Expr, ExprId, FALSE, Function, FunctionId, Key, Step, TRUE, Tags, Var, lift, simplify};
 use crate::source::Site;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub struct Emitter<'a> {
@@ -16,9 +14,9 @@ pub struct Emitter<'a> {
     pub origin: Option<Site<'a>>,
     /// The user's name for each variable of the function that is being lowered, and of its loops.
     pub names: Vec<String>,
-    /// The forms of the trees that blocks bind.
-    pub forms: BTreeMap<Var, Form>,
-    /// For such a tree, an older one of the same shape.
+    /// The trees that are nodes wherever they are in scope.
+    pub nodes: BTreeSet<Var>,
+    /// For a tree that a block binds, an older one of the same shape.
     originals: BTreeMap<Var, Var>,
     drafts: BTreeMap<FunctionId, Draft>,
     cells: usize,
@@ -34,7 +32,7 @@ pub fn decided(state: State, holds: bool) -> Sides {
 impl<'a> Emitter<'a> {
     /// Forgets the drafts, for the next function.
     pub fn reset(&mut self) {
-        (self.origin, self.names, self.forms, self.originals, self.drafts) = Default::default();
+        (self.origin, self.names, self.nodes, self.originals, self.drafts) = Default::default();
     }
 
     pub fn visible(&self, site: Site<'a>) -> Site<'a> {
@@ -60,9 +58,7 @@ impl<'a> Emitter<'a> {
         let draft = self.draft(function);
         *draft = Draft::default();
         (state.function, state.hole) = (function, draft.hole(0));
-        state.raise_wall();
-        state.matched.clear();
-        state.tags.clear();
+        state.start_afresh();
     }
 
     pub fn var(&mut self, name: &str) -> Var {
@@ -74,6 +70,10 @@ impl<'a> Emitter<'a> {
     pub fn copy_of(&mut self, tree: Var, original: Var) {
         self.originals.insert(tree, original);
         self.names[tree] = self.names[original].clone();
+    }
+
+    pub fn is_node(&self, state: &State<'a>, tree: Var) -> bool {
+        self.nodes.contains(&tree) || state.parts(tree).flatten().is_some()
     }
 
     pub fn original(&self, tree: Var) -> Var {
@@ -197,13 +197,12 @@ impl<'a> Emitter<'a> {
             for callee in function.callees().filter(|callee| self.drafts.contains_key(callee)) {
                 own.extend((!own.contains(&callee)).then_some(callee));
             }
-            self.forms.extend(function.trees.iter().copied());
             finished.push(function);
             cuts.push(draft.cuts);
         }
         own.iter().zip(finished).for_each(|(&id, function)| self.program.functions[id] = function);
         simplify::trim_loops(&mut self.program, &own);
-        own.iter().zip(cuts).for_each(|(&id, cuts)| lift::lift(&mut self.program, id, &cuts, &self.forms));
+        own.iter().zip(cuts).for_each(|(&id, cuts)| lift::lift(&mut self.program, id, &cuts));
         Some(())
     }
 }

@@ -14,7 +14,7 @@ use std::rc::Rc;
 
 /// The most ways that are kept apart for their flags and comparisons, and for the trees that they have matched.
 pub const FOR_FLAGS: usize = 4;
-pub const FOR_MATCHES: usize = 12;
+const FOR_MATCHES: usize = 12;
 
 /// Whether two values can be joined. Unless `loosely`, they may differ only in keys that are no flags.
 fn are_alike<'a>(program: &Program<'_, 'a>, a: &Value<'a>, b: &Value<'a>, ty: Ty<'a>, loosely: bool) -> bool {

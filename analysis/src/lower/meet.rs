@@ -4,7 +4,7 @@
 
 use super::boundary::{Flattened, Received};
 use super::emit::Emitter;
-use super::join::{self, FOR_FLAGS, FOR_MATCHES};
+use super::join::{self, FOR_FLAGS};
 use super::likeness::Likeness;
 use super::shape::Shape;
 use super::store::Store;
@@ -15,6 +15,9 @@ use crate::language::{Expr, Var};
 use crate::source::Site;
 use crate::typing::Ty;
 use std::rc::Rc;
+
+/// The most ways that go on without a cut.
+const UNCUT: usize = 6;
 
 pub struct Meeting<'m, 'a> {
     pub program: &'m Program<'m, 'a>,
@@ -30,7 +33,9 @@ impl<'a> Meeting<'_, 'a> {
             let groups = join::groups(states, most, |a, b| likeness.of_states(a, b, loosely));
             states = groups.into_iter().flat_map(|group| self.meet(group, most, false)).collect();
         }
-        let groups = join::groups(states, FOR_MATCHES, |a, b| {
+        // A path holds one way through each side of a coin, so their numbers multiply twice over.
+        let most = if states.iter().any(|state| state.has_tossed) { UNCUT / 2 } else { UNCUT };
+        let groups = join::groups(states, most, |a, b| {
             let values = || a.cells.iter().zip(&b.cells).map(|(a, b)| (&a.value, &b.value));
             a.function == b.function && a.has_cells_of(b) && values().all(|(a, b)| a.loans() == b.loans())
         });
@@ -75,6 +80,11 @@ impl<'a> Meeting<'_, 'a> {
                 .for_each(|(tree, original)| self.out.copy_of(tree.0, original));
         }
 
+        for (index, &(tree, _)) in received.trees.iter().enumerate() {
+            if group.iter().zip(&given).all(|(state, given)| self.out.is_node(state, given.trees[index])) {
+                self.out.nodes.insert(tree);
+            }
+        }
         let label = self.out.var("");
         for (state, Flattened { trees, keys, .. }) in group.iter().zip(given) {
             self.out.finish(state, Expr::Jump { label, trees, keys });
@@ -86,11 +96,18 @@ impl<'a> Meeting<'_, 'a> {
             joined.anchor = joined.hole;
         }
         if is_cut {
-            (joined.wall, joined.matched, joined.tags) = (joined.hole, Vec::new(), Vec::new());
+            let mut nodes = Vec::new();
+            for cell in &joined.cells {
+                cell.value.any(&mut |part| {
+                    nodes.extend(if let &Value::Tree(tree) = part { Some(tree) } else { None });
+                    false
+                });
+            }
+            nodes.retain(|&tree| self.out.is_node(&joined, tree));
+            joined.start_afresh();
             let site = self.out.site(self.site);
-            self.out.draft(joined.function).cuts.push(Cut { label, site });
+            self.out.draft(joined.function).cuts.push(Cut { label, site, nodes });
         }
-        self.out.forms.extend(received.trees);
         Some(joined)
     }
 

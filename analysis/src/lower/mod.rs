@@ -61,6 +61,8 @@ pub struct Functions<'a> {
     /// The first call of each function, which leads an error in it back to the annotated item.
     pub callers: Map<Def<'a>, Site<'a>>,
     recursive: Vec<Instance<'a>>,
+    /// The helpers that took too long to inline once to do so again.
+    large: Vec<Instance<'a>>,
     imported: summary::Imported,
     /// Of the function that is being lowered.
     seed: Option<Site<'a>>,

@@ -103,6 +103,7 @@ pub fn build<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, ty: Ty<'a>) -> Lo
     gather(store, (fields, ty), &paths, &mut children, &mut payload)?;
     let (right, to) = (children.get(1).copied().unwrap_or_else(|| store.out.leaf(store.state)), store.out.var(""));
     store.out.emit(store.state, Step::Node { to, left: children[0], key: Key::Record(payload), right }, None);
+    store.out.nodes.insert(to);
     Ok(to)
 }
 

@@ -66,6 +66,8 @@ pub struct State<'a> {
     pub anchor: ExprId,
     /// The hole just after the last call, walk, coin or cut. Only a cut joins states that do not share it.
     pub wall: ExprId,
+    /// Whether it has tossed a coin since the function's start or the last cut.
+    pub has_tossed: bool,
     /// In the order of their ids.
     pub cells: Vec<Cell<'a>>,
     /// The trees that have been matched, oldest first. A leaf has no parts.
@@ -178,6 +180,12 @@ impl<'a> State<'a> {
 
     pub fn raise_wall(&mut self) {
         (self.anchor, self.wall) = (self.hole, self.hole);
+    }
+
+    /// Forgets the way here, at the start of a core function.
+    pub fn start_afresh(&mut self) {
+        self.raise_wall();
+        (self.matched, self.tags, self.has_tossed) = Default::default();
     }
 
     pub fn has_cells_of(&self, other: &Self) -> bool {

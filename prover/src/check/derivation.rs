@@ -4,7 +4,7 @@
 use super::cone::Cone;
 use super::explore::{self, Strategy};
 use super::path::{Action, Event, Forest, Path, Shape};
-use super::route::Route;
+use super::route::{Room, Route};
 use super::sizes::{self, SizeFacts};
 use crate::language::{FunctionId, Program, Role};
 use crate::limits::Limit;
@@ -27,6 +27,8 @@ pub struct Derivation<'p> {
     pub program: &'p Program,
     pub route: Route,
     reached: BTreeMap<FunctionId, Vec<FunctionId>>,
+    /// For each function that has been prepared as a root.
+    pub(super) rooms: BTreeMap<FunctionId, Room>,
     /// Paths with both sides of each coin, and with one side.
     paired: BTreeMap<Subject, Rc<[Path]>>,
     single: BTreeMap<FunctionId, Rc<[Path]>>,
@@ -43,13 +45,16 @@ impl Subject {
 
 impl<'p> Derivation<'p> {
     pub fn new(program: &'p Program, route: Route) -> Self {
-        let (reached, paired, single, cones, sizes) = Default::default();
-        Self { program, route, reached, paired, single, cones, sizes }
+        let (reached, rooms, paired, single, cones, sizes) = Default::default();
+        Self { program, route, reached, rooms, paired, single, cones, sizes }
     }
 
     /// Does the work for `root` and everything that it calls.
     pub fn prepare(&mut self, root: FunctionId) -> Result<(), Limit> {
-        let mut functions = self.program.reached(root);
+        if self.rooms.contains_key(&root) {
+            return Ok(());
+        }
+        let (mut functions, room) = (self.program.reached(root), self.route.room(self.program, root));
         functions.push(root);
         for &function in &functions {
             self.reached.entry(function).or_insert_with(|| self.program.reached(function));
@@ -68,19 +73,21 @@ impl<'p> Derivation<'p> {
             let mut group = self.reached[&function].clone();
             group.retain(|&other| other != function && self.calls(other, function) && !self.is_inlined(other));
             group.push(function);
-            let done = self.prepare_group(&group);
+            let done = self.prepare_group(&group, room.paths);
             if done.is_err() {
                 group.iter().for_each(|member| drop(self.sizes.remove(member)));
                 return done;
             }
         }
+        self.rooms.insert(root, room);
         Ok(())
     }
 
-    fn prepare_group(&mut self, group: &[FunctionId]) -> Result<(), Limit> {
+    fn prepare_group(&mut self, group: &[FunctionId], most: usize) -> Result<(), Limit> {
         for &member in group {
-            let paired = self.explore(member, true)?;
-            let single = if self.program.tosses_coins(member) { self.explore(member, false)? } else { paired.clone() };
+            let paired = self.explore(member, true, most)?;
+            let single =
+                if self.program.tosses_coins(member) { self.explore(member, false, most)? } else { paired.clone() };
             self.paired.insert(Subject::Body(member), paired);
             self.paired.insert(Subject::Entry(member), self.entry(member));
             self.single.insert(member, single);
@@ -89,10 +96,10 @@ impl<'p> Derivation<'p> {
         sizes::infer(&members, &mut self.sizes)
     }
 
-    fn explore(&self, function: FunctionId, pair_coins: bool) -> Result<Rc<[Path]>, Limit> {
+    fn explore(&self, function: FunctionId, pair_coins: bool, most: usize) -> Result<Rc<[Path]>, Limit> {
         let scale =
             |callee: FunctionId| self.program.functions[callee].stated.is_some() && !self.calls(callee, function);
-        let (merge, most) = (self.route.merges(), self.route.most_paths());
+        let merge = self.route.merges();
         let strategy = Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins, merge, most };
         Ok(explore::paths(self.program, function, &strategy)?.into())
     }

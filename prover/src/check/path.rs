@@ -38,13 +38,6 @@ pub enum Action {
     Abort,
 }
 
-impl Action {
-    /// Whether it only tells which way the path went.
-    pub fn is_choice(&self) -> bool {
-        matches!(self, Self::Match(_) | Self::Branch(_) | Self::Coin(_))
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Event {
     pub action: Action,

@@ -21,6 +21,13 @@ pub enum Route {
     Exhaustive,
 }
 
+/// The most paths through one function, and unknowns in one system.
+#[derive(Clone, Copy)]
+pub(super) struct Room {
+    pub paths: usize,
+    pub unknowns: usize,
+}
+
 impl Route {
     /// Whether to run through a callee's body.
     pub(super) fn inlines(self, function: &Function, is_recursive: bool) -> bool {
@@ -39,8 +46,11 @@ impl Route {
         }
     }
 
-    pub(super) fn most_paths(self) -> usize {
-        if self == Self::Exhaustive { limits::ALL_PATHS } else { limits::PATHS }
+    pub(super) fn room(self, program: &Program, root: FunctionId) -> Room {
+        match self.coarser(program, root) {
+            Some(_) => Room { paths: limits::FINE_PATHS, unknowns: limits::FINE_UNKNOWNS },
+            None => Room { paths: limits::PATHS, unknowns: limits::UNKNOWNS },
+        }
     }
 
     /// The next route that may have fewer paths through `root`.
@@ -54,7 +64,8 @@ impl Route {
         });
         let later = [
             (Self::Modular, has_helpers),
-            (Self::Agreeing, has_blocks), (Self::Merged, has_blocks),
+            (Self::Agreeing, has_blocks),
+            (Self::Merged, has_blocks),
             (Self::Cut, has_joins || has_helpers && has_blocks),
         ];
         later.into_iter().find(|&(route, differs)| route > self && differs).map(|later| later.0)

@@ -10,7 +10,7 @@ use super::fact::Fact;
 use super::knowledge::{self, Extras, Knowledge};
 use super::path::{CallSite, Path};
 use crate::language::{CostModel, FunctionId};
-use crate::limits::{self, Limit};
+use crate::limits::Limit;
 use crate::linear::Linear;
 use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
@@ -65,6 +65,7 @@ impl System {
         let model = derivation.program.functions[template.root.function()].cost.unwrap_or_default();
         let lemmas = template.lemmas.iter().map(|&function| (Subject::Body(function), false));
         let goals: Vec<_> = [(template.root, true)].into_iter().chain(lemmas).collect();
+        let most = derivation.rooms[&template.root.function()].unknowns;
         let (obligations, scales, seen) = Default::default();
         let mut system = Self { template, obligations, scales, seen, weighted: 0 };
         for (subject, of_root) in goals {
@@ -76,7 +77,7 @@ impl System {
                     Obligation { subject, path: index, rows_end: 0, balance, of_root, knowledge: None, weights: 0 };
                 system.weaken(&mut obligation, cone, extras)?;
                 system.obligations.push(obligation);
-                if system.size() > limits::UNKNOWNS {
+                if system.size() > most {
                     return Err(Limit::Solver);
                 }
             }

@@ -10,6 +10,8 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Cut {
     pub label: Var,
     pub site: Site,
+    /// The trees that are known to be nodes after the block.
+    pub nodes: Vec<Var>,
 }
 
 /// The function for a cut. Its parameters are the block's variables, and then those that it takes from around it.
@@ -26,8 +28,7 @@ enum Use {
     Key,
 }
 
-/// `forms` says what Rust's types guarantee of the trees in some variables.
-pub fn lift(program: &mut Program, id: FunctionId, cuts: &[Cut], forms: &BTreeMap<Var, Form>) {
+pub fn lift(program: &mut Program, id: FunctionId, cuts: &[Cut]) {
     if cuts.is_empty() {
         return;
     }
@@ -43,7 +44,7 @@ pub fn lift(program: &mut Program, id: FunctionId, cuts: &[Cut], forms: &BTreeMa
         outer_trees.retain(|var| !trees.contains(var));
         // A later key that nothing binds is not known before the cut.
         outer_keys.retain(|var| !keys.contains(var) && *var < cut.label);
-        let form = |&var: &Var| (var, forms.get(&var).copied().unwrap_or_default());
+        let form = |&var: &Var| (var, Form { nonempty: cut.nodes.contains(&var), ..Form::default() });
         join.trees = trees.iter().chain(&outer_trees).map(form).collect();
         join.keys = keys.iter().chain(&outer_keys).map(|&var| KeyParameter { var, variants: 0 }).collect();
         (join.name, join.site, join.role) = ("rest".to_owned(), cut.site, Role::Join);

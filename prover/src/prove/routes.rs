@@ -36,6 +36,11 @@ impl<'p> Prover<'p> {
     /// Moves on from a route that has met a limit, if there is another.
     fn coarsen(&mut self, root: FunctionId, limit: Limit) -> Result<(), Limit> {
         let route = self.route(root).coarser(self.program, root).filter(|_| limit != Limit::Undecided).ok_or(limit)?;
+        // Where merging all ways leaves too many, merging some does too.
+        let is_hopeless = route == Route::Agreeing
+            && limit == Limit::Paths
+            && self.derivation_by(Route::Merged).prepare(root) == Err(limit);
+        let route = if is_hopeless { Route::Merged.coarser(self.program, root).ok_or(limit)? } else { route };
         self.take_route(root, route);
         self.efforts
             .entry(root)

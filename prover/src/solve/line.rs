@@ -5,6 +5,9 @@ pub const NOISE: f64 = 1e-11;
 /// A row may fall short of 0 by this much, and a pivot must be larger.
 pub const TOLERANCE: f64 = 1e-9;
 
+/// A sum that is so much smaller than its terms is round-off.
+const CANCELLED: f64 = 1e-8;
+
 #[derive(Clone, Default)]
 pub struct Line {
     pub terms: Vec<(usize, f64)>,
@@ -26,6 +29,22 @@ impl Line {
         }
         sum
     }
+
+    /// The slope, or 0 if it is only what round-off leaves of terms that cancel.
+    pub fn net_slope(&self, direction: &[f64]) -> f64 {
+        let (terms, mut at, mut up, mut down) = (&*self.terms, 0, 0.0, 0.0);
+        let count = terms.len();
+        while at < count {
+            let term = terms[at].1 * direction[terms[at].0];
+            if term > 0.0 {
+                up += term
+            } else {
+                down -= term
+            }
+            at += 1;
+        }
+        if up - down < CANCELLED * up && down - up < CANCELLED * down { 0.0 } else { up - down }
+    }
 }
 
 /// The places where `values` is not 0.
@@ -45,8 +64,9 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64], support: &[us
     let (mut next, count) = (0, support.len());
     while next < count {
         let at = support[next];
-        let sum = target[at] + factor * source[at];
-        target[at] = if sum < NOISE && sum > -NOISE { 0.0 } else { sum };
+        let (old, sum) = (target[at], target[at] + factor * source[at]);
+        let noise = NOISE + NOISE * if old < 0.0 { -old } else { old };
+        target[at] = if sum < noise && sum > -noise { 0.0 } else { sum };
         next += 1;
     }
 }

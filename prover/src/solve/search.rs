@@ -47,7 +47,7 @@ pub fn search(problem: &Problem, objectives: &[Affine]) -> Found {
     let mut objectives: Vec<_> = objectives.iter().map(|objective| shared(objective, &coordinates)).collect();
     objectives.push(total);
 
-    let mut corner = Corner::new(&objectives, unknowns);
+    let mut corner = Corner::new(objectives, unknowns);
     let (mut pieces, mut cuts) = divide(problem, &coordinates);
     let floors = (first..first + unknowns).map(|at| Line { terms: vec![(at, 1.0)], constant: 0.0 });
     cuts.extend(floors.map(|line| Cut { line, rows: Vec::new() }));
@@ -93,9 +93,8 @@ fn meet_all(corner: &mut Corner, cuts: &[Cut]) -> Result<bool, Vec<usize>> {
         }
         unmet.sort_by(|a, b| b.1.total_cmp(&a.1));
         for (index, _) in unmet {
-            let lack = -cuts[index].line.value(&corner.point);
-            if lack > TOLERANCE {
-                corner.meet(index, &cuts[index].line, lack)?;
+            if cuts[index].line.value(&corner.point) < -TOLERANCE {
+                corner.meet(index, &cuts[index].line)?;
             }
         }
     }
@@ -148,6 +147,9 @@ impl Piece {
             line.constant += weight * row.constant;
         }
         line.terms.extend(super::line::support(&sum).into_iter().map(|at| (at, sum[at])));
+        let largest = weights.iter().fold(0.0, |largest, weight| weight.1.max(largest));
+        line.terms.iter_mut().for_each(|term| term.1 /= largest);
+        line.constant /= largest;
         line.terms.retain(|term| term.1.abs() > NOISE);
         Cut { line, rows: weights.iter().map(|&(row, _)| self.rows[row]).collect() }
     }

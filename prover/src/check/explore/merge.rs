@@ -45,7 +45,8 @@ impl Meeting {
         let Some(entry) = entry else { return Some(arrival) };
         for earlier in &mut self.arrivals {
             if (merge == Merge::Always || earlier.run.thread.learned.agrees(&arrival.run.thread.learned, symbols))
-                && let Some(merged) = Merger::new(entry, [earlier, &arrival], symbols).finish() {
+                && let Some(merged) = Merger::new(entry, [earlier, &arrival], symbols).finish()
+            {
                 *earlier = merged;
                 return None;
             }

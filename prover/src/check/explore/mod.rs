@@ -107,9 +107,7 @@ impl Explorer<'_> {
             self.advance(run, &mut agenda);
             for mut run in agenda.finished.drain(..) {
                 run.refold();
-                let costly = run.events.iter().filter(|event| !event.action.is_choice());
-                let essence: Vec<_> = costly.map(|event| (event.action.clone(), event.weight)).collect();
-                if seen.insert((essence, run.shapes.clone(), run.nonempty.clone())) {
+                if seen.insert(run.essence()) {
                     distinct.push(run);
                 }
             }

@@ -91,6 +91,46 @@ impl Run {
         }
     }
 
+    /// All that the run's inequality depends on, as numbers, which hash quickly.
+    pub fn essence(&self) -> Vec<i128> {
+        let (mut words, mut calls) = (Vec::new(), 0);
+        let list = |words: &mut Vec<i128>, kind: i128, items: &[usize]| {
+            words.extend([kind, items.len() as i128]);
+            items.iter().for_each(|&item| words.push(item as i128));
+        };
+        for Event { action, weight, .. } in &self.events {
+            match action {
+                Action::Match(_) | Action::Branch(_) | Action::Coin(_) => continue,
+                Action::Count if *weight == Rational::ONE => {
+                    calls += 1;
+                    continue;
+                }
+                Action::Count => words.push(0),
+                Action::Abort => words.push(1),
+                Action::Tick(amount) => words.extend([2, amount.numerator(), amount.denominator()]),
+                Action::Walk(tree) => list(&mut words, 3, &[*tree]),
+                Action::Return(trees) => list(&mut words, 4, trees),
+                Action::Call { callee, scale, arguments, results } => {
+                    list(&mut words, 5, &scale.map_or(vec![*callee], |site| vec![*callee, site.0, site.1]));
+                    list(&mut words, 6, arguments);
+                    results.iter().for_each(|results| list(&mut words, 7, results));
+                    words.push(8);
+                }
+            }
+            words.extend([weight.numerator(), weight.denominator()]);
+        }
+        list(&mut words, 9, &self.nonempty);
+        words.push(calls);
+        for shape in &self.shapes {
+            match *shape {
+                Shape::Unknown => words.push(-1),
+                Shape::Leaf => words.push(-2),
+                Shape::Node(left, right) => words.extend([left as i128, right as i128]),
+            }
+        }
+        words
+    }
+
     pub fn record(&mut self, action: Action, site: Site) {
         self.events.push(Event { action, weight: self.thread.weight, site });
     }
