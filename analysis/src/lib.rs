@@ -4,12 +4,10 @@
 //! and [`lower`] turns them into the prover's core [`language`]. [`verdict`] drives the prover, and [`report`] puts the
 //! outcome in words.
 
-pub mod collections;
 pub mod flow;
 pub mod lower;
 pub mod report;
-pub mod source;
-pub mod typing;
 pub mod verdict;
 
 pub use amortised_prover::{annotation, check, language, limits, linear, potential, prove, rational, refute, solve};
+pub use amortised_resolver::{collections, source, typing};

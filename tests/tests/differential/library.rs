@@ -93,8 +93,8 @@ fn agree() {
 
 #[test]
 fn every_method_has_a_case() {
-    let types = include_str!("../../../analysis/src/source/library/types.rs");
-    let lines = types.lines().chain(include_str!("../../../analysis/src/source/library/shared.rs").lines());
+    let types = include_str!("../../../resolver/src/source/library/types.rs");
+    let lines = types.lines().chain(include_str!("../../../resolver/src/source/library/shared.rs").lines());
     let with_bodies = lines.filter_map(|line| line.strip_prefix("        fn ").filter(|rest| rest.ends_with('}')));
     let methods: Vec<_> = with_bodies.filter_map(|rest| rest.split(['(', '<']).next()).collect();
     assert!(methods.contains(&"take"));

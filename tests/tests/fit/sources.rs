@@ -21,6 +21,7 @@ fn copy_of_workspace(name: &str) -> PathBuf {
         "LICENSE-MIT",
         "LICENSE-APACHE",
         "prover",
+        "resolver",
         "analysis",
         "macros",
         "runtime",
@@ -53,7 +54,7 @@ fn from_a_git_url() {
 #[test]
 fn from_packages() {
     let workspace = copy_of_workspace("packages");
-    let names = ["amortised-prover", "amortised-analysis", "amortised-macros", "amortised"];
+    let names = ["amortised-prover", "amortised-resolver", "amortised-analysis", "amortised-macros", "amortised"];
     let selection = names.into_iter().flat_map(|name| ["--package", name]);
     run(
         &workspace,

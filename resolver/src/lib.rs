@@ -1,0 +1,9 @@
+//! The name and type resolution behind the `amortised` crate. It has no stable interface: depend on `amortised`.
+//!
+//! [`source`] reads the crate, and [`typing`] gives its bodies types.
+
+pub mod collections;
+pub mod source;
+pub mod typing;
+
+use amortised_prover::{language, limits, rational};
