@@ -2,6 +2,8 @@
 //!
 //! [`source`] reads the crate, and [`typing`] gives its bodies types.
 
+extern crate proc_macro;
+
 pub mod collections;
 pub mod source;
 pub mod typing;

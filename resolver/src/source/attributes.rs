@@ -84,7 +84,8 @@ impl<'a> Source<'a> {
             let foreign =
                 self.conditions.in_force(def.attributes(), &|path| !is_inert(path) && !self.is_mark(def, path));
             // A derive may bring attributes of its own, which change nothing.
-            let has_helpers = || self.derives(def).iter().any(|derived| self.all_standard(derived).is_empty());
+            let has_helpers =
+                || self.derives(def).iter().any(|derived| self.find_standard(derived, &|_| true).is_none());
             let first = foreign.first().filter(|_| !matches!(def.kind, Kind::Struct | Kind::Enum) || !has_helpers())?;
             Some(name(&first.path().segments.last()?.ident)).filter(|word| word != "serde")
         })

@@ -2,7 +2,7 @@
 
 use super::outline::{File, Kind, Stub};
 use super::vocabulary::Vocabulary;
-use super::{Parsed, name, too_deep};
+use super::{Parsed, name, standard, too_deep};
 use quote::ToTokens;
 use std::cell::{Cell, OnceCell};
 use syn::{Attribute, Generics, ImplItem, Item, TraitItem, Visibility};
@@ -214,7 +214,7 @@ impl<'a> Def<'a> {
             None if stub.header != stub.range => format!("{header}\n}}"),
             None => header.to_owned(),
         };
-        let tokens: proc_macro2::TokenStream = text.parse().ok()?;
+        let tokens = if self.is_library() { standard::lex(&text)? } else { text.parse().ok()? };
         if text.len() > crate::limits::BRACKETS && !self.is_library() && too_deep(tokens.clone()) {
             return None;
         }

@@ -194,7 +194,7 @@ impl<'a> Source<'a> {
         if let Some(known) = self.index.searches.borrow().get(name) {
             return known.clone();
         }
-        let (mut found, mut pending) = (Vec::new(), vec![self.library, self.root()]);
+        let (mut found, mut pending) = (Vec::new(), vec![self.root()]);
         while let Some(scope) = pending.pop() {
             let holds = |def: &Def<'a>| def.kind != Kind::Invocation || Self::defines_visibly(*def, name);
             for member in self.members_for(scope, name).into_iter().filter(holds) {
@@ -210,15 +210,17 @@ impl<'a> Source<'a> {
                     pending.push(member);
                 }
             }
-            if !scope.is_library() {
-                let is_body = |def: &&Def<'a>| matches!(def.kind, Kind::Function | Kind::Const | Kind::Static);
-                let bodies = self.members(scope).iter().filter(is_body);
-                pending.extend(bodies.filter(|def| {
-                    def.0.text.is_none() || ((name == "amortised" || may_hold_impls(**def)) && def.mentions(name))
-                }));
+            for &def in self.members(scope) {
+                if matches!(def.kind, Kind::Function | Kind::Const | Kind::Static)
+                    && (def.0.text.is_none() || ((name == "amortised" || may_hold_impls(def)) && def.mentions(name)))
+                {
+                    pending.push(def);
+                }
             }
         }
-        let found: Rc<[_]> = sorted_by(&found, |a, b| a.id.cmp(&b.id)).into();
+        let mut found = sorted_by(&found, |a, b| a.id.cmp(&b.id));
+        found.append(&mut self.all_standard(name));
+        let found: Rc<[_]> = found.into();
         self.index.searches.borrow_mut().insert(name.to_owned(), found.clone());
         found
     }

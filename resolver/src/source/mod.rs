@@ -18,6 +18,7 @@ mod outline;
 mod print;
 mod rules;
 mod site;
+mod standard;
 mod vocabulary;
 pub mod walk;
 
@@ -34,16 +35,10 @@ use conditions::Conditions;
 use def::Definition;
 use files::Files;
 use outline::{File, Stub};
+use standard::LIBRARY;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 use typed_arena::Arena;
-
-static LIBRARY: LazyLock<File> = LazyLock::new(|| {
-    let parts = [include_str!("library/types.rs"), include_str!("library/traits.rs"), include_str!("library/rest.rs")];
-    let shared = include_str!("library/shared.rs");
-    let atomic = shared.replace("Rc", "Arc").replace("mod rc", "mod sync");
-    File::new("library".into(), &[&parts.concat(), shared, &atomic].concat())
-});
 
 /// Syntax by its address, which stays the same from analysis to instrumentation.
 pub fn address<T: ?Sized>(syntax: &T) -> usize {
@@ -104,7 +99,6 @@ pub struct Source<'a> {
     index: members::Index<'a>,
     imports: imports::Imports<'a>,
     expansions: RefCell<macros::Expansions<'a>>,
-    flat_library: OnceCell<Map<&'a str, Vec<Def<'a>>>>,
 }
 
 impl<'a> Storage<'a> {
@@ -160,7 +154,6 @@ impl<'a> Source<'a> {
             index: members::Index::default(),
             imports: imports::Imports::default(),
             expansions: RefCell::default(),
-            flat_library: OnceCell::new(),
         };
         let found = position.and_then(|position| source.locate(own, position));
         source.index = members::Index::default();
@@ -201,23 +194,5 @@ impl<'a> Source<'a> {
 
     fn define(&self, parent: Def<'a>, position: usize, from: Result<(&'a File, &'a Stub), Syntax<'a>>) -> Def<'a> {
         self.storage.define(self.parsed, (Some(parent), position), parent.home(), from)
-    }
-
-    /// An item of the library, which knows each by its bare name. The first of that name is meant.
-    pub fn standard(&self, name: &str) -> Def<'a> {
-        self.all_standard(name).first().copied().unwrap_or(self.library)
-    }
-
-    fn all_standard(&self, name: &str) -> &[Def<'a>] {
-        let flat = self.flat_library.get_or_init(|| {
-            let mut flat: Map<_, Vec<_>> = Map::default();
-            for &module in self.members(self.library) {
-                for &def in self.members(module).iter().chain([&module]).filter(|def| def.kind != Kind::Impl) {
-                    flat.entry(def.name()).or_insert_with(Vec::new).push(def);
-                }
-            }
-            flat
-        });
-        flat.get(name).map_or(&[], Vec::as_slice)
     }
 }

@@ -178,7 +178,7 @@ impl<'a> Source<'a> {
             };
             self.member(self.standard(owner), name, |_| namespace == Namespace::Value)
         };
-        self.all_standard(name).iter().copied().find(|&def| is_in(def, namespace)).or_else(variant)
+        self.find_standard(name, &|def| is_in(def, namespace)).or_else(variant)
     }
 
     /// Takes a path from outside for the library's item of that name. Of other crates, only a `Tree` is known.
