@@ -8,7 +8,7 @@ use crate::unit::{self, with_visible_brackets, without_marks};
 use crate::witness;
 use amortised_analysis::limits::Limit;
 use amortised_analysis::report;
-use amortised_analysis::source::{Parsed, too_deep};
+use amortised_analysis::source::{Brackets, Parsed, brackets};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use std::sync::LazyLock;
@@ -32,10 +32,11 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
     if *IS_IN_EDITOR {
         return beside(TokenStream::new());
     }
-    if too_deep(item.clone()) {
-        return beside(error(&report::limit(Limit::Nesting)));
-    }
-    let item = with_visible_brackets(item.clone()).unwrap_or_else(|| item.clone());
+    let item = match brackets(item.clone()) {
+        Brackets::TooDeep => return beside(error(&report::limit(Limit::Nesting))),
+        Brackets::Invisible => with_visible_brackets(item.clone()).unwrap_or_else(|| item.clone()),
+        Brackets::Written => item.clone(),
+    };
     let work = Work::new(quote!(#[amortised(#arguments)] #item));
     match syn::parse2(work.item.clone()).map(|item| unit::check(&item).map(|()| item)) {
         Err(_) => beside(witness::unless_rustc_objects("this syntax")),
@@ -62,7 +63,8 @@ fn resolves_names(item: &Item) -> bool {
 
 /// What stands for the item, or for a module's contents. A defect in the analysis must not take the item with it.
 fn expand(work: &Work, item: &mut Item) -> TokenStream {
-    let parsed = Parsed::of_text(work.item.to_string());
+    let text = work.item.to_string();
+    let parsed = Parsed::of_text(text.clone());
     let proved = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| prove(work, item, &parsed)));
     let Ok(Output {
         changes,
@@ -86,7 +88,7 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
     }
     if !INSTRUMENT
         && let Item::Fn(function) = item
-        && let Some(body) = unit::plain_body(&work.item)
+        && let Some(body) = unit::plain_body(&work.item, &text)
     {
         function.block.stmts = vec![Stmt::Item(Item::Verbatim(body))];
     }

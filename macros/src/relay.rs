@@ -156,6 +156,14 @@ pub fn uncounted(input: TokenStream) -> Option<syn::Error> {
     })
 }
 
+/// A string literal, raw if it can be, since escaping a long text is slow.
+fn string(text: &str) -> TokenStream {
+    match (!text.contains('"')).then(|| format!("r\"{text}\"").parse::<proc_macro::TokenStream>()) {
+        Some(Ok(raw)) => raw.into(),
+        _ => text.to_token_stream(),
+    }
+}
+
 /// The macro that holds a function's summary. Exported macros share one namespace, so its own name is unique.
 pub fn publish(
     function: &Ident,
@@ -166,7 +174,7 @@ pub fn publish(
 ) -> TokenStream {
     let hidden = format_ident!("__amortised_{}_{:x}", function, identity, span = Span::call_site());
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
-    let mut function = macro_name(function);
+    let (mut function, summary) = (macro_name(function), string(summary));
     function.set_span(function.span().located_at(Span::call_site()));
     quote! {
         #(#conditions)*

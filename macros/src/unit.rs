@@ -38,12 +38,13 @@ pub fn member(name: &str) -> syn::Member {
     name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)
 }
 
-/// The tokens in a function's body, if no attribute or doc comment can be among them. They can go out as they came, which is quicker than
-/// printing their syntax.
-pub fn plain_body(function: &TokenStream) -> Option<TokenStream> {
+/// The tokens in a function's body, if its `text` shows that no attribute or doc comment can be among them. They can go
+/// out as they came, which is quicker than printing their syntax.
+pub fn plain_body(function: &TokenStream, text: &str) -> Option<TokenStream> {
     let TokenTree::Group(body) = function.clone().into_iter().last()? else { return None };
-    let text = body.to_string();
-    let is_plain = body.delimiter() == Delimiter::Brace && !['#', '/'].iter().any(|&start| text.contains(start));
+    let (_, from_first_brace) = text.split_once('{')?;
+    let is_plain =
+        body.delimiter() == Delimiter::Brace && !from_first_brace.contains('#') && !from_first_brace.contains('/');
     is_plain.then(|| body.stream())
 }
 

@@ -195,13 +195,14 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
         .filter(|&def| def.kind == Kind::Struct && is_at_hand(source, def) && !methods.is_empty());
     checks.extend(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
     let configuration = of_configuration(source);
+    let checks = (!checks.is_empty()).then(|| quote!(fn __witnesses() { #(#checks)* }));
     quote! {
         #[allow(unused, non_snake_case, non_upper_case_globals, deprecated, private_bounds, unused_qualifications, unused_results)]
         #[allow(single_use_lifetimes, unused_lifetimes, unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
         const _: () = {
             use ::amortised::__private::witness as __w;
             #configuration
-            fn __witnesses() { #(#checks)* }
+            #checks
         };
     }
 }

@@ -1,6 +1,5 @@
 //! Splits source text into words, punctuation and brackets, which is enough to tell where each item ends.
 
-use crate::collections::PushAll;
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Debug)]
@@ -29,13 +28,16 @@ pub fn is_word_byte(byte: u8) -> bool {
 /// The words of the text that are outside attributes.
 pub fn words(text: &str) -> Vec<&str> {
     let (mut lexer, mut words) = (Lexer::new(text, 0..text.len()), Vec::new());
-    while lexer.token != Token::End {
-        if lexer.attribute().is_none() {
-            words.push_all((lexer.token == Token::Word).then(|| lexer.word()));
-            lexer.advance();
+    loop {
+        let token = lexer.token;
+        match token {
+            Token::End => return words,
+            Token::Punct(b'#') if lexer.attribute().is_some() => continue,
+            Token::Word => words.push(lexer.word()),
+            _ => {}
         }
+        lexer.advance();
     }
-    words
 }
 
 impl<'t> Lexer<'t> {
@@ -48,11 +50,11 @@ impl<'t> Lexer<'t> {
     /// The current token's text, without the `r#` of a raw name.
     pub fn word(&self) -> &'t str {
         let word = &self.text[self.start..self.end];
-        word.strip_prefix("r#").unwrap_or(word)
+        if let [b'r', b'#', ..] = word.as_bytes() { &word[2..] } else { word }
     }
 
     pub fn is(&self, keyword: &str) -> bool {
-        self.token == Token::Word && &self.text[self.start..self.end] == keyword
+        matches!(self.token, Token::Word) && &self.text[self.start..self.end] == keyword
     }
 
     pub fn next(&self) -> Self {
@@ -63,7 +65,7 @@ impl<'t> Lexer<'t> {
 
     /// Passes an attribute, if one is here, and says whether it is an inner one.
     pub fn attribute(&mut self) -> Option<bool> {
-        if self.token != Token::Punct(b'#') {
+        if !matches!(self.token, Token::Punct(b'#')) {
             return None;
         }
         let mut after = self.next();

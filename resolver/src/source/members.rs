@@ -266,8 +266,8 @@ impl<'a> Source<'a> {
 
     /// Whether the word stands anywhere in the crate.
     pub fn mentions(&self, word: &str) -> bool {
-        let files = self.modules().into_iter().filter_map(|module| self.file_of(module));
-        files.chain([self.root(), self.own()]).any(|def| def.mentions(word))
+        let has = |module: &Def<'a>| self.file_of(*module).is_some_and(|file| file.mentions(word));
+        self.modules().iter().any(has) || if self.is_located() { self.root() } else { self.own() }.mentions(word)
     }
 
     /// Whether code that was not read could add to the crate's impls.

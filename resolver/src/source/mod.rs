@@ -26,7 +26,7 @@ pub use crate::collections::Map;
 pub use arguments::{Arguments, is_attribute};
 pub use attributes::is_inert;
 pub use def::{Def, Home, Syntax};
-pub use depth::too_deep;
+pub use depth::{Brackets, brackets, too_deep};
 pub use locate::Position;
 pub use outline::Kind;
 pub use site::{Problem, Refusal, Site, unsupported};

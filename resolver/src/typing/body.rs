@@ -174,7 +174,7 @@ impl<'a> Body<'a> {
         match ty.head {
             _ if !ty.has_vars => ty,
             Head::Var(var) => self.solution[var],
-            head => types.ty(head, ty.args().iter().map(|&argument| self.solved(types, argument)).collect_vec()),
+            _ => types.map_args(ty, &|argument| self.solved(types, argument)),
         }
     }
 }

@@ -64,7 +64,11 @@ impl<'a> Table<'a> {
     }
 
     pub fn undo(&mut self, mark: Mark) {
-        self.trail.drain(mark.trail..).for_each(|var| self.values[var] = None);
+        while self.trail.len() > mark.trail
+            && let Some(var) = self.trail.pop()
+        {
+            self.values[var] = None;
+        }
         self.hidden.truncate(mark.hidden);
     }
 
@@ -87,7 +91,7 @@ impl<'a> Table<'a> {
         if !ty.has_vars || ty.is_var() {
             return ty;
         }
-        types.ty(ty.head, ty.args().iter().map(|&argument| self.resolve(types, argument)).collect_vec())
+        types.map_args(ty, &|argument| self.resolve(types, argument))
     }
 
     fn bind(&mut self, var: usize, ty: Ty<'a>) {
@@ -125,10 +129,12 @@ impl<'a> Table<'a> {
     }
 
     pub fn unify_all(&mut self, types: &Types<'a>, a: &[Ty<'a>], b: &[Ty<'a>]) -> Fit {
-        let start = if a.len() == b.len() { Fit::Exact } else { Fit::None };
-        a.iter()
-            .zip(b)
-            .fold(start, |fit, (&a, &b)| if fit == Fit::None { fit } else { fit.max(self.unify(types, a, b)) })
+        let (mut fit, mut at) = (if a.len() == b.len() { Fit::Exact } else { Fit::None }, 0);
+        while at < a.len() && !matches!(fit, Fit::None) {
+            fit = fit.max(self.unify(types, a[at], b[at]));
+            at += 1;
+        }
+        fit
     }
 
     pub fn unify(&mut self, types: &Types<'a>, a: Ty<'a>, b: Ty<'a>) -> Fit {

@@ -5,6 +5,7 @@ use crate::collections::{CollectVec, hash};
 use crate::source::names::Origin;
 use crate::source::{Def, Map};
 use std::cell::{Cell, OnceCell, RefCell};
+use std::hash::{Hash, Hasher};
 use typed_arena::Arena;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -85,8 +86,8 @@ impl PartialEq for Ty<'_> {
 
 impl Eq for Ty<'_> {}
 
-impl std::hash::Hash for Ty<'_> {
-    fn hash<H: std::hash::Hasher>(&self, hasher: &mut H) {
+impl Hash for Ty<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
         hasher.write_usize(crate::source::address(self.0));
     }
 }
@@ -155,6 +156,32 @@ pub struct Arenas<'a> {
     texts: Arena<String>,
 }
 
+/// A type that may not have been built.
+struct Key<'k, 'a>(Head<'a>, &'k [Ty<'a>]);
+
+impl<'a> Key<'_, 'a> {
+    fn is(&self, ty: Ty<'a>) -> bool {
+        let (mut ours, mut theirs) = (self.1, ty.args());
+        while let ([our, our_rest @ ..], [their, their_rest @ ..]) = (ours, theirs)
+            && our == their
+        {
+            (ours, theirs) = (our_rest, their_rest);
+        }
+        matches!((ours, theirs), ([], [])) && self.0 == ty.head
+    }
+}
+
+impl Hash for Key<'_, '_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        let Self(head, mut args) = *self;
+        head.hash(hasher);
+        while let [first, rest @ ..] = args {
+            first.hash(hasher);
+            args = rest;
+        }
+    }
+}
+
 pub struct Interner<'a> {
     arenas: &'a Arenas<'a>,
     known: RefCell<Map<Ty<'a>, Ty<'a>>>,
@@ -166,8 +193,9 @@ impl<'a> Interner<'a> {
     }
 
     pub fn ty(&self, head: Head<'a>, args: Vec<Ty<'a>>) -> Ty<'a> {
-        let hash = hash(&(head, args.as_slice()));
-        if let Some(&known) = self.known.borrow().find(hash, |known| known.head == head && known.args == args) {
+        let key = Key(head, args.as_slice());
+        let hash = hash(&key);
+        if let Some(&known) = self.known.borrow().find(hash, |&known| key.is(known)) {
             return known;
         }
         let mut data = TyData {
@@ -192,6 +220,19 @@ impl<'a> Interner<'a> {
         let ty = Ty(self.arenas.types.alloc(data));
         self.known.borrow_mut().add(hash, ty, ty);
         ty
+    }
+
+    /// The type with the same head, and changed arguments.
+    pub fn map_args(&self, ty: Ty<'a>, change: &dyn Fn(Ty<'a>) -> Ty<'a>) -> Ty<'a> {
+        let (old, mut new, mut at) = (ty.args(), None, 0);
+        while at < old.len() {
+            let argument = change(old[at]);
+            if argument != old[at] {
+                new.get_or_insert_with(|| old.to_vec()).as_mut_slice()[at] = argument;
+            }
+            at += 1;
+        }
+        if let Some(args) = new { self.ty(ty.head, args) } else { ty }
     }
 
     pub fn text(&self, text: String) -> &'a str {
@@ -239,7 +280,7 @@ impl<'a> Interner<'a> {
         match ty.head {
             _ if !ty.has_params => ty,
             Head::Param(_, index) => arguments.get(index).copied().unwrap_or(ty),
-            head => self.ty(head, self.substitute_all(ty.args(), arguments)),
+            _ => self.map_args(ty, &|argument| self.substitute(argument, arguments)),
         }
     }
 

@@ -56,7 +56,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn note_hidden(&mut self, site: Site<'a>) {
-        self.body.hidden.push_all(self.table.hidden.drain(..).map(|ty| (ty, site)));
+        if !self.table.hidden.is_empty() {
+            self.body.hidden.push_all(std::mem::take(&mut self.table.hidden).iter().map(|&ty| (ty, site)));
+        }
     }
 
     /// One `*`. Gives the place back if its type has none.
