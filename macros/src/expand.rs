@@ -2,7 +2,7 @@
 
 #[cfg(feature = "instrument")]
 use crate::instrument;
-use crate::prove::{INSTRUMENT, Output, prove};
+use crate::prove::{INSTRUMENT, Output, compile_errors, prove};
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, with_visible_brackets, without_marks};
 use crate::witness;
@@ -28,7 +28,10 @@ fn error(message: &str) -> TokenStream {
 }
 
 pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    let beside = |error: TokenStream| [without_marks(item.clone(), 2), error].into_iter().collect();
+    let beside = |error: TokenStream| {
+        let item = without_marks(item.clone(), 2);
+        quote!(#item #error)
+    };
     if *IS_IN_EDITOR {
         return beside(TokenStream::new());
     }
@@ -80,8 +83,8 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
             function.attrs.remove(0);
         }
         unit::unmark(item, &Default::default());
-        let items = contents(item);
-        return [quote!(#(#items)*), error(DEFECT)].into_iter().skip(usize::from(work.task != Task::Whole)).collect();
+        let (items, error) = (if work.task == Task::Whole { contents(item) } else { &[] }, error(DEFECT));
+        return quote!(#(#items)* #error);
     };
     if matches!(work.task, Task::Proof | Task::Docs(_)) || (work.task == Task::Body && waiting.is_some()) {
         return beside;
@@ -111,7 +114,9 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         }
     }
     let first = work.summaries.is_empty();
-    beside.extend(stray.into_iter().filter(|_| first).map(Error::into_compile_error));
+    if first {
+        beside.extend(compile_errors(&stray));
+    }
     // An impl has no room for other items.
     if is_method && let Item::Fn(function) = item {
         let inner = std::mem::take(&mut beside);

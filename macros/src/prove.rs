@@ -5,7 +5,7 @@ use crate::instrument::Plan;
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, Change};
 use crate::witness;
-use amortised_analysis::collections::Map;
+use amortised_analysis::collections::{CollectVec, Map, PushAll};
 use amortised_analysis::flow::Program;
 use amortised_analysis::report;
 use amortised_analysis::solve::Solver;
@@ -26,7 +26,7 @@ const UNSEEN_METHOD: &str = "a method whose `impl` cannot be read, as in a docte
 
 /// One rustc process compiles one crate, so its attributes share what they read and infer.
 static FILES: LazyLock<Files> =
-    LazyLock::new(|| Files::of_command(std::env::args_os().map(|it| it.to_string_lossy().into_owned())));
+    LazyLock::new(|| Files::of_command(std::env::args_os().map(|it| it.to_string_lossy().into_owned()).collect_vec()));
 static INFERRED: LazyLock<Inferred> = LazyLock::new(Inferred::default);
 
 /// What the analysis leaves to be emitted, with no borrow of the item.
@@ -55,7 +55,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     let marked = source.goals();
     let mut changes = Map::default();
     for &def in &marked {
-        let marks = source.marks(def).iter().map(|mark| mark.path().to_token_stream().to_string()).collect();
+        let marks = source.marks(def).iter().map(|mark| mark.path().to_token_stream().to_string()).collect_vec();
         changes.insert(body(def), Change { marks, added: Vec::new() });
     }
     let needs_impl = || {
@@ -116,16 +116,18 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
             return Output { beside: docs.unwrap_or_default().into_token_stream(), ..output };
         }
         if let Some(docs) = docs {
-            output.changes.entry(body(def)).or_insert_with(Change::default).added.extend([doc(""), doc(&docs)]);
+            output.changes.entry(body(def)).or_insert_with(Change::default).added.push_all([doc(""), doc(&docs)]);
         }
     }
     let errors = report::errors(&analysis, Site::of(own));
     let is_sound = errors.certain.is_empty() && errors.deferred.is_none();
     // Instrumenting reads helpers that no proof needs, whose claims must not get witnesses.
     if work.task != Task::Body {
-        analysis.verdicts.iter().flat_map(|verdict| &verdict.explanation).for_each(|text| eprintln!("{text}"));
+        for text in analysis.verdicts.iter().flat_map(|verdict| &verdict.explanation) {
+            eprintln!("{text}");
+        }
         let marks = if own.kind == Kind::Function { Vec::new() } else { source.marks(own) };
-        output.beside = unit::mistakes(&marks).chain(errors.certain).map(Error::into_compile_error).collect();
+        output.beside = compile_errors(&[unit::mistakes(&marks), errors.certain].concat());
         output.beside.extend(errors.deferred.as_deref().map(witness::unless_rustc_objects));
         output.beside.extend((is_sound && !marked.is_empty()).then(|| witness::witnesses(&types, &analysis)));
         output.beside.extend((own.kind == Kind::Module && marked.is_empty()).then(|| witness::no_mark(own)));
@@ -136,6 +138,14 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         output.plan = Some(Plan::new(&program, &analysis));
     }
     output
+}
+
+pub fn compile_errors(errors: &[Error]) -> TokenStream {
+    let mut tokens = TokenStream::new();
+    for error in errors {
+        tokens.extend(error.to_compile_error());
+    }
+    tokens
 }
 
 /// Built by hand, since parsing a long literal is slow.
@@ -154,8 +164,7 @@ fn summaries(work: &Work, analysis: &Analysis) -> TokenStream {
     let mut macros = TokenStream::new();
     for (index, verdict) in analysis.verdicts.iter().enumerate() {
         if let (Syntax::Item(Item::Fn(function)), Some(summary)) = (verdict.goal.def.syntax(), &verdict.summary) {
-            let conditions: Vec<_> =
-                function.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect();
+            let conditions = function.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect_vec();
             let identity = work.identity.wrapping_add(index as u64);
             macros.extend(relay::publish(&function.sig.ident, &function.vis, &conditions, identity, summary));
         }

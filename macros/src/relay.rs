@@ -106,7 +106,9 @@ impl Work {
             Some(quote!(#file #line #column))
         });
         let mut callee = callee.clone();
-        callee.segments.last_mut().into_iter().for_each(|last| last.ident = macro_name(&last.ident));
+        if let Some(last) = callee.segments.last_mut() {
+            last.ident = macro_name(&last.ident);
+        }
         // Some other macro of that name might swallow the work, and with it the proof.
         let confirm = among_items
             .then(|| quote_spanned!(callee.span()=> const _: ::amortised::__private::Ours = #callee! { ours };));

@@ -1,6 +1,6 @@
 //! The annotated item: a function or a method, an inline module, an impl, or a type.
 
-use amortised_analysis::collections::Map;
+use amortised_analysis::collections::{CollectVec, Map, PushAll};
 use amortised_analysis::source::walk::NodeMut;
 use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
 use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
@@ -23,13 +23,15 @@ pub fn check(item: &Item) -> syn::Result<()> {
 }
 
 /// What is wrong with the arguments on an item that is no function.
-pub fn mistakes(marks: &[Meta]) -> impl Iterator<Item = syn::Error> {
-    marks.iter().filter_map(|mark| Arguments::parse_for_module(mark).err())
+pub fn mistakes(marks: &[Meta]) -> Vec<syn::Error> {
+    marks.iter().filter_map(|mark| Arguments::parse_for_module(mark).err()).collect_vec()
 }
 
 /// Puts generated contents where the item's own stood.
 pub fn wrap(mut module: ItemMod, contents: TokenStream) -> TokenStream {
-    module.content.iter_mut().for_each(|content| content.1 = vec![Item::Verbatim(contents.clone())]);
+    for content in module.content.iter_mut() {
+        content.1 = vec![Item::Verbatim(contents.clone())];
+    }
     module.into_token_stream()
 }
 
@@ -61,12 +63,20 @@ pub struct Change {
 pub fn unmark(item: &mut Item, changes: &Map<usize, Change>) -> Vec<syn::Error> {
     let mut unmarker = Unmarker { changes, stray: Vec::new() };
     if let Item::Mod(module) = item {
-        module.attrs.retain(|attribute| !is_attribute(attribute));
+        take_marks(&mut module.attrs);
         NodeMut::Item(item).parts(&mut |part| unmarker.visit(part));
     } else {
         unmarker.visit(NodeMut::Item(item));
     }
     unmarker.stray
+}
+
+fn take_marks(attributes: &mut Vec<Attribute>) -> Vec<Attribute> {
+    let mut marks = Vec::new();
+    for attribute in std::mem::take(attributes) {
+        if is_attribute(&attribute) { marks.push(attribute) } else { attributes.push(attribute) }
+    }
+    marks
 }
 
 struct Unmarker<'a> {
@@ -79,16 +89,16 @@ fn without(meta: &Meta, marks: &[String]) -> Option<Meta> {
     let (Meta::List(list), true) = (meta, meta.path().is_ident("cfg_attr")) else {
         return (!marks.contains(&meta.path().to_token_stream().to_string())).then(|| meta.clone());
     };
-    let tokens = Vec::from_iter(list.tokens.clone());
+    let tokens = list.tokens.clone().into_iter().collect_vec();
     let mut parts = tokens.split(|token| token.to_string() == ",").map(|part| quote!(#(#part)*));
     let condition = parts.next();
-    let kept = Vec::from_iter(parts.filter_map(|part| without(&syn::parse2(part).ok()?, marks)));
+    let kept = parts.filter_map(|part| without(&syn::parse2(part).ok()?, marks)).collect_vec();
     (!kept.is_empty()).then(|| syn::MetaList { tokens: quote!(#condition #(, #kept)*), ..list.clone() }.into())
 }
 
 /// In an instrumented build, a marked type can be looked into from the whole crate, so that audits can measure it.
 fn open<'v>(attributes: &mut Vec<Attribute>, parts: impl IntoIterator<Item = &'v mut Visibility>) {
-    if attributes.extract_if(.., |attribute| is_attribute(attribute)).count() > 0 && crate::prove::INSTRUMENT {
+    if !take_marks(attributes).is_empty() && crate::prove::INSTRUMENT {
         attributes.push(parse_quote!(#[allow(private_interfaces, private_bounds, clippy::redundant_pub_crate)]));
         parts
             .into_iter()
@@ -100,8 +110,10 @@ fn open<'v>(attributes: &mut Vec<Attribute>, parts: impl IntoIterator<Item = &'v
 impl Unmarker<'_> {
     fn function(&mut self, attributes: &mut Vec<Attribute>, body: &mut syn::Block) {
         if let Some(Change { marks, added }) = self.changes.get(&address(body)) {
-            attributes.retain_mut(|attribute| without(&attribute.meta, marks).map(|it| attribute.meta = it).is_some());
-            attributes.extend(added.iter().cloned());
+            for attribute in std::mem::take(attributes) {
+                attributes.push_all(without(&attribute.meta, marks).map(|meta| Attribute { meta, ..attribute }));
+            }
+            attributes.extend_from_slice(added);
         }
         self.visit(NodeMut::Block(body));
     }
@@ -118,15 +130,14 @@ impl Unmarker<'_> {
                     None => self.visit(NodeMut::Attributes(&mut method.attrs)),
                 };
             }
-            NodeMut::Item(Item::Impl(owner)) => owner.attrs.retain(|attribute| !is_attribute(attribute)),
+            NodeMut::Item(Item::Impl(owner)) => _ = take_marks(&mut owner.attrs),
             NodeMut::Item(Item::Struct(syn::ItemStruct { attrs, vis, fields, .. })) => {
                 open(attrs, fields.iter_mut().map(|field| &mut field.vis).chain([vis]))
             }
             NodeMut::Item(Item::Enum(syn::ItemEnum { attrs, vis, .. })) => open(attrs, [vis]),
             NodeMut::Attributes(attributes) => {
                 let problem = "`#[amortised]` here; it marks functions and methods that have a body";
-                let marks = attributes.extract_if(.., |attribute| is_attribute(attribute));
-                self.stray.extend(marks.map(|mark| unsupported(&mark, problem)));
+                self.stray.push_all(take_marks(attributes).iter().map(|mark| unsupported(mark, problem)));
             }
             _ => {}
         }
@@ -137,7 +148,7 @@ impl Unmarker<'_> {
 /// rustc forgets the invisible brackets around a `macro_rules!` fragment when it comes back from this macro, so
 /// those that decide precedence become real ones. Gives nothing if there are none.
 pub fn with_visible_brackets(tokens: TokenStream) -> Option<TokenStream> {
-    let mut tokens: Vec<_> = tokens.into_iter().collect();
+    let mut tokens = tokens.into_iter().collect_vec();
     let mut changed = false;
     for index in 0..tokens.len() {
         // A negative literal may stand in a pattern or a generic argument, where brackets may not.
@@ -164,7 +175,7 @@ pub fn with_visible_brackets(tokens: TokenStream) -> Option<TokenStream> {
             changed = true;
         }
     }
-    changed.then(|| tokens.into_iter().collect())
+    changed.then(|| quote!(#(#tokens)*))
 }
 
 /// An item that could not be parsed, without the marks that rustc would not find.

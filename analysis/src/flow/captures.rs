@@ -13,8 +13,12 @@ pub struct Capture<'a> {
 
 fn each_place<'a>(statements: &mut [Statement<'a>], visit: &mut dyn FnMut(&mut Place<'a>, Use)) {
     for statement in statements {
-        statement.places().into_iter().for_each(|(place, usage)| visit(place, usage));
-        statement.blocks().into_iter().for_each(|block| each_place(block, visit));
+        for (place, usage) in statement.places() {
+            visit(place, usage);
+        }
+        for block in statement.blocks() {
+            each_place(block, visit);
+        }
     }
 }
 
@@ -54,7 +58,8 @@ pub fn find<'a>(
             place.path.truncate(length);
             place.ty = ty;
         }
-        for inner in captures.extract_if(.., |other| contains(&place, &other.place)) {
+        while let Some(inner) = captures.iter().position(|other| contains(&place, &other.place)) {
+            let inner = captures.remove(inner);
             usage = if inner.usage > usage { inner.usage } else { usage };
         }
         match captures.iter_mut().find(|other| contains(&other.place, &place)) {
@@ -62,7 +67,9 @@ pub fn find<'a>(
             None => captures.push(Capture { place, usage, is_borrowed: false }),
         }
     });
-    captures.iter_mut().for_each(|capture| capture.is_borrowed = capture.usage == Use::Change && !is_move);
+    for capture in captures.iter_mut() {
+        capture.is_borrowed = capture.usage == Use::Change && !is_move;
+    }
     captures
 }
 
@@ -73,9 +80,8 @@ pub fn redirect<'a>(statements: &mut [Statement<'a>], captures: &[Capture<'a>], 
         {
             let fields =
                 [Projection::Deref(closure), Projection::Field(closure, 0, index), Projection::Deref(capture.place.ty)];
-            place
-                .path
-                .splice(..capture.place.path.len(), fields.into_iter().take(2 + usize::from(capture.is_borrowed)));
+            place.path =
+                [&fields[..2 + usize::from(capture.is_borrowed)], &place.path[capture.place.path.len()..]].concat();
             place.local = environment;
         }
     });

@@ -116,7 +116,9 @@ impl Analysis {
             Statement::Switch(switch) => {
                 let sides = [self.block(&mut switch.then, after.clone()), self.block(&mut switch.otherwise, after)];
                 let mut before = sides[0].clone();
-                sides[1].iter().copied().chain(tested).for_each(|local| add(&mut before, local));
+                for local in sides[1].iter().copied().chain(tested) {
+                    add(&mut before, local);
+                }
                 for (side, live) in
                     [&mut switch.then, &mut switch.otherwise].into_iter().zip(&sides).filter(|_| self.inserts)
                 {

@@ -8,6 +8,7 @@ mod build;
 mod callees;
 mod captures;
 mod liveness;
+#[cfg(feature = "printers")]
 mod print;
 pub mod probes;
 mod tail_calls;

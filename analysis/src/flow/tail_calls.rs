@@ -62,7 +62,9 @@ fn replace<'a>(body: &Body<'a>, statements: &mut [Statement<'a>], found: &[usize
             let jump = [Statement::Spend(Cost::Round, *site)].into_iter().chain(passes).chain([Statement::Exit(again)]);
             *statement = Statement::Block(unused, jump.collect_vec());
         } else {
-            statement.blocks().into_iter().for_each(|inner| replace(body, inner, found, [again, unused]));
+            for inner in statement.blocks() {
+                replace(body, inner, found, [again, unused]);
+            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The witness for each kind of claim.
 
 use super::{at, generic_function, mentions};
+use amortised_analysis::collections::PushAll;
 use amortised_analysis::source::{Def, Kind};
 use amortised_analysis::typing::claims::Claim;
 use amortised_analysis::typing::outside::bare;
@@ -76,9 +77,11 @@ fn of_function(path: &Path, def: Def) -> TokenStream {
     let (span, name) = (at(path), format_ident!("{}", def.name));
     let Some(owner) = def.owner() else {
         let has_twin = def.module().name == "mem";
-        return TokenStream::from_iter(
-            has_twin.then(|| quote_spanned!(span=> __w::same(&#path::<()>, &__w::mem::#name::<()>);)),
-        );
+        return if has_twin {
+            quote_spanned!(span=> __w::same(&#path::<()>, &__w::mem::#name::<()>);)
+        } else {
+            TokenStream::new()
+        };
     };
     let mut prefix = path.clone();
     prefix.segments.pop();
@@ -170,7 +173,7 @@ pub(super) fn of_method<'a>(types: &Types<'a>, method: Def<'a>) -> TokenStream {
         receivers.push(quote!(__w::like(__own)));
     }
     if types.role(declared).is_some_and(|role| role.is_node) && owner.trait_.is_none() {
-        receivers.extend([quote!(__w::boxed(__own)), quote!((&__w::boxed(__own))), quote!((&mut __w::boxed(__own)))]);
+        receivers.push_all([quote!(__w::boxed(__own)), quote!((&__w::boxed(__own))), quote!((&mut __w::boxed(__own)))]);
     }
     let mut body = unrivalled(name, &receivers);
     let is_generic =
@@ -191,8 +194,6 @@ pub(super) fn of_links<'a>(types: &Types<'a>, def: Def<'a>, methods: &[(&Ident, 
     };
     let link = crate::unit::member(&link.0);
     let receivers = [quote!(__w::like(&__node.#link)), quote!((&__node.#link))];
-    of_node(
-        def,
-        methods.iter().map(|&(method, mutably)| unrivalled(method, &receivers[..1 + usize::from(mutably)])).collect(),
-    )
+    let checks = methods.iter().map(|&(method, mutably)| unrivalled(method, &receivers[..1 + usize::from(mutably)]));
+    of_node(def, quote!(#(#checks)*))
 }

@@ -4,7 +4,7 @@
 
 mod claims;
 
-use amortised_analysis::collections::{Map, sorted_by};
+use amortised_analysis::collections::{CollectVec, Map, PushAll, sorted_by};
 use amortised_analysis::source::{Def, Home, Kind, Source, Syntax, address};
 use amortised_analysis::typing::Types;
 use amortised_analysis::typing::claims::Claim;
@@ -41,9 +41,13 @@ pub fn unless_rustc_objects(what: &str) -> TokenStream {
 /// so that impls which ask for them apply.
 fn generic_function(generics: &[&Generics], common: bool, parameter: TokenStream, body: TokenStream) -> TokenStream {
     let mut merged = Generics::default();
-    merged.params.extend(generics.iter().flat_map(|generics| generics.params.clone()));
-    let predicates = generics.iter().flat_map(|generics| &generics.where_clause).flat_map(|clause| &clause.predicates);
-    merged.make_where_clause().predicates.extend(predicates.filter(|predicate| !mentions(predicate, "Self")).cloned());
+    let mut predicates = Vec::new();
+    for generics in generics {
+        merged.params.extend(generics.params.clone());
+        if let Some(clause) = &generics.where_clause {
+            predicates.push_all(clause.predicates.iter().filter(|predicate| !mentions(predicate, "Self")));
+        }
+    }
     for parameter in merged.type_params_mut() {
         parameter.bounds = parameter.bounds.iter().filter(|bound| !mentions(bound, "Self")).cloned().collect();
         if common {
@@ -52,8 +56,8 @@ fn generic_function(generics: &[&Generics], common: bool, parameter: TokenStream
             );
         }
     }
-    let (parameters, _, clause) = merged.split_for_impl();
-    quote!({ fn __witness #parameters(#parameter) #clause { #body } })
+    let (parameters, ..) = merged.split_for_impl();
+    quote!({ fn __witness #parameters(#parameter) where #(#predicates),* { #body } })
 }
 
 /// The warning for an annotated module in which nothing is proved.
@@ -112,18 +116,17 @@ fn of_configuration(source: &Source) -> TokenStream {
 pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream {
     let (source, all) = (types.source, types.claims.all());
     let assumed = analysis.verdicts.iter().map(|verdict| &verdict.goal).filter(|goal| goal.arguments.assume);
-    let opaque: Vec<_> = assumed
+    let opaque = assumed
         .filter(|goal| analysis.functions.program().functions[goal.id].body.is_empty())
         .map(|goal| goal.def)
-        .collect();
-    let all: Vec<_> =
-        all.into_iter().filter(|(scope, _)| scope.ancestors().all(|def| !opaque.contains(&def))).collect();
+        .collect_vec();
+    let all = all.into_iter().filter(|(scope, _)| scope.ancestors().all(|def| !opaque.contains(&def))).collect_vec();
     // A type that names one of a body's own items cannot be written outside that body.
-    let local: Vec<_> = source
+    let local = source
         .within(source.own())
         .into_iter()
         .filter(|def| def.parent.is_some_and(|it| it.kind == Kind::Block && def.home() == Home::Own))
-        .collect();
+        .collect_vec();
     let is_writable = |written: &dyn ToTokens| {
         !mentions(written, "Self")
             && !mentions(written, "_")
@@ -136,7 +139,7 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
         }
         _ => None,
     };
-    let mut trees: Vec<_> = all.iter().filter_map(tree).collect();
+    let mut trees = all.iter().filter_map(tree).collect_vec();
     let mut seen = Map::default();
     trees.retain(|(_, written)| {
         seen.is_new(amortised_analysis::typing::outside::bare(&written.path).to_token_stream().to_string())
@@ -173,7 +176,7 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
             Claim::Unannotated(function) => (crate::relay::deny_annotated(&types.outside.path(function)), false),
             Claim::OwnTree(..) => {
                 let spellings = trees.iter().map(|anchor| with_tree(Some(anchor), of_claim(claim)));
-                (spellings.collect(), false)
+                (quote!(#(#spellings)*), false)
             }
             _ if is_own => (of_claim(claim), true),
             _ => continue,
@@ -186,14 +189,14 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
             if needs_tree { body.extend(witness) } else { checks.push(witness) }
         }
     }
-    checks.extend((!body.is_empty()).then(|| with_tree(trees.first(), body)));
+    checks.push_all((!body.is_empty()).then(|| with_tree(trees.first(), body)));
     let mut methods = sorted_by(&methods, |a, b| a.0.cmp(b.0));
     methods.dedup_by_key(|method| method.0.to_string());
     let nodes = source
         .within(source.own())
         .into_iter()
         .filter(|&def| def.kind == Kind::Struct && is_at_hand(source, def) && !methods.is_empty());
-    checks.extend(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
+    checks.push_all(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
     let configuration = of_configuration(source);
     let checks = (!checks.is_empty()).then(|| quote!(fn __witnesses() { #(#checks)* }));
     quote! {

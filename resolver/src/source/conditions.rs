@@ -4,6 +4,7 @@ use super::files::Configuration;
 use super::name;
 use crate::collections::{CollectVec, Map, sorted_by};
 use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
 use std::cell::RefCell;
 use syn::{Attribute, Meta};
 
@@ -15,7 +16,7 @@ pub struct Conditions<'a> {
 fn split_at_commas(tokens: TokenStream) -> Vec<TokenStream> {
     let tokens = tokens.into_iter().collect_vec();
     let parts = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
-    parts.filter(|part| !part.is_empty()).map(|part| part.iter().cloned().collect()).collect()
+    parts.filter(|part| !part.is_empty()).map(|part| quote!(#(#part)*)).collect_vec()
 }
 
 impl<'a> Conditions<'a> {
@@ -34,7 +35,7 @@ impl<'a> Conditions<'a> {
 
     fn guess(&self, condition: TokenStream) -> bool {
         let is_set = |option: String| option == "true" || self.configuration.options.contains(&option);
-        match &Vec::from_iter(condition)[..] {
+        match &condition.into_iter().collect_vec()[..] {
             [TokenTree::Group(group)] => self.guess(group.stream()),
             [TokenTree::Ident(option)] => is_set(name(option)),
             [TokenTree::Ident(operator), TokenTree::Group(operands)] => {
@@ -69,8 +70,13 @@ impl<'a> Conditions<'a> {
         };
         let mut parts = split_at_commas(list.tokens.clone()).into_iter();
         let condition = parts.next().unwrap_or_default();
-        let inner = parts.filter_map(|part| syn::parse2(part).ok()).flat_map(|inner| self.unwrap(&inner, test));
-        Some(Vec::from_iter(inner)).filter(|inner| !inner.is_empty() && self.holds(condition)).unwrap_or_default()
+        let mut found = Vec::new();
+        for part in parts {
+            if let Ok(inner) = syn::parse2(part) {
+                found.append(&mut self.unwrap(&inner, test));
+            }
+        }
+        if !found.is_empty() && self.holds(condition) { found } else { Vec::new() }
     }
 
     /// Whether what carries these attributes is compiled.

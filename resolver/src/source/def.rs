@@ -221,9 +221,9 @@ impl<'a> Def<'a> {
         // The library's primitives have no bodies, which syn allows only in a trait.
         let is_primitive = self.is_library() && self.kind == Kind::Function && header.ends_with(';');
         Some(match (self.owner().map(|owner| owner.kind), is_primitive) {
-            (None, false) => Syntax::Item(parsed.items.alloc(syn::parse2(tokens).ok()?)),
-            (Some(Kind::Impl), false) => Syntax::Member(parsed.members.alloc(syn::parse2(tokens).ok()?)),
-            _ => Syntax::Declaration(parsed.declarations.alloc(syn::parse2(tokens).ok()?)),
+            (None, false) => Syntax::Item(parsed.keep(syn::parse2(tokens).ok()?)),
+            (Some(Kind::Impl), false) => Syntax::Member(parsed.keep(syn::parse2(tokens).ok()?)),
+            _ => Syntax::Declaration(parsed.keep(syn::parse2(tokens).ok()?)),
         })
     }
 

@@ -47,12 +47,12 @@ fn target_options(target: &str) -> Vec<String> {
 
 impl Files {
     /// `arguments` are those of rustc, or of a tool that stands in for it, with the program's name first.
-    pub fn of_command(arguments: impl Iterator<Item = String>) -> Self {
+    pub fn of_command(arguments: Vec<String>) -> Self {
         let listed = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
             Some(Ok(lines)) => lines.lines().map(str::to_owned).collect_vec(),
             _ => vec![argument],
         };
-        let arguments = arguments.flat_map(listed).collect_vec();
+        let arguments = arguments.into_iter().flat_map(listed).collect_vec();
         let values = |flag: &str| -> Vec<String> {
             let value = |(index, argument): (usize, &String)| match argument.strip_prefix(flag)? {
                 "" => arguments.get(index + 1).cloned(),
@@ -93,7 +93,9 @@ impl Files {
     /// A crate of these texts, the first of which is its root. Other paths are read from the disk.
     pub fn of_texts(texts: &[(&str, &str)]) -> Self {
         let mut read = Map::default();
-        texts.iter().for_each(|&(path, text)| read.insert(path.into(), Some(Arc::new(File::new(path.into(), text)))));
+        for &(path, text) in texts.iter() {
+            read.insert(path.into(), Some(Arc::new(File::new(path.into(), text))));
+        }
         Self {
             configuration: Configuration {
                 edition: 2024,

@@ -29,7 +29,7 @@ impl<'a> Imports<'a> {
             let mut imports = Vec::new();
             match declaration.syntax() {
                 Syntax::Item(Item::Use(item)) => {
-                    add(&item.tree, Vec::from_iter(item.leading_colon.map(|_| String::new())), &mut imports);
+                    add(&item.tree, item.leading_colon.map_or_else(Vec::new, |_| vec![String::new()]), &mut imports);
                 }
                 Syntax::Item(Item::ExternCrate(item)) => imports.push(Import {
                     path: if item.ident == "self" {

@@ -2,7 +2,7 @@
 
 use super::lexer::words;
 use super::{Def, Home, Kind, Source, Syntax};
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::PushAll;
 use std::path::{Path, PathBuf};
 
 /// Where an attribute stands. Lines and columns count from 1.
@@ -60,7 +60,11 @@ impl<'a> Source<'a> {
     }
 
     fn all_inside(&self, def: Def<'a>) -> Vec<Def<'a>> {
-        [def].into_iter().chain(self.members(def).iter().flat_map(|&member| self.all_inside(member))).collect_vec()
+        let mut all = vec![def];
+        for &member in self.members(def) {
+            all.append(&mut self.all_inside(member));
+        }
+        all
     }
 
     /// What `module_path!()` must be beside the annotated item, after the crate's name.

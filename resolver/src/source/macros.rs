@@ -85,7 +85,9 @@ fn count(tokens: TokenStream) -> usize {
 impl<'a> Source<'a> {
     pub fn invocations(&self) -> Invocations {
         let mut places = Map::default();
-        self.expansions.borrow().arguments.iter().for_each(|&(call, parsed)| places.insert(address(parsed), call));
+        for &(call, parsed) in self.expansions.borrow().arguments.iter() {
+            places.insert(address(parsed), call);
+        }
         Invocations(places)
     }
 
@@ -184,15 +186,15 @@ impl<'a> Source<'a> {
     /// The expansion as a block, and the suffix of the names that the macro wrote.
     pub fn expand_statements(&self, rules: Def<'a>, mac: &Macro) -> Option<(&'a Expr, String)> {
         let (tokens, stamp) = self.expand(rules, mac)?;
-        Some((self.parsed.exprs.alloc(syn::parse2(quote!({ #tokens })).ok()?), format!("{}{stamp}", rules::STAMP)))
+        Some((self.parsed.keep(syn::parse2(quote!({ #tokens })).ok()?), format!("{}{stamp}", rules::STAMP)))
     }
 
     pub fn expand_pattern(&self, rules: Def<'a>, mac: &Macro) -> Option<&'a Pat> {
-        Some(self.parsed.patterns.alloc(Pat::parse_multi_with_leading_vert.parse2(self.expand(rules, mac)?.0).ok()?))
+        Some(self.parsed.keep(Pat::parse_multi_with_leading_vert.parse2(self.expand(rules, mac)?.0).ok()?))
     }
 
     pub fn expand_type(&self, rules: Def<'a>, mac: &Macro) -> Option<&'a syn::Type> {
-        Some(self.parsed.types.alloc(syn::parse2(self.expand(rules, mac)?.0).ok()?))
+        Some(self.parsed.keep(syn::parse2(self.expand(rules, mac)?.0).ok()?))
     }
 
     pub(super) fn rules_of(&self, invocation: Def<'a>) -> Option<Def<'a>> {
@@ -222,7 +224,7 @@ impl<'a> Source<'a> {
             Kind::Trait => quote!(trait X { #tokens }),
             _ => quote!(mod x { #tokens }),
         };
-        let written: Vec<_> = match &*self.parsed.items.alloc(syn::parse2(wrapped).ok()?) {
+        let written: Vec<_> = match self.parsed.keep(syn::parse2(wrapped).ok()?) {
             Item::Impl(owner) => owner.items.iter().map(Syntax::Member).collect_vec(),
             Item::Trait(owner) => owner.items.iter().map(Syntax::Declaration).collect_vec(),
             Item::Mod(module) => module.content.iter().flat_map(|content| &content.1).map(Syntax::Item).collect_vec(),

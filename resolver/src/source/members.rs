@@ -1,5 +1,6 @@
 //! What each definition holds, and searches for a name over the whole crate.
 
+use super::def::Function;
 use super::lexer::{Lexer, words};
 use super::outline::File;
 use super::walk::Node;
@@ -9,6 +10,7 @@ use crate::limits;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 use syn::{Attribute, Item, Stmt};
 
 #[derive(Default)]
@@ -76,7 +78,7 @@ impl<'a> Source<'a> {
         let mut search = |node| blocks_with_items(node, &mut blocks);
         match (def.syntax(), def.function(), def.constant()) {
             (Syntax::Block(block), ..) => Node::Block(block).parts(&mut search),
-            (_, Some(function), _) => function.body.into_iter().for_each(|body| search(Node::Block(body))),
+            (_, Some(Function { body: Some(body), .. }), _) => search(Node::Block(body)),
             (.., Some((_, Some(value)))) => search(Node::Expr(value)),
             _ => {}
         }
@@ -116,7 +118,7 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn open(&self, path: &Path) -> Option<Def<'a>> {
-        let file: &'a File = self.parsed.files.alloc(self.files.read(path)?);
+        let file: &'a File = self.parsed.keep::<Arc<File>>(self.files.read(path)?);
         Some(self.storage.define(self.parsed, (None, 0), super::Home::Crate, Ok((file, &file.root))))
     }
 
@@ -259,7 +261,7 @@ impl<'a> Source<'a> {
         let mut modules = vec![self.root()];
         for next in 0.. {
             let Some(&module) = modules.get(next) else { break };
-            modules.extend(self.members(module).iter().filter(|member| member.kind == Kind::Module));
+            modules.push_all(self.members(module).iter().copied().filter(|member| member.kind == Kind::Module));
         }
         modules
     }
@@ -282,8 +284,13 @@ impl<'a> Source<'a> {
 
     /// The definition and all that it holds, apart from inner modules.
     pub fn within(&self, def: Def<'a>) -> Vec<Def<'a>> {
-        let inner = self.members(def).iter().filter(|member| member.kind != Kind::Module);
-        [def].into_iter().chain(inner.flat_map(|&member| self.within(member))).collect_vec()
+        let mut all = vec![def];
+        for &member in self.members(def) {
+            if member.kind != Kind::Module {
+                all.append(&mut self.within(member));
+            }
+        }
+        all
     }
 }
 

@@ -36,8 +36,8 @@ use def::Definition;
 use files::Files;
 use outline::{File, Stub};
 use standard::LIBRARY;
+use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::Arc;
 use typed_arena::Arena;
 
 /// Syntax by its address, which stays the same from analysis to instrumentation.
@@ -62,21 +62,19 @@ pub fn stamped_name(ident: &syn::Ident) -> String {
 #[derive(Default)]
 pub struct Parsed {
     own_text: Option<String>,
-    items: Arena<syn::Item>,
-    members: Arena<syn::ImplItem>,
-    declarations: Arena<syn::TraitItem>,
-    exprs: Arena<syn::Expr>,
-    patterns: Arena<syn::Pat>,
-    types: Arena<syn::Type>,
     invocations: Arena<macros::Invocation>,
-    paths: Arena<syn::Path>,
-    files: Arena<Arc<File>>,
+    kept: Arena<Box<dyn Any>>,
 }
 
 impl Parsed {
     /// With the annotated item's tokens as text, which is slow to get back from its syntax.
     pub fn of_text(text: String) -> Self {
         Self { own_text: Some(text), ..Self::default() }
+    }
+
+    /// One arena holds many types, since an arena for each would be compiled anew.
+    fn keep<T: Any>(&self, value: T) -> &T {
+        self.kept.alloc(Box::new(value)).downcast_ref().expect("the type that went in")
     }
 }
 
@@ -185,7 +183,7 @@ impl<'a> Source<'a> {
 
     /// A path of one name, which lives as long as the syntax.
     pub fn path_of(&self, ident: syn::Ident) -> &'a syn::Path {
-        self.parsed.paths.alloc(ident.into())
+        self.parsed.keep(ident.into())
     }
 
     pub fn edition(&self) -> u16 {

@@ -49,7 +49,7 @@ fn pieces(tokens: TokenStream, is_matcher: bool) -> Vec<Piece> {
             }
             (Some(TokenTree::Group(group)), _) => {
                 let mut after =
-                    Vec::from_iter(std::iter::from_fn(|| tokens.next_if(|token| !is_punct(Some(token), "*+?"))));
+                    std::iter::from_fn(|| tokens.next_if(|token| !is_punct(Some(token), "*+?"))).collect_vec();
                 after.push_all(tokens.next());
                 after.push_all(tokens.next_if(|token| after.len() == 1 && is_punct(Some(token), "*+")));
                 let operator =
@@ -150,7 +150,7 @@ fn matches(pieces: &[Piece], input: ParseStream, bindings: &mut Bindings) -> syn
         match &run[0] {
             Piece::Token(_) => {
                 let token = |piece: &Piece| if let Piece::Token(token) = piece { Some(token.clone()) } else { None };
-                literally(&Vec::from_iter(run.iter().filter_map(token)), input)?;
+                literally(&run.iter().filter_map(token).collect_vec(), input)?;
             }
             Piece::Variable(variable, kind) => {
                 bindings.insert(variable.to_string(), Bound::One(fragment(kind, input)?))

@@ -203,6 +203,6 @@ impl<'a> Types<'a> {
                 }),
             )
         };
-        Ok(cycle.iter().zip(roles).map(role).collect())
+        Ok(cycle.iter().zip(roles).map(role).collect_vec().into())
     }
 }

@@ -55,12 +55,14 @@ fn add_anonymous<'a>(node: Node<'a>, all: &mut Vec<(String, Parameter<'a>)>) {
 
 impl<'a> Predicate<'a> {
     pub fn map(&self, mut change: impl FnMut(Ty<'a>) -> Ty<'a>) -> Self {
-        let args = self.args.iter().map(|&ty| change(ty)).collect_vec();
-        Self {
-            def: self.def,
-            args,
-            bindings: self.bindings.iter().map(|(name, ty)| (name.clone(), change(*ty))).collect_vec(),
+        let mut changed = self.clone();
+        for ty in &mut changed.args {
+            *ty = change(*ty);
         }
+        for (_, ty) in &mut changed.bindings {
+            *ty = change(*ty);
+        }
+        changed
     }
 }
 
@@ -97,7 +99,9 @@ impl<'a> Types<'a> {
                 }
             }
             if let Some(function) = def.function() {
-                function.signature.inputs.iter().for_each(|input| add_anonymous(Node::Parameter(input), &mut all));
+                for input in function.signature.inputs.iter() {
+                    add_anonymous(Node::Parameter(input), &mut all);
+                }
             }
             all.into()
         })
@@ -133,7 +137,9 @@ impl<'a> Types<'a> {
                 }
             }
             for (subject, bound) in bounds {
-                reader.bound(subject, bound).into_iter().for_each(|predicate| self.elaborate(predicate, &mut all));
+                if let Some(predicate) = reader.bound(subject, bound) {
+                    self.elaborate(predicate, &mut all);
+                }
             }
             all.into()
         })
@@ -180,7 +186,8 @@ impl<'a> Types<'a> {
                             .declared_fields(def)
                             .iter()
                             .map(|field| self.substitute(field.2, &identity))
-                            .collect(),
+                            .collect_vec()
+                            .into(),
                         output: self.ty(Head::Adt(adt), identity),
                     }),
                 };
@@ -189,7 +196,7 @@ impl<'a> Types<'a> {
                 |(FnArg::Receiver(syn::Receiver { ty, .. }) | FnArg::Typed(syn::PatType { ty, .. })): &'a FnArg| {
                     reader.read(ty)
                 };
-            let inputs = function.signature.inputs.iter().map(input).collect();
+            let inputs = function.signature.inputs.iter().map(input).collect_vec().into();
             let output =
                 if let ReturnType::Type(_, ty) = &function.signature.output { reader.read(ty) } else { self.unit() };
             Some(Signature { inputs, output })
@@ -222,7 +229,9 @@ impl<'a> Types<'a> {
     /// A struct is its own only variant.
     pub fn variants(&self, def: Def<'a>) -> Rc<[Def<'a>]> {
         self.generics.variants.get(def, Rc::default, || match def.kind {
-            Kind::Enum => self.source.members(def).iter().copied().filter(|&it| self.source.is_enabled(it)).collect(),
+            Kind::Enum => {
+                self.source.members(def).iter().copied().filter(|&it| self.source.is_enabled(it)).collect_vec().into()
+            }
             _ => [def].into(),
         })
     }
@@ -237,7 +246,7 @@ impl<'a> Types<'a> {
             let read = |(index, field): (usize, &'a syn::Field)| {
                 (field.ident.as_ref().map_or(index.to_string(), name), field, reader.read(&field.ty))
             };
-            fields.enumerate().map(read).collect()
+            fields.enumerate().map(read).collect_vec().into()
         })
     }
 

@@ -11,6 +11,7 @@ mod families;
 mod generics;
 mod infer;
 pub mod outside;
+#[cfg(feature = "printers")]
 mod print;
 mod probe;
 mod reach;

@@ -7,7 +7,6 @@ use crate::source::names::{Origin, SCALARS};
 use crate::source::{Def, Problem, Refusal, Site, name};
 use quote::ToTokens;
 use std::cell::RefCell;
-use std::rc::Rc;
 
 pub const ESCAPES: &str = "a tree given to code that is not analysed, such as a `Vec`, an operator, a format string or a closure; give it keys only";
 pub const HIDES_COST: &str =
@@ -30,7 +29,9 @@ pub struct Interface<'a> {
 /// A path without generic arguments, which also names the macro that holds a function's summary.
 pub fn bare(path: &syn::Path) -> syn::Path {
     let mut path = path.clone();
-    path.segments.iter_mut().for_each(|segment| segment.arguments = syn::PathArguments::None);
+    for segment in path.segments.iter_mut() {
+        segment.arguments = syn::PathArguments::None;
+    }
     path
 }
 
@@ -137,14 +138,22 @@ impl<'a> Types<'a> {
     pub fn interface(&self, function: usize) -> Option<Interface<'a>> {
         let mut rest = self.outside.summary(function)?.split_ascii_whitespace();
         let ((generics, is_const), inputs): (_, usize) = Encode::read(&mut rest)?;
-        let inputs: Rc<[_]> = (0..inputs).map(|_| self.read_back(&mut rest)).collect::<Option<_>>()?;
+        let inputs = self.read_all(inputs, &mut rest)?.into();
         let signature = Signature { inputs, output: self.read_back(&mut rest)? };
         Some(Interface { generics, signature, is_const, rest })
     }
 
+    fn read_all(&self, count: usize, words: &mut Words) -> Option<Vec<Ty<'a>>> {
+        let mut all = Vec::new();
+        for _ in 0..count {
+            all.push(self.read_back(words)?);
+        }
+        Some(all)
+    }
+
     fn read_back(&self, words: &mut Words) -> Option<Ty<'a>> {
         let (word, count): (String, usize) = Encode::read(words)?;
-        let args = (0..count).map(|_| self.read_back(words)).collect::<Option<_>>()?;
+        let args = self.read_all(count, words)?;
         let head = match (&*word, word.parse(), SCALARS.iter().find(|name| **name == word)) {
             ("_", ..) => return Some(self.unnamed(Origin::Extern)),
             ("&" | "&mut", ..) => Head::Ref(word != "&"),

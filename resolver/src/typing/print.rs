@@ -1,36 +1,12 @@
-//! Prints types, and typed bodies with all that rustc leaves implicit.
+//! Prints typed bodies with all that rustc leaves implicit.
 
 use super::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
-use super::{Head, Ty, Types};
+use super::{Ty, Types};
 use crate::collections::CollectVec;
 use std::fmt;
 
 fn list<T: fmt::Display>(items: impl IntoIterator<Item = T>) -> String {
     items.into_iter().map(|item| item.to_string()).collect_vec().join(", ")
-}
-
-impl fmt::Display for Ty<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let args = if self.size > 64 { "…".to_owned() } else { list(self.args()) };
-        let name = match self.head {
-            Head::Tuple => return write!(f, "({args})"),
-            Head::Array(length) => {
-                return write!(f, "[{args}; {}]", length.map_or("_".to_owned(), |it| it.to_string()));
-            }
-            Head::Ref(mutable) => return write!(f, "&{}{args}", if mutable { "mut " } else { "" }),
-            Head::Param(owner, index) => return write!(f, "{}#{index}", owner.name),
-            Head::Const(value) => return write!(f, "{value}"),
-            Head::Closure(_, number) => return write!(f, "closure#{number}"),
-            Head::Adt(def) | Head::Assoc(def) | Head::Function(def) => def.name(),
-            Head::Scalar(name) => name,
-            Head::Foreign(foreign) if !foreign.name.is_empty() => foreign.name,
-            Head::Foreign(_) | Head::Imported(_) => "foreign",
-            Head::Pointer => "fn",
-            Head::Never => "!",
-            Head::Unknown(_) | Head::Var(_) => "_",
-        };
-        if args.is_empty() { f.write_str(name) } else { write!(f, "{name}<{args}>") }
-    }
 }
 
 struct Printer<'p, 'a> {

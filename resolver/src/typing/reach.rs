@@ -31,7 +31,7 @@ struct Uses<'t, 'a> {
 }
 
 impl<'a> Uses<'_, 'a> {
-    fn members(&mut self, word: &str, test: impl Fn(Def<'a>) -> bool) {
+    fn members(&mut self, word: &str, test: &dyn Fn(Def<'a>) -> bool) {
         let types = self.types;
         for &def in
             types.source.named(word).iter().filter(|&&def| def.kind == Kind::Function && !def.is_library() && test(def))
@@ -72,7 +72,7 @@ impl<'a> Uses<'_, 'a> {
                 && def.owner().is_none()
         };
         self.found.push_all(named.iter().copied().filter(is_free));
-        self.members(word, |def| def.owner().is_some());
+        self.members(word, &|def| def.owner().is_some());
         self.meet(source.resolve_segments(self.scope, &path, Namespace::Type));
         let renamed = named.iter().filter(|def| def.kind == Kind::Use).map(|&import| (import, Namespace::Value));
         for (scope, namespace) in renamed.chain([(self.scope, Namespace::Value), (self.scope, Namespace::Macro)]) {
@@ -88,8 +88,9 @@ impl<'a> Uses<'_, 'a> {
             Node::Item(_) => return,
             Node::Block(block) => self.scope = source.scope(outer, block),
             Node::Path(path) => self.meet(source.resolve(outer, path, Namespace::Type)),
-            Node::Expr(syn::Expr::MethodCall(call)) => self
-                .members(&name(&call.method), |def| def.function().is_some_and(|it| it.signature.receiver().is_some())),
+            Node::Expr(syn::Expr::MethodCall(call)) => self.members(&name(&call.method), &|def| {
+                def.function().is_some_and(|it| it.signature.receiver().is_some())
+            }),
             Node::Value(path) => self.value(path),
             Node::Macro(mac) => self.invocation(mac),
             Node::Unknown(syntax) => self.tokens(syntax.to_token_stream()),
@@ -108,13 +109,13 @@ impl<'a> Uses<'_, 'a> {
         match types.source.resolve(self.scope, &path.path, Namespace::Value) {
             Resolved::Def { def, rest: 0, .. } if path.qself.is_none() => self.found.push(def),
             Resolved::Def { def: owner, .. } if matches!(owner.kind, Kind::Struct | Kind::Enum) => {
-                self.members(&last, |def| subject(def).map_or(is_of_trait(def), |it| it == owner));
+                self.members(&last, &|def| subject(def).map_or(is_of_trait(def), |it| it == owner));
             }
             _ if path.path.segments.len() == 1 && path.qself.is_none() => {}
             Resolved::Outside(..) if path.path.segments[0].ident != "Self" && types.source.is_located() => {
-                self.members(&last, |def| is_of_trait(def) && subject(def).is_none())
+                self.members(&last, &|def| is_of_trait(def) && subject(def).is_none())
             }
-            _ => self.members(&last, |_| true),
+            _ => self.members(&last, &|_| true),
         }
     }
 
@@ -125,12 +126,13 @@ impl<'a> Uses<'_, 'a> {
         };
         self.found.push_all(found);
         let is_local = |def: &&Def<'a>| def.kind == Kind::Rules && mac.path.is_ident(def.name());
-        self.found.extend(
+        self.found.push_all(
             self.scope
                 .ancestors()
                 .take_while(|it| it.kind == Kind::Block)
                 .flat_map(|it| self.types.source.members(it))
-                .filter(is_local),
+                .filter(is_local)
+                .copied(),
         );
         match found.filter(|def| def.is_library()).and_then(|def| self.types.source.arguments(mac, def)) {
             Some(parsed) => parsed
@@ -177,7 +179,7 @@ impl<'a> Types<'a> {
     }
 
     /// An impl of a trait from outside that ticks or tosses a coin, for a part of this type.
-    pub fn costly_impl(&self, ty: Ty<'a>, test: impl Fn(Def<'a>) -> bool) -> Option<Def<'a>> {
+    pub fn costly_impl(&self, ty: Ty<'a>, test: fn(Def<'a>) -> bool) -> Option<Def<'a>> {
         if !self.mentions_costs() {
             return None;
         }
@@ -185,7 +187,7 @@ impl<'a> Types<'a> {
             self.source.members(owner).iter().any(|&it| it.kind == Kind::Function && self.search(it, false).spends)
         };
         let costly = self.costly_impls.get(self.source.root(), Rc::default, || {
-            self.outside_impls().filter(spends).filter(|&it| self.source.is_enabled(it)).collect()
+            self.outside_impls().filter(spends).filter(|&it| self.source.is_enabled(it)).collect_vec().into()
         });
         let has = |def: Def<'a>| {
             !def.is_library()
@@ -216,7 +218,7 @@ impl<'a> Types<'a> {
     fn search(&self, function: Def<'a>, implicit: bool) -> Effects {
         let (source, mut effects, may_cost) = (self.source, Effects::default(), self.mentions_costs());
         let module = source.marked_container(function).filter(|container| container.kind == Kind::Module);
-        let mut seen = Vec::from_iter((may_cost || module.is_some()).then_some(function));
+        let mut seen = if may_cost || module.is_some() { vec![function] } else { Vec::new() };
         let (mut on_trees, mut has_tree) = (Vec::new(), false);
         for next in 0.. {
             let Some(&def) = seen.get(next) else { break };
@@ -226,11 +228,17 @@ impl<'a> Types<'a> {
                     effects.spends |= def.kind == Kind::Rules && matches!(def.name(), "tick" | "coin");
                     effects.seeds |= def.name == "seed";
                 }
-                (Some(function), _) => function.body.into_iter().for_each(|body| uses.visit(Node::Block(body))),
+                (Some(function), _) => {
+                    if let Some(body) = function.body {
+                        uses.visit(Node::Block(body))
+                    }
+                }
                 (None, Kind::Rules) => uses.tokens(def.syntax().tokens().to_token_stream()),
                 (None, Kind::Function) => effects.spends |= def.mentions("tick"),
                 (None, _) => {
-                    def.constant().and_then(|it| it.1).into_iter().for_each(|value| uses.visit(Node::Expr(value)))
+                    if let Some((_, Some(value))) = def.constant() {
+                        uses.visit(Node::Expr(value))
+                    }
                 }
             }
             if may_cost
@@ -238,7 +246,8 @@ impl<'a> Types<'a> {
                 && (def.function().is_some() || def.constant().is_some() || def.fields().is_some())
             {
                 let signature = self.signature(def);
-                uses.at_hand.extend(signature.inputs.iter().chain([&signature.output]));
+                uses.at_hand.extend_from_slice(&signature.inputs);
+                uses.at_hand.push(signature.output);
             }
             for &ty in uses.at_hand.iter().filter(|_| may_cost) {
                 has_tree |= self.holds_trees(ty) || ty.any(&mut |part| self.is_opaque(part));

@@ -62,7 +62,8 @@ impl<'a> Types<'a> {
                     def.kind == Kind::Impl
                         && (def.is_unparsed() || self.implemented(def).is_some_and(|it| it.def == Some(wanted)))
                 })
-                .collect()
+                .collect_vec()
+                .into()
         })
     }
 
@@ -71,7 +72,9 @@ impl<'a> Types<'a> {
         let mut table = Table::default();
         match self.select_in(&mut table, def, args, 0) {
             Selected::Impl(found, args) => {
-                args.iter().for_each(|&argument| table.give_up(self, argument, Origin::Unseen));
+                for &argument in args.iter() {
+                    table.give_up(self, argument, Origin::Unseen);
+                }
                 Selected::Impl(found, args.iter().map(|&argument| table.resolve(self, argument)).collect_vec())
             }
             other => other,
@@ -229,7 +232,7 @@ impl<'a> Types<'a> {
             Head::Imported(function) => self.interface(function)?.signature,
             _ => return None,
         };
-        let inputs = declared.inputs.iter().map(|&input| self.instantiate(input, ty.args())).collect();
+        let inputs = declared.inputs.iter().map(|&input| self.instantiate(input, ty.args())).collect_vec().into();
         Some(Signature { inputs, output: self.instantiate(declared.output, ty.args()) })
     }
 

@@ -5,6 +5,7 @@ use crate::collections::{CollectVec, hash};
 use crate::source::names::Origin;
 use crate::source::{Def, Map};
 use std::cell::{Cell, OnceCell, RefCell};
+use std::fmt;
 use std::hash::{Hash, Hasher};
 use typed_arena::Arena;
 
@@ -147,6 +148,34 @@ impl<'a> Ty<'a> {
 
     pub fn any(self, test: &mut dyn FnMut(Self) -> bool) -> bool {
         test(self) || self.args().iter().any(|argument| argument.any(test))
+    }
+}
+
+impl fmt::Display for Ty<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let args = if self.size > 64 {
+            "…".to_owned()
+        } else {
+            self.args().iter().map(ToString::to_string).collect_vec().join(", ")
+        };
+        let name = match self.head {
+            Head::Tuple => return write!(f, "({args})"),
+            Head::Array(length) => {
+                return write!(f, "[{args}; {}]", length.map_or("_".to_owned(), |it| it.to_string()));
+            }
+            Head::Ref(mutable) => return write!(f, "&{}{args}", if mutable { "mut " } else { "" }),
+            Head::Param(owner, index) => return write!(f, "{}#{index}", owner.name),
+            Head::Const(value) => return write!(f, "{value}"),
+            Head::Closure(_, number) => return write!(f, "closure#{number}"),
+            Head::Adt(def) | Head::Assoc(def) | Head::Function(def) => def.name(),
+            Head::Scalar(name) => name,
+            Head::Foreign(foreign) if !foreign.name.is_empty() => foreign.name,
+            Head::Foreign(_) | Head::Imported(_) => "foreign",
+            Head::Pointer => "fn",
+            Head::Never => "!",
+            Head::Unknown(_) | Head::Var(_) => "_",
+        };
+        if args.is_empty() { f.write_str(name) } else { write!(f, "{name}<{args}>") }
     }
 }
 

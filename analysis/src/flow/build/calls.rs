@@ -220,7 +220,9 @@ impl<'a> Builder<'_, 'a> {
         if let Head::Function(def) = instance.head {
             self.facts.calls.push((def, !self.has_branched));
         }
-        self.probe_target(instance).into_iter().for_each(|target| self.probe(&call, Probe::Call(target)));
+        if let Some(target) = self.probe_target(instance) {
+            self.probe(&call, Probe::Call(target));
+        }
         self.emit(call, Callee::Counted(instance));
     }
 

@@ -53,7 +53,9 @@ impl<'a> Builder<'_, 'a> {
             }
             ExprKind::Block(label, statements, tail) => {
                 let body = |this: &mut Self| {
-                    statements.iter().for_each(|statement| this.statement(statement));
+                    for statement in statements.iter() {
+                        this.statement(statement);
+                    }
                     if let Some(tail) = tail { this.into(result, tail) } else { this.unit(result, site) }
                 };
                 let &Some(typed) = label else { return body(self) };

@@ -150,7 +150,9 @@ impl<'a> Builder<'_, 'a> {
             PatternKind::Wild => {}
             PatternKind::Number(number) => self.require(Test::Equals(place, *number), site, attempt.fails),
             &PatternKind::Bind(local, by_reference, ref inner) => {
-                inner.iter().for_each(|inner| self.test(inner, place.clone(), may_change, attempt));
+                for inner in inner.iter() {
+                    self.test(inner, place.clone(), may_change, attempt);
+                }
                 attempt.bindings.push(Binding { local, place, generic: self.generic(pattern.ty), by_reference, site });
             }
             PatternKind::Deref(inner) => {
@@ -175,7 +177,9 @@ impl<'a> Builder<'_, 'a> {
                 None => self.any_of(cases, &place, attempt),
             },
             PatternKind::Opaque(parts) => {
-                attempt.fails.into_iter().for_each(|fails| self.require(Test::Unknown, site, Some(fails)));
+                if let Some(fails) = attempt.fails {
+                    self.require(Test::Unknown, site, Some(fails));
+                }
                 if pattern.binds() {
                     self.opaque(place, may_change, site);
                 }

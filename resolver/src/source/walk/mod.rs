@@ -83,17 +83,18 @@ impl Walk for Vec<syn::Attribute> {
     }
 }
 
+/// By index, since syn boxes each iterator over a `Punctuated`.
 macro_rules! lists {
     ($(<$($parameter:ident),*> $list:ty;)*) => {
         $(impl<$($parameter),*> Walk for $list where T: Walk {
             fn walk<'a>(&'a self, visit: Visit<'_, 'a>) {
-                for element in self {
-                    element.walk(visit);
+                for at in 0..self.len() {
+                    self[at].walk(visit);
                 }
             }
             fn walk_mut(&mut self, visit: VisitMut) {
-                for element in self {
-                    element.walk_mut(visit);
+                for at in 0..self.len() {
+                    self[at].walk_mut(visit);
                 }
             }
         })*

@@ -2,7 +2,7 @@
 
 use super::paths::Value;
 use super::{Checked, Checker, node, unwrapped};
-use crate::collections::CollectVec;
+use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::source::names::{Namespace, Origin};
 use crate::source::{Def, Kind, Site, name};
@@ -29,7 +29,12 @@ impl<'a> Checker<'_, 'a> {
                 self.obligations.require(types, &mut self.table, &predicate.map(|ty| types.substitute(ty, args)), site);
             }
         }
-        let inputs = declared.inputs.iter().map(|&input| self.normalise(types.substitute(input, args), site)).collect();
+        let inputs = declared
+            .inputs
+            .iter()
+            .map(|&input| self.normalise(types.substitute(input, args), site))
+            .collect_vec()
+            .into();
         Signature { inputs, output: self.normalise(types.substitute(declared.output, args), site) }
     }
 
@@ -50,7 +55,7 @@ impl<'a> Checker<'_, 'a> {
             self.unify(value.ty, input, site)?;
             values.push(Some(value));
         }
-        values.resize_with(signature.inputs.len(), || None);
+        values.push_all(written.iter().map(|_| None));
         let mark = self.table.mark();
         expected
             .filter(|&it| !self.table.is_open(it))
@@ -111,22 +116,20 @@ impl<'a> Checker<'_, 'a> {
         &mut self,
         unresolved: Unresolved<'a>,
         mut values: Vec<Expr<'a>>,
-        written: impl IntoIterator<Item = &'a syn::Expr>,
+        written: Vec<&'a syn::Expr>,
         site: Site<'a>,
     ) -> Checked<'a> {
         let (types, origin) = (self.types, unresolved.origin.unwrap_or(Origin::Std));
-        let mut inputs = values
-            .iter()
-            .map(|value| value.ty)
-            .chain(unresolved.mentions.iter().copied())
-            .map(|ty| self.resolve(ty))
-            .collect_vec();
+        let mut inputs = values.iter().map(|value| self.resolve(value.ty)).collect_vec();
+        inputs.push_all(unresolved.mentions.iter().map(|&ty| self.resolve(ty)));
         for argument in written {
             values.push(self.expr(argument, Some(types.derived(origin, &inputs)))?);
             inputs.push(self.resolve(values[values.len() - 1].ty));
         }
         self.solve()?;
-        inputs.iter().for_each(|&input| self.table.give_up(types, input, origin));
+        for &input in inputs.iter() {
+            self.table.give_up(types, input, origin);
+        }
         let inputs = inputs.into_iter().map(|input| self.resolve(input)).collect_vec();
         if let Some(&tree) = inputs.iter().find(|&&input| types.holds_trees(input)) {
             return Err(types.refuse_foreign(
@@ -219,7 +222,9 @@ impl<'a> Checker<'_, 'a> {
         {
             return Err(types.outside.needs(function, site));
         }
-        inputs.iter().for_each(|&input| self.table.give_up(types, input, Origin::Extern));
+        for &input in inputs.iter() {
+            self.table.give_up(types, input, Origin::Extern);
+        }
         let output = match ty.foreign() {
             Some(foreign) if foreign.name == "dyn Fn" && !ty.args.is_empty() => ty.args[0],
             Some(foreign) if foreign.source.is_some() => ty,
@@ -324,7 +329,7 @@ impl<'a> Checker<'_, 'a> {
                 return self.foreign_call(
                     Unresolved { name: word, is_method: true, ..Unresolved::default() },
                     vec![lent, other],
-                    [],
+                    Vec::new(),
                     site,
                 );
             }
@@ -347,7 +352,7 @@ impl<'a> Checker<'_, 'a> {
                 return self.foreign_call(
                     Unresolved { name: word, is_method: true, mentions, ..Unresolved::default() },
                     vec![lent],
-                    &call.args,
+                    call.args.iter().collect_vec(),
                     site,
                 );
             }

@@ -340,8 +340,8 @@ impl<'a> Checker<'_, 'a> {
             }
             _ => self.foreign_call(
                 Unresolved::default(),
-                Vec::from_iter((!ty.is("Option")).then(error_value)),
-                [],
+                if ty.is("Option") { Vec::new() } else { vec![error_value()] },
+                Vec::new(),
                 site,
             )?,
         };

@@ -106,12 +106,7 @@ impl<'a> Checker<'_, 'a> {
                 }
             }
             syn::Expr::Range(range) => {
-                let ends = range
-                    .start
-                    .iter()
-                    .chain(&range.end)
-                    .map(|end| self.expr(end, None))
-                    .collect::<Checked<Vec<_>>>()?;
+                let ends = range.start.iter().chain(&range.end).map(|end| self.expr(end, None)).try_collect_vec()?;
                 let item = ends.first().map(|end| end.ty).filter(|&first| {
                     ends.iter().all(|end| self.table.attempt(types, first, end.ty, Fit::Exact).is_some())
                 });
@@ -292,7 +287,7 @@ impl<'a> Checker<'_, 'a> {
                 return self.foreign_call(
                     Unresolved { mentions: vec![ty], ..Unresolved::default() },
                     Vec::new(),
-                    values,
+                    values.collect_vec(),
                     site,
                 );
             }
@@ -359,7 +354,7 @@ impl<'a> Checker<'_, 'a> {
                 self.unify(ty, self.types.ty(Head::Tuple, parts.clone()), site)?;
                 let fields =
                     tuple.elems.iter().zip(parts).map(|(element, part)| self.destructure(element, part, statements));
-                let fields = fields.collect::<Checked<Vec<_>>>()?;
+                let fields = fields.try_collect_vec()?;
                 if self.table.shallow(ty).head == Head::Tuple {
                     PatternKind::Variant(0, fields.into_iter().enumerate().collect_vec())
                 } else {

@@ -144,7 +144,9 @@ impl<'a> Checker<'_, 'a> {
                 });
                 return Ok(node(ExprKind::Match(place, arms.into()), types.boolean(), site));
             }
-            ("vec", ..) => return self.foreign_call(Unresolved::default(), Vec::new(), arguments, site),
+            ("vec", ..) => {
+                return self.foreign_call(Unresolved::default(), Vec::new(), arguments.iter().collect_vec(), site);
+            }
             ("panic" | "unreachable" | "unimplemented" | "todo", ..) => return self.panic(Vec::new(), arguments, site),
             ("write" | "writeln", [writer, rest @ ..], _) => {
                 let writer = self.expr(writer, None)?;
@@ -216,6 +218,6 @@ impl<'a> Checker<'_, 'a> {
         for local in words.iter().filter(|word| !named.contains(word)).flat_map(|word| self.variables.captured(word)) {
             values.push(self.borrow(false, node(ExprKind::Local(local), self.body.locals[local].ty, site)));
         }
-        self.foreign_call(call, values, [], site)
+        self.foreign_call(call, values, Vec::new(), site)
     }
 }

@@ -77,7 +77,7 @@ impl<'a> Checker<'_, 'a> {
                 ..Unresolved::default()
             },
             operands,
-            [],
+            Vec::new(),
             site,
         )
     }

@@ -73,7 +73,7 @@ impl<'a> Checker<'_, 'a> {
                 ));
             }
             Value::Foreign(unresolved) => {
-                return self.foreign_call(Unresolved { is_constant: true, ..unresolved }, Vec::new(), [], site);
+                return self.foreign_call(Unresolved { is_constant: true, ..unresolved }, Vec::new(), Vec::new(), site);
             }
         };
         let output = self.instantiate(def, &args, site).output;
@@ -226,7 +226,7 @@ impl<'a> Checker<'_, 'a> {
             && source.rewriter(def).is_some()
             && site.is_own()
         {
-            return self.outside(Origin::Unseen, &Vec::from_iter(path.segments.iter().map(|it| name(&it.ident))), path);
+            return self.outside(Origin::Unseen, &path.segments.iter().map(|it| name(&it.ident)).collect_vec(), path);
         }
         if def.kind == Kind::Variant && written.is_empty() && path.segments.len() > 1 {
             written = self.reader().of_segment(&path.segments[path.segments.len() - 2]);

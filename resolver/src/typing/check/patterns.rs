@@ -49,7 +49,9 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn pattern(&mut self, pattern: &'a Pat, ty: Ty<'a>) -> Checked<'a, Pattern<'a>> {
         let mut bound = Bound::new();
         let typed = self.subpattern(pattern, ty, None, &mut bound)?;
-        bound.into_iter().for_each(|(ident, local)| self.variables.declare(ident, local));
+        for (ident, local) in bound {
+            self.variables.declare(ident, local);
+        }
         Ok(typed)
     }
 
@@ -90,7 +92,7 @@ impl<'a> Checker<'_, 'a> {
                     .cases
                     .iter()
                     .map(|case| self.subpattern(case, ty, mode, bound))
-                    .collect::<Checked<_>>()
+                    .try_collect_vec()
                     .map(PatternKind::Or);
             }
             Pat::Ident(binder) if self.is_binding(binder) => return self.bind(binder, ty, mode, bound, site),
@@ -115,7 +117,7 @@ impl<'a> Checker<'_, 'a> {
                 self.unify(types.reference(reference.mutability.is_some(), target), ty, site)?;
                 Ok(PatternKind::Deref(self.subpattern(&reference.pat, target, None, bound)?))
             }
-            (Pat::Reference(reference), _) => self.opaque(ty, [&*reference.pat], bound, site),
+            (Pat::Reference(reference), _) => self.opaque(ty, &[&reference.pat], bound, site),
             (_, Head::Ref(mutable)) => Ok(PatternKind::Deref(self.subpattern(
                 pattern,
                 found.args[0],
@@ -183,21 +185,21 @@ impl<'a> Checker<'_, 'a> {
         };
         let (own, variant) = match named {
             Named::Other(own) if fields.is_empty() && own.foreign().is_none() && !types.holds_trees(own) => {
-                return self.opaque(ty, [], bound, site);
+                return self.opaque(ty, &[], bound, site);
             }
             Named::Other(own) => {
                 self.unify(own.referent(), ty, site)?;
                 return if fields.is_empty() {
                     Ok(PatternKind::Opaque(Vec::new()))
                 } else {
-                    self.opaque(ty, fields.into_iter().map(|it| it.1), bound, site)
+                    self.opaque(ty, &fields.iter().map(|it| it.1).collect_vec(), bound, site)
                 };
             }
             Named::Variant(own, variant) => (own, variant),
         };
         self.unify(ty, own, site)?;
         if self.table.shallow(ty).head != own.head {
-            return self.opaque(ty, fields.into_iter().map(|it| it.1), bound, site);
+            return self.opaque(ty, &fields.iter().map(|it| it.1).collect_vec(), bound, site);
         }
         let (own, mut typed) = (self.table.shallow(ty), Vec::new());
         let count = own.def().map_or_else(
@@ -222,7 +224,7 @@ impl<'a> Checker<'_, 'a> {
     fn opaque(
         &mut self,
         ty: Ty<'a>,
-        parts: impl IntoIterator<Item = &'a Pat>,
+        parts: &[&'a Pat],
         bound: &mut Bound<'a>,
         site: Site<'a>,
     ) -> Checked<'a, PatternKind<'a>> {
@@ -237,9 +239,9 @@ impl<'a> Checker<'_, 'a> {
             .filter(|it| it.foreign().is_some_and(|it| it.source.is_some()))
             .unwrap_or(self.types.derived(Origin::Std, &[ty]));
         parts
-            .into_iter()
+            .iter()
             .map(|pattern| self.subpattern(pattern, part, None, bound))
-            .collect::<Checked<_>>()
+            .try_collect_vec()
             .map(PatternKind::Opaque)
     }
 
