@@ -1,4 +1,4 @@
-//! Limits on work. Each is a count, so that no verdict depends on the machine, the profile or the clock.
+//! Limits on work. All but one are counts, so that no bound depends on the machine, the profile or the clock.
 
 /// A budget that ran out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,5 +61,7 @@ pub const SEARCH_WORK: usize = 60_000_000;
 /// Unknowns of a system that z3 is given, and its `rlimit` for that.
 pub const EXACT_UNKNOWNS: usize = 3_000;
 pub const EXACT_WORK: u32 = 2_000_000;
+/// z3's `rlimit` does not see its numbers grow. Past this time the answer is an error, and never another bound.
+pub const EXACT_MILLISECONDS: u64 = 3_000;
 /// Interpreter steps in one search for a counterexample.
 pub const REFUTATION_STEPS: usize = 1_200_000;

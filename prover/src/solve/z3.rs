@@ -7,6 +7,8 @@ use crate::rational::Rational;
 use std::collections::BTreeSet;
 use std::ffi::{CStr, CString};
 use std::fmt::Write;
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
 use z3_sys::*;
 
 pub fn solve(problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rational>>, Limit> {
@@ -31,12 +33,39 @@ pub fn solve(problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rati
         text += ")";
     }
     let text = CString::new(text).map_err(|_| Limit::Undecided)?;
-    let answer = CONTEXT.with(|context| context.as_ref()?.optimise(&text, count)).ok_or(Limit::Undecided)?;
+    let answer = ask(text, count).ok_or(Limit::Undecided)?;
     answer.map(|values| values.iter().map(|value| fraction(value).ok_or(Limit::Numbers)).collect()).transpose()
 }
 
-thread_local! {
-    static CONTEXT: Option<Context> = Context::new();
+/// The values as text, or none inside if there is no solution. Any other answer of z3's is none outside.
+type Answer = Option<Option<Vec<String>>>;
+
+/// z3 heeds neither its `rlimit` nor a timeout while its numbers grow, so it works on a thread that can be left behind.
+struct Worker {
+    questions: mpsc::Sender<(CString, usize)>,
+    answers: mpsc::Receiver<Answer>,
+}
+
+static IDLE: Mutex<Vec<Worker>> = Mutex::new(Vec::new());
+
+fn ask(text: CString, count: usize) -> Answer {
+    let worker = IDLE.lock().ok()?.pop().or_else(Worker::new)?;
+    worker.questions.send((text, count)).ok()?;
+    let answer = worker.answers.recv_timeout(Duration::from_millis(limits::EXACT_MILLISECONDS)).ok()?;
+    IDLE.lock().ok()?.push(worker);
+    answer
+}
+
+impl Worker {
+    fn new() -> Option<Self> {
+        let ((questions, asked), (answered, answers)) = (mpsc::channel::<(CString, usize)>(), mpsc::channel());
+        let work = move || {
+            let context = Context::new()?;
+            asked.iter().try_for_each(|(text, count)| answered.send(context.optimise(&text, count)).ok())
+        };
+        std::thread::Builder::new().stack_size(16 << 20).spawn(work).ok()?;
+        Some(Self { questions, answers })
+    }
 }
 
 /// The `z3` crate would wrap these few calls, but every user would have to compile it.
@@ -63,8 +92,7 @@ impl Context {
         }
     }
 
-    /// The values as text, or none inside if there is no solution. Any other answer of z3's is none outside.
-    fn optimise(&self, text: &CStr, count: usize) -> Option<Option<Vec<String>>> {
+    fn optimise(&self, text: &CStr, count: usize) -> Answer {
         let z3 = self.0;
         // SAFETY: the context belongs to this thread. Each object is counted before the next call and for as long as
         // it is used, apart from terms and strings, which z3 keeps until it returns another.
