@@ -46,6 +46,7 @@ pub fn subsets(trees: std::ops::Range<usize>) -> Vec<Linear> {
 }
 
 struct Candidate {
+    /// It has no constant, so that its value on a ray is how fast it grows.
     form: Linear,
     /// The least value seen on a path.
     least: i64,
@@ -97,7 +98,9 @@ pub fn infer(group: &[Member], facts: &mut SizeFacts) -> Result<(), Limit> {
     }
     let plain: Vec<_> = group.iter().map(|(id, ..)| (*id, facts[id].clone())).collect();
     for (guesses, (_, known)) in guesses.iter_mut().zip(&plain) {
-        guesses.splice(..0, known.iter().map(|fact| Candidate { form: fact.clone(), least: 0, loosened: 0 }));
+        let proved =
+            |fact: &Linear| Candidate { least: -fact.constant, ..Candidate::new(fact.shifted(-fact.constant)) };
+        guesses.splice(..0, known.iter().map(proved));
     }
     if make_inductive(group, guesses, facts).is_err() {
         facts.extend(plain);
