@@ -26,6 +26,8 @@ pub struct Flattened<'a> {
     pub keys: Vec<Key>,
     pub loans: Vec<Loan<'a>>,
     is_optional: bool,
+    /// The value is in a variant that may be absent, where a tree is a leaf whatever its type says.
+    may_be_padding: bool,
 }
 
 /// The variables that receive it.
@@ -186,6 +188,9 @@ impl<'a> Flattened<'a> {
         (ty, variant): (Ty<'a>, usize),
         shapes: &[Shape<'a>],
     ) -> Lowering<'a, ()> {
+        if self.may_be_padding && matches!(value, Some(Value::Tree(_))) {
+            return store.refuse("an enum that is partly moved in one branch only; move the whole variant out of it");
+        }
         let fields = value.map(|value| unfold(store, value, ty, variant)).transpose()?;
         if fields.as_ref().is_some_and(|fields| fields.len() != shapes.len()) {
             return store.unusable(&Value::Moved, ty);
@@ -211,7 +216,8 @@ impl<'a> Flattened<'a> {
             Some(Value::Key(key)) => key.field(0),
             Some(other) => return store.unusable(other, ty),
         });
-        let outer = std::mem::replace(&mut self.is_optional, true);
+        let outer = (std::mem::replace(&mut self.is_optional, true), self.may_be_padding);
+        self.may_be_padding |= matches!(value, Some(Value::Choice(..)));
         for (variant, shapes) in variants.iter().enumerate() {
             let present = value.filter(|value| match value {
                 Value::Data(_, own, _) => *own == variant,
@@ -220,7 +226,7 @@ impl<'a> Flattened<'a> {
             });
             shapes.iter().try_for_each(|shapes| self.add_fields(store, present, (ty, variant), shapes))?;
         }
-        self.is_optional = outer;
+        (self.is_optional, self.may_be_padding) = outer;
         Ok(())
     }
 

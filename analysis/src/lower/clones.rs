@@ -50,10 +50,12 @@ fn duplicate<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, mut ty: Ty<'a>) -
                 .map(|(variant, fields)| fields.as_ref().map(|it| all(variant, it)).transpose());
             Value::Choice(own, tag.clone(), variants.collect::<Lowering<_>>()?)
         }
-        Value::Tree(_) => {
-            store.out.emit(store.state, Step::Rekey, None);
-            store.state.matched.retain(|matched| matched.1.is_none());
-            value.clone()
+        &Value::Tree(from) => {
+            let to = store.out.var(&store.out.names[from].clone());
+            store.out.emit(store.state, Step::Rekey { to, from }, None);
+            store.out.nodes.extend(store.out.is_node(store.state, from).then_some(to));
+            store.state.matched.extend((store.state.parts(from) == Some(None)).then_some((to, None)));
+            Value::Tree(to)
         }
         _ => {
             let key = store.key(value)?;

@@ -97,7 +97,7 @@ impl<'a> Emitter<'a> {
 
     pub fn emit(&mut self, state: &mut State<'a>, step: Step, site: Option<Site<'a>>) {
         let is_wall = matches!(step, Step::Call { .. } | Step::Walk(_));
-        let is_barrier = matches!(step, Step::Count | Step::Tick(_) | Step::Rekey);
+        let is_barrier = matches!(step, Step::Count | Step::Tick(_) | Step::Rekey { .. });
         let (site, next) = (site.and_then(|site| self.site(site)), self.draft(state.function).hole(state.hole));
         self.finish(state, Expr::Let { step, next, site });
         state.hole = next;

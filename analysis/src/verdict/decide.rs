@@ -46,8 +46,7 @@ pub(super) fn decide(
     let mut outcomes = Vec::new();
     let mut together = Vec::new();
     for (index, goal) in goals.iter().enumerate() {
-        let involved: Vec<_> = program.reached(goal.id).into_iter().chain([goal.id]).collect();
-        let mixed = mixed_costs(program, goal.id, &involved);
+        let mixed = mixed_costs(program, goal.id);
         let outcome =
             match (&goal.stated, &goal.result) {
                 _ if is_broken(program, goal.id) || goal.arguments.assume => None,
@@ -82,13 +81,11 @@ pub(super) fn decide(
 
 /// Whether the function, or one that it reaches, has neither a body nor a bound to stand for it.
 pub(super) fn is_broken(program: &Program, root: FunctionId) -> bool {
-    let involved = program.reached(root).into_iter().chain([root]);
-    involved.map(|id| &program.functions[id]).any(|it| it.body.is_empty() && !it.assumed && it.settled.is_none())
+    program.involved(root).any(|it| it.body.is_empty() && !it.assumed && it.settled.is_none())
 }
 
-fn mixed_costs(program: &Program, root: FunctionId, involved: &[FunctionId]) -> Option<Failure> {
-    let own =
-        involved.iter().map(|&function| &program.functions[function]).filter(|function| function.settled.is_none());
+fn mixed_costs(program: &Program, root: FunctionId) -> Option<Failure> {
+    let own = program.involved(root).filter(|function| function.settled.is_none());
     own.flat_map(|function| &function.body).find_map(|expr| match *expr {
         Expr::Let { step: Step::Call { function: callee, .. }, site, .. } => {
             let differs =
@@ -101,8 +98,12 @@ fn mixed_costs(program: &Program, root: FunctionId, involved: &[FunctionId]) -> 
 
 fn no_bound(prover: &mut Prover, program: &Program, goal: &Goal) -> Failure {
     let blame = prover.blame(goal.id, &goal.result.clone().unwrap_or_default()).ok().flatten().map(Box::new);
-    let nearest = goal.result.as_ref().and_then(|_| prover.infer(goal.id).ok()?);
-    unproved(prover, program, goal.id, None, blame, nearest.map(|proof| proof.certificate().claim.clone()))
+    match goal.result.as_ref().map_or(Ok(None), |_| optional(prover.infer(goal.id))) {
+        Ok(nearest) => {
+            unproved(prover, program, goal.id, None, blame, nearest.map(|it| it.certificate().claim.clone()))
+        }
+        Err(halt) => halt.into(),
+    }
 }
 
 /// A callee that has a bound by itself is not to blame for a caller that has none.

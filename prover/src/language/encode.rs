@@ -195,7 +195,7 @@ encode!(enum Step {
     Compare { to, by, left, right, total },
     Copy { to, from },
     Forget,
-    Rekey,
+    Rekey { to, from },
     Count,
     Tick(a),
     Walk(a),

@@ -239,7 +239,8 @@ impl<'p> Run<'p> {
             Step::Count => self.cost += self.step_cost,
             Step::Tick(amount) => self.cost += amount.to_f64(),
             Step::Walk(tree) => self.cost += heap.measure(frame.tree(*tree)).size,
-            Step::Forget | Step::Rekey | Step::Call { .. } => {}
+            Step::Rekey { to, from } => frame.values[*to] = frame.values[*from].clone(),
+            Step::Forget | Step::Call { .. } => {}
         }
     }
 }

@@ -82,7 +82,7 @@ impl Lifter<'_> {
                     body[to] = Expr::Let { step, next: body.len() - 1, site: None };
                 }
                 _ => {
-                    for successor in successors_mut(&mut expr) {
+                    for successor in expr.successors_mut() {
                         pending.push((std::mem::replace(successor, body.len()), body.len()));
                         body.push(Expr::Absurd);
                     }
@@ -116,29 +116,18 @@ fn free_variables(body: &mut [Expr]) -> [Vec<Var>; 2] {
     [Use::Tree, Use::Key].map(|how| found[how as usize].difference(&found[Use::Binds as usize]).copied().collect())
 }
 
-fn successors_mut(expr: &mut Expr) -> Vec<&mut ExprId> {
-    match expr {
-        Expr::Let { next, .. } => vec![next],
-        Expr::Match { leaf: a, node: b, .. }
-        | Expr::If { then: a, otherwise: b, .. }
-        | Expr::Coin { heads: a, tails: b, .. }
-        | Expr::Block { body: a, next: b, .. } => vec![a, b],
-        Expr::Jump { .. } | Expr::Return { .. } | Expr::Abort { .. } | Expr::Absurd => Vec::new(),
-    }
-}
-
 /// Visits every variable of one expression. A label counts as bound wherever it stands.
 fn variables(expr: &mut Expr, visit: &mut dyn FnMut(&mut Var, Use)) {
     expr.tree_uses().into_iter().for_each(|var| visit(var, Use::Tree));
     let (bound, mut keys): (Vec<&mut Var>, Vec<&mut Key>) = match expr {
         Expr::Let { step, .. } => match step {
-            Step::Leaf { to } => (vec![to], Vec::new()),
+            Step::Leaf { to } | Step::Rekey { to, .. } => (vec![to], Vec::new()),
             Step::Node { to, key, .. } | Step::Copy { to, from: key } => (vec![to], vec![key]),
             Step::Call { keys, to_trees, to_keys, .. } => {
                 (to_trees.iter_mut().chain(to_keys).collect(), keys.iter_mut().collect())
             }
             Step::Compare { to, by, left, right, .. } => (vec![to], by.iter_mut().chain([left, right]).collect()),
-            Step::Forget | Step::Rekey | Step::Count | Step::Tick(_) | Step::Walk(_) => return,
+            Step::Forget | Step::Count | Step::Tick(_) | Step::Walk(_) => return,
         },
         Expr::Match { left, key, right, .. } => (vec![left, key, right], Vec::new()),
         Expr::If { key, .. } => (Vec::new(), vec![key]),

@@ -209,8 +209,11 @@ pub enum Step {
     },
     /// Code that may have changed a key in place ran, so earlier comparisons say nothing.
     Forget,
-    /// A tree was cloned, and its keys with it. Its copy is the same variable, but may have other keys.
-    Rekey,
+    /// A clone: it has the same shape, but may have other keys.
+    Rekey {
+        to: Var,
+        from: Var,
+    },
     /// One call of an inlined helper, or one round of a loop.
     Count,
     Tick(Rational),
@@ -239,6 +242,17 @@ impl Expr {
         }
     }
 
+    pub fn successors_mut(&mut self) -> Vec<&mut ExprId> {
+        match self {
+            Self::Let { next, .. } => vec![next],
+            Self::Match { leaf: a, node: b, .. }
+            | Self::If { then: a, otherwise: b, .. }
+            | Self::Coin { heads: a, tails: b, .. }
+            | Self::Block { body: a, next: b, .. } => vec![a, b],
+            Self::Jump { .. } | Self::Return { .. } | Self::Abort { .. } | Self::Absurd => Vec::new(),
+        }
+    }
+
     pub fn site_mut(&mut self) -> Option<&mut Site> {
         match self {
             Self::Let { site, .. } | Self::Match { site, .. } | Self::If { site, .. } | Self::Coin { site, .. } => {
@@ -253,7 +267,9 @@ impl Expr {
     pub fn tree_uses(&mut self) -> Vec<&mut Var> {
         match self {
             Self::Let { step: Step::Node { left, right, .. }, .. } => vec![left, right],
-            Self::Let { step: Step::Walk(tree), .. } | Self::Match { tree, .. } => vec![tree],
+            Self::Let { step: Step::Walk(tree) | Step::Rekey { from: tree, .. }, .. } | Self::Match { tree, .. } => {
+                vec![tree]
+            }
             Self::Let { step: Step::Call { trees, .. }, .. }
             | Self::Return { trees, .. }
             | Self::Jump { trees, .. } => trees.iter_mut().collect(),
@@ -276,7 +292,9 @@ impl Function {
             }
             for next in expr.successors() {
                 let inner = match expr {
-                    Expr::Let { step: Step::Leaf { to } | Step::Node { to, .. }, .. } => vec![*to],
+                    Expr::Let { step: Step::Leaf { to } | Step::Node { to, .. } | Step::Rekey { to, .. }, .. } => {
+                        vec![*to]
+                    }
                     Expr::Let { step: Step::Call { to_trees, .. }, .. } => to_trees.clone(),
                     Expr::Match { left, right, node, .. } if *node == next => vec![*left, *right],
                     Expr::Block { trees, next: after, .. } if *after == next => trees.clone(),

@@ -104,7 +104,7 @@ impl Printer<'_> {
             }
             Step::Copy { to, from } => format!("{} = copy {}", self.var(*to), self.key(from)),
             Step::Forget => "_ = forget".to_owned(),
-            Step::Rekey => "_ = rekey".to_owned(),
+            Step::Rekey { to, from } => format!("{} = rekey {}", self.var(*to), self.var(*from)),
             Step::Count => "_ = count".to_owned(),
             Step::Tick(amount) => format!("_ = tick {amount}"),
             Step::Walk(tree) => format!("_ = walk {}", self.var(*tree)),

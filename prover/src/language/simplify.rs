@@ -89,6 +89,7 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
                     Expr::Let { step: Step::Node { to, left, right, .. }, .. } if live.contains(&(f, *to)) => {
                         vec![*left, *right]
                     }
+                    Expr::Let { step: Step::Rekey { to, from }, .. } if live.contains(&(f, *to)) => vec![*from],
                     Expr::Let { step: Step::Walk(tree), .. } | Expr::Match { tree, .. } => vec![*tree],
                     Expr::Let { step: Step::Call { function: g, trees, to_trees, .. }, .. } if trimmed(*g) => {
                         wanted
@@ -121,7 +122,9 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
     for &f in functions {
         let function = &mut program.functions[f];
         for at in (0..function.body.len()).rev() {
-            while let Expr::Let { step: Step::Node { to, .. } | Step::Leaf { to }, next, .. } = function.body[at]
+            while let Expr::Let {
+                step: Step::Node { to, .. } | Step::Leaf { to } | Step::Rekey { to, .. }, next, ..
+            } = function.body[at]
                 && !live.contains(&(f, to))
             {
                 function.body[at] = std::mem::replace(&mut function.body[next], Expr::Absurd);

@@ -171,8 +171,8 @@ impl<'p> Prover<'p> {
     fn extras(&self, root: FunctionId, linear: bool, weighted: bool) -> Extras {
         let mut weights: Vec<_> =
             (1..16).filter(|_| weighted).map(|sixteenths| Rational::new(sixteenths, 16)).collect();
-        for function in self.program.reached(root).into_iter().chain([root]) {
-            for expr in &self.program.functions[function].body {
+        for function in self.program.involved(root) {
+            for expr in &function.body {
                 if let Expr::Coin { probability, .. } = *expr
                     && !weights.contains(&probability)
                 {

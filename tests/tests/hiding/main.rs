@@ -17,6 +17,7 @@ macro_rules! twins {
 
 mod callees;
 mod calls;
+mod joins;
 mod key_code;
 mod keys;
 mod loans;

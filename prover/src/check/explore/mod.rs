@@ -218,6 +218,8 @@ impl Explorer<'_> {
             Expr::Jump { label, trees, keys } => {
                 let (meeting, keys) = (&mut agenda.meetings[frame.values[*label]], self.keys(frame, keys));
                 let arrival = Arrival { trees: run.trees(trees), keys, run };
+                // It may be compared with each run that waits there.
+                self.steps += 2 * meeting.arrivals.len();
                 if let Some(arrival) = meeting.admit(arrival, agenda.merge, &mut self.symbols) {
                     self.leave(meeting.block, arrival, agenda);
                 }
@@ -258,7 +260,10 @@ impl Explorer<'_> {
             Step::Forget => learned.forget_comparisons(),
             Step::Count => run.record(Action::Count, site),
             Step::Tick(amount) => run.record(Action::Tick(*amount), site),
-            Step::Rekey => run.thread.rekeyed = true,
+            Step::Rekey { to, from } => {
+                frame.values[*to] = frame.values[*from];
+                run.thread.rekeyed = true;
+            }
             Step::Walk(tree) => {
                 let action = Action::Walk(frame.values[*tree]);
                 run.record(action, site);

@@ -102,6 +102,7 @@ impl<'a> Checker<'_, 'a> {
                     }
                 }
                 Stmt::Local(local) => statements.push(self.binding(local)?),
+                Stmt::Expr(syn::Expr::Verbatim(tokens), Some(_)) if tokens.is_empty() => {}
                 Stmt::Expr(expr, None) if is_last => tail = Some(self.expr(expr, expected)?),
                 Stmt::Macro(call) if is_last && call.semi_token.is_none() => {
                     tail = Some(self.invocation(&call.mac, expected)?)
