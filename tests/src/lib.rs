@@ -1,6 +1,7 @@
 //! What the tests and the benchmark share.
 
 pub mod driver;
+pub mod scale;
 pub mod soundness;
 pub mod user;
 

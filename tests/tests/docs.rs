@@ -37,10 +37,10 @@ fn assert_shown(page: &str, start: &str, output: &str) {
 
 #[test]
 fn the_readme_has_the_bound_that_is_inferred() {
-    let bound = "amortised cost at most 3/2 log|self|";
+    let bound = "amortised cost at most 1.441 log|self|";
     user("readme", README, &[]).succeed(&["doc", "--no-deps"]);
     let page = std::fs::read_to_string(checkout().join("target/users/doc/readme/struct.SkewHeap.html")).unwrap();
-    assert!(README.contains(bound) && page.contains(&format!("{bound}, with the potential 1/2 rk_right(self)")));
+    assert!(README.contains(bound) && page.contains(&format!("{bound}, with the potential 0.655 rk_right(self)")));
 }
 
 #[test]

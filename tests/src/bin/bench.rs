@@ -2,6 +2,7 @@
 
 use amortised_analysis::solve::Solver;
 use amortised_tests::driver::File;
+use amortised_tests::scale;
 use amortised_tests::soundness::gallery::STRUCTURES;
 use amortised_tests::user::{Crate, checkout, dependency};
 use std::time::{Duration, Instant};
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 const RUNS: usize = 5;
 const SPLAY: &str = include_str!("../../fixtures/splay.rs");
 const HEAP: &str = include_str!("../../fixtures/heap.rs");
+const BUILD_OVERRIDE: &str = "[profile.dev.build-override]\nopt-level = 1";
 const STATED: &str = r#"pot = "rk(t)+3log|t|+1", result = "rk""#;
 
 fn milliseconds(time: Duration) -> String {
@@ -45,12 +47,39 @@ fn timings(title: &str, analyse: impl Fn(Solver) -> File) {
     }
 }
 
-fn gallery() {
+fn heading() {
     let solvers: String = Solver::ALL.iter().map(|solver| format!("{:>9}", format!("{solver:?}"))).collect();
     println!(
         "Milliseconds, best of {RUNS}. A file's time includes lowering.\n{:<34}{:>6}{:>10}{solvers}",
         "", "paths", "unknowns"
     );
+}
+
+fn peak_memory() {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status.lines().filter(|line| line.starts_with("VmHWM")).for_each(|line| println!("peak memory, {line}"));
+}
+
+fn branches() {
+    heading();
+    table("accessors that look at children", scale::ACCESSORS);
+    table("a skew heap with a lazy offset", scale::LAZY);
+    table("a top-down splay with redundant tests", scale::REDUNDANT);
+    table("a large removal with no bound", &scale::endless());
+    for count in [6, 12, 60] {
+        table(&format!("{count} conditional rotations"), &scale::rotations(count));
+    }
+    table("25 helpers that each call the next twice", &scale::doubling(25));
+    table("20 branches with a cost, inside one more", &scale::nested_ticks(20));
+    for levels in 5..9 {
+        table(&format!("a descent of {levels} levels in each call"), &scale::descent(levels));
+        table("the same, with a false bound", &scale::stating(&scale::descent(levels), r#"pot = "log|link|""#));
+    }
+    peak_memory();
+}
+
+fn gallery() {
+    heading();
     table("the paper's splay, stated", SPLAY);
     table("the paper's splay, inferred", &SPLAY.replace(STATED, ""));
     table("the paper's splay, a false bound", &SPLAY.replace("3log", "log"));
@@ -62,8 +91,7 @@ fn gallery() {
         timings(structure.name, |solver| structure.analyse(solver));
     }
     table("weighted facts", include_str!("../../fixtures/weighted.rs"));
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status.lines().filter(|line| line.starts_with("VmHWM")).for_each(|line| println!("peak memory, {line}"));
+    peak_memory();
 }
 
 /// Copies of splay that differ in their names and in their stated constants.
@@ -94,15 +122,17 @@ fn timed(user: &Crate, arguments: &[&str]) -> Duration {
 fn ratios(solver: &str) {
     let amortised = dependency(&format!("path = {:?}", checkout().join("runtime")), solver);
     let user = Crate::new("bench", "2024", &amortised);
-    let check = |body: &str| {
+    let optimised = Crate::new("optimised", "2024", &format!("{amortised}\n{BUILD_OVERRIDE}"));
+    let check_in = |user: &Crate, body: &str| {
         best(|| {
             user.write(
                 "src/lib.rs",
                 &format!("#![allow(unused_imports)]\nuse amortised::{{Tree, amortised}};\n{body}"),
             );
-            timed(&user, &["check"])
+            timed(user, &["check"])
         })
     };
+    let check = |body: &str| check_in(&user, body);
     let plain = |text: &str| {
         text.lines().filter(|line| !line.trim_start().starts_with("#[amortised")).collect::<Vec<_>>().join("\n")
     };
@@ -116,7 +146,9 @@ fn ratios(solver: &str) {
         );
     };
     let twenty = check(&copies(20));
-    ratio("cargo check of 20 splays, over the same without the attribute", twenty, check(&plain(&copies(20))));
+    let without = check(&plain(&copies(20)));
+    ratio("cargo check of 20 splays, over the same without the attribute", twenty, without);
+    ratio("the same with `build-override`", check_in(&optimised, &copies(20)), without);
     ratio("200 splays in a crate, over 20", check(&copies(200)), twenty);
     ratio("200 splays in a module, over 20", check(&module(200)), check(&module(20)));
 
@@ -140,20 +172,25 @@ fn ratios(solver: &str) {
     let crates = [
         cold("cold", &amortised, SPLAY),
         cold("derives", r#"serde = { version = "1", features = ["derive"] }"#, derives),
+        cold("overridden", &format!("{amortised}\n{BUILD_OVERRIDE}"), SPLAY),
     ];
-    // The two take turns, so that a busy machine slows both.
-    let mut times = [Duration::MAX; 2];
-    for (index, user) in crates.iter().enumerate().cycle().take(6) {
+    // They take turns, so that a busy machine slows all.
+    let mut times = [Duration::MAX; 3];
+    for (index, user) in crates.iter().enumerate().cycle().take(8) {
         user.succeed(&["clean"]);
         times[index] = times[index].min(timed(user, &["build"]));
     }
     ratio("a cold build of one splay, over one that derives `Serialize`", times[0], times[1]);
+    ratio("the same with `build-override`", times[2], times[1]);
 }
 
 fn main() {
     let only = std::env::args().nth(1);
     if only.as_deref().is_none_or(|only| only == "gallery") {
         gallery();
+    }
+    if only.as_deref().is_none_or(|only| only == "branches") {
+        branches();
     }
     for solver in Solver::ALL.iter().map(|solver| format!("{solver:?}").to_lowercase()) {
         if only.as_ref().is_none_or(|only| *only == solver) {

@@ -1,6 +1,7 @@
 //! Random core programs. They are well typed, and mostly use each tree once and recurse on subtrees, so that
 //! many of them have a bound.
 
+use amortised_analysis::language::lift::{Cut, lift};
 use amortised_analysis::language::{
     CostModel, EQUAL, Expr, ExprId, FALSE, Form, Function, FunctionId, GREATER, Key, KeyParameter, LESS, Program, Role,
     Step, TRUE, Tags, UNORDERED, Var,
@@ -9,25 +10,29 @@ use amortised_analysis::rational::Rational;
 use fastrand::Rng;
 use std::ops::Range;
 
-/// The last function is the root. A function calls earlier ones, itself, and in some programs any other.
-pub fn program(rng: &mut Rng) -> Program {
+/// A program and its root. A function calls earlier ones, itself, and in some programs any other.
+pub fn program(rng: &mut Rng) -> (Program, FunctionId) {
     let model = if rng.bool() { CostModel::Calls } else { CostModel::Ticks };
     let count = pick(rng, &[1, 1, 1, 2, 2, 2, 3]);
     let (mutual, coins, total) = (rng.u8(..4) == 0, rng.u8(..3) == 0, rng.bool());
     let headers: Vec<_> = (0..count).map(|id| header(rng, id, id + 1 < count, model)).collect();
-    let mut functions = headers.clone();
+    let (mut functions, mut cuts) = (headers.clone(), Vec::new());
     for (id, function) in functions.iter_mut().enumerate() {
         let arguments = function.trees.iter().map(|&(var, form)| Tree { var, nonempty: form.nonempty, part: false });
         let mut scope = Scope { unused: arguments.collect(), ..Scope::default() };
         scope.trees = scope.unused.clone();
         scope.receive(&function.keys.iter().map(|key| key.var).collect::<Vec<_>>());
         let callees = if mutual { 0..count } else { 0..id + 1 };
-        let mut writer = Writer { rng, headers: &headers, id, function, callees, coins, total, forgot: false };
+        let (headers, forgot) = (&headers, false);
+        let mut writer = Writer { rng, headers, id, function, callees, coins, total, forgot, cuts: Vec::new() };
         let rounds = if headers[id].role == Role::Loop { vec![Step::Count] } else { Vec::new() };
         let depth = writer.rng.usize(2..=if count == 1 { 6 } else { 4 });
         writer.then(rounds, |writer| writer.expr(scope, depth));
+        cuts.push(writer.cuts);
     }
-    Program { functions }
+    let mut program = Program { functions };
+    cuts.iter().enumerate().for_each(|(id, cuts)| lift(&mut program, id, cuts));
+    (program, count - 1)
 }
 
 pub fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
@@ -96,6 +101,7 @@ struct Writer<'a> {
     coins: bool,
     total: bool,
     forgot: bool,
+    cuts: Vec<Cut>,
 }
 
 impl Writer<'_> {
@@ -141,12 +147,18 @@ impl Writer<'_> {
             58..64 => steps.push(self.tick()),
             64..66 => steps.push(Step::Count),
             66..68 => steps.push(Step::Walk(pick(self.rng, &scope.trees).var)),
-            68..70 => steps.push(if self.rng.u8(..4) == 0 { Step::Rekey } else { Step::Forget }),
+            68 => steps.push(Step::Forget),
+            69 => {
+                let (tree, to) = (self.take(&mut scope, &mut steps), self.var());
+                steps.push(Step::Rekey { to, from: tree.var });
+                scope.add(Tree { var: to, ..tree });
+            }
             70..72 => {
                 let (to, from) = (self.var(), self.element(&scope));
                 scope.elements.push(Key::Var(to));
                 steps.push(Step::Copy { to, from });
             }
+            72..80 if !scope.unused.is_empty() => return self.meeting(scope, depth - 1),
             _ => self.call(&mut scope, &mut steps),
         }
         self.then(steps, |writer| writer.expr(scope, depth - 1))
@@ -278,6 +290,47 @@ impl Writer<'_> {
                 body,
                 next: writer.then(steps, |writer| writer.expr(scope, depth)),
             }
+        })
+    }
+
+    /// A block whose ways hand over one tree, mostly in the shape that it had. One in three becomes a function.
+    fn meeting(&mut self, mut scope: Scope, depth: usize) -> ExprId {
+        let given = scope.unused.swap_remove(self.rng.usize(..scope.unused.len()));
+        let (label, var, keys) = (self.var(), self.var(), vec![self.var(), self.var()]);
+        if self.one_in(3) {
+            self.cuts.push(Cut { label, site: None, nodes: Vec::from_iter(given.nonempty.then_some(var)) });
+        }
+        self.put(|writer| {
+            let body = writer.branch(scope.clone(), |writer, scope| writer.way(scope, label, given));
+            scope.receive(&keys);
+            scope.add(Tree { var, ..given });
+            Expr::Block { label, is_free: false, trees: vec![var], keys, body, next: writer.expr(scope, depth) }
+        })
+    }
+
+    fn way(&mut self, scope: Scope, label: Var, tree: Tree) -> ExprId {
+        let steps = match self.rng.u8(..8) {
+            0..3 => vec![self.tick()],
+            3 => vec![pick(self.rng, &[Step::Count, Step::Forget, Step::Walk(tree.var)])],
+            _ => Vec::new(),
+        };
+        self.then(steps, |writer| {
+            if writer.one_in(3) {
+                return writer.put(|writer| Expr::Jump { label, trees: vec![tree.var], keys: writer.keys(&scope) });
+            }
+            let ([left, key, right, to], mut inside) = ([(); 4].map(|()| writer.var()), scope.clone());
+            inside.elements.push(Key::Var(key));
+            writer.put(|writer| {
+                let whole = |writer: &mut Self| Expr::Jump { label, trees: vec![tree.var], keys: writer.keys(&scope) };
+                let leaf = writer.put(|writer| if tree.nonempty { Expr::Absurd } else { whole(writer) });
+                let node = writer.branch(inside, |writer, scope| {
+                    let (first, second) = if writer.one_in(5) { (right, left) } else { (left, right) };
+                    let built = Step::Node { to, left: first, key: writer.element(&scope), right: second };
+                    let jump = Expr::Jump { label, trees: vec![to], keys: writer.keys(&scope) };
+                    writer.then(vec![built], |writer| writer.put(|_| jump))
+                });
+                Expr::Match { tree: tree.var, leaf, left, key, right, node, site: None }
+            })
         })
     }
 

@@ -46,12 +46,8 @@ pub struct Tally {
 /// The program of a seed, its root, and the random numbers for the rest of its trial.
 pub fn subject(seed: u64) -> (Program, FunctionId, Rng) {
     let mut rng = Rng::with_seed(seed);
-    if seed.is_multiple_of(MUTANTS) {
-        let (program, root) = gallery::mutant(&mut rng);
-        return (program, root, rng);
-    }
-    let program = generate::program(&mut rng);
-    let root = program.functions.len() - 1;
+    let (program, root) =
+        if seed.is_multiple_of(MUTANTS) { gallery::mutant(&mut rng) } else { generate::program(&mut rng) };
     (program, root, rng)
 }
 

@@ -8,6 +8,9 @@ use amortised_analysis::potential::Potential;
 use fastrand::Rng;
 use std::rc::Rc;
 
+/// The levels of a clone that get new keys.
+const REKEYED: usize = 3;
+
 #[derive(Clone, PartialEq)]
 enum Value {
     Unset,
@@ -262,6 +265,14 @@ impl Machine<'_> {
         None
     }
 
+    /// A copy of a tree with new keys down to some depth.
+    fn rekeyed(&mut self, tree: usize, depth: usize) -> usize {
+        let Some((left, right)) = self.forest.children(tree).filter(|_| depth > 0) else { return tree };
+        let ([left, right], atom) = ([left, right].map(|child| self.rekeyed(child, depth - 1)), self.atom());
+        self.payloads.push(Value::Atom(atom));
+        self.forest.node(left, right)
+    }
+
     fn pass(&mut self, from: Place, keys: &[Key], to: Place, vars: impl Iterator<Item = Var>) {
         for (var, key) in vars.zip(keys) {
             let value = self.key(from, key);
@@ -309,7 +320,11 @@ impl Machine<'_> {
                 self.set(place, *to, answer);
             }
             // The copy may change apart from its original, so it stays unknown.
-            Step::Copy { .. } | Step::Rekey => {}
+            Step::Copy { .. } => {}
+            Step::Rekey { to, from } => {
+                let clone = self.rekeyed(self.tree(place, *from), REKEYED);
+                self.set(place, *to, Value::Tree(clone));
+            }
             Step::Forget => state.forgotten = self.answers.len(),
             Step::Count => state.cost += self.unit,
             Step::Tick(amount) => state.cost += amount.to_f64(),

@@ -1,7 +1,9 @@
 //! Asks the analysis for bounds on one program, in each way that it has of finding or checking them.
 
 use super::claims::{potential, text, tighten};
+use super::generate::pick;
 use amortised_analysis::check::checker::{Proof, check_sizes};
+use amortised_analysis::check::route::Route;
 use amortised_analysis::language::{FunctionId, Program, Settled};
 use amortised_analysis::potential::Signature;
 use amortised_analysis::prove::{Attempt, Halt, Prover};
@@ -9,6 +11,8 @@ use amortised_analysis::solve::Solver;
 use fastrand::Rng;
 
 const ATTEMPTS: [Attempt; 3] = [Attempt::Inductive, Attempt::Strengthened, Attempt::Weighted];
+/// Random programs are too small to be pushed off the exact route.
+const ROUTES: [Route; 6] = [Route::Exact, Route::Exact, Route::Modular, Route::Agreeing, Route::Merged, Route::Cut];
 const VARIANTS: usize = 2;
 
 #[derive(Debug, Default, PartialEq)]
@@ -22,7 +26,8 @@ pub struct Findings {
 }
 
 pub fn search(program: &Program, root: FunctionId, solver: Solver, rng: &mut Rng) -> Findings {
-    let mut search = Search { program: program.clone(), solver, findings: Findings::default() };
+    let route = pick(rng, &ROUTES);
+    let mut search = Search { program: program.clone(), solver, route, findings: Findings::default() };
     let (callees, function) = (program.reached(root), &program.functions[root]);
     let marked = |id: &FunctionId| *id != root && program.functions[*id].cost.is_some();
     let (partners, helpers): (Vec<_>, Vec<_>) =
@@ -34,7 +39,7 @@ pub fn search(program: &Program, root: FunctionId, solver: Solver, rng: &mut Rng
     }
 
     let stated = search.program.clone();
-    let mut prover = Prover::new(&stated, solver);
+    let mut prover = search.prover(&stated);
     let inferred = match rng.u8(..3) {
         0 => prover.infer_pot(root, &potential(rng, &function.results, 2)),
         _ => prover.infer(root),
@@ -70,10 +75,17 @@ pub fn search(program: &Program, root: FunctionId, solver: Solver, rng: &mut Rng
 struct Search {
     program: Program,
     solver: Solver,
+    route: Route,
     findings: Findings,
 }
 
 impl Search {
+    fn prover<'p>(&self, program: &'p Program) -> Prover<'p> {
+        let mut prover = Prover::new(program, self.solver);
+        (0..program.functions.len()).for_each(|function| prover.take_route(function, self.route));
+        prover
+    }
+
     fn answer(&mut self, question: &str, outcome: Result<Option<Proof>, Halt>) -> Option<Signature> {
         let outcome = outcome.map(|proof| proof.map(|proof| proof.certificate().claim.clone()));
         self.findings.log.push(format!("{question}: {outcome:?}"));
@@ -94,7 +106,7 @@ impl Search {
     /// States a helper's inferred bound on it, as in its own module or, once `settled`, in another item.
     fn state(&mut self, helper: FunctionId, settled: bool) {
         let program = self.program.clone();
-        let mut prover = Prover::new(&program, self.solver);
+        let mut prover = self.prover(&program);
         let Some(claim) = self.keep(helper, prover.infer(helper)) else { return };
         self.program.functions[helper].stated = Some(claim);
         let alone = program.reached(helper).iter().all(|&id| id == helper || !program.reached(id).contains(&helper));
@@ -112,7 +124,7 @@ impl Search {
     fn holds(&mut self, claims: &[(FunctionId, Signature)], attempts: &[Attempt]) -> bool {
         let mut program = self.program.clone();
         claims.iter().for_each(|(function, claim)| program.functions[*function].stated = Some(claim.clone()));
-        let mut prover = Prover::new(&program, self.solver);
+        let mut prover = self.prover(&program);
         claims.iter().all(|(function, claim)| {
             let question = text(&program.functions[*function], claim);
             attempts.iter().any(|&attempt| {

@@ -5,6 +5,9 @@ use amortised_analysis::limits;
 use amortised_analysis::source::too_deep;
 use amortised_tests::driver::File;
 
+/// Ways that make a call are never merged.
+const CALLEE: &str = r#"#[amortised(pot = "0")] fn g(t: T) {}"#;
+
 fn repeat(count: usize, piece: impl Fn(usize) -> String) -> String {
     (0..count).map(piece).collect()
 }
@@ -52,10 +55,10 @@ fn trees_of_a_function() {
 
 #[test]
 fn paths() {
-    let ticks = |side: usize| repeat(7, |i| format!("if k[{side}] == {i} {{ tick!({}); }}", 1 << i));
-    let (heads, tails) = (ticks(0), ticks(1));
+    let side = |key| repeat(50, |i| format!("if {key} == {i} {{ tick!({i}); g(t); return; }}"));
+    let (heads, tails) = (side("a"), side("b"));
     assert_limit(
-        &format!("#[amortised] fn f(t: T, k: [u8; 2]) {{ if coin!() {{ {heads} }} else {{ {tails} }} }}"),
+        &format!("{CALLEE} #[amortised] fn f(t: T, a: u8, b: u8) {{ if coin!() {{ {heads} }} else {{ {tails} }} }}"),
         "paths",
     );
 }
@@ -75,8 +78,11 @@ fn logarithms_on_a_path() {
 #[test]
 fn unknowns() {
     let pot = repeat(40, |i| format!("log(|t|+{i}) + "));
-    let ticks = repeat(9, |i| format!("if k[{i}] == 0 {{ tick!({}); }}", 1 << i));
-    assert_limit(&format!("#[amortised(pot = \"{pot} 0\")] fn f(t: T, k: [u8; 9]) {{ {ticks} }}"), "linear system");
+    let ticks = repeat(300, |i| format!("if k == {i} {{ tick!({i}); g(t); return; }}"));
+    assert_limit(
+        &format!("{CALLEE} #[amortised(pot = \"{pot} 0\")] fn f(t: T, k: u32) {{ {ticks} }}"),
+        "linear system",
+    );
 }
 
 #[test]

@@ -30,7 +30,7 @@ fn solvers_answer_alike_on_random_programs() {
 
 #[test]
 fn programs_use_every_construct() {
-    let (mut exprs, mut steps, mut features) = (HashSet::new(), HashSet::new(), [false; 6]);
+    let (mut exprs, mut steps, mut features) = (HashSet::new(), HashSet::new(), [false; 8]);
     for seed in (1..200).step_by(2) {
         let (program, ..) = subject(seed);
         for (id, function) in program.functions.iter().enumerate() {
@@ -48,13 +48,15 @@ fn programs_use_every_construct() {
                 costs[0],
                 costs[1],
                 function.role == Role::Loop,
+                function.role == Role::Join,
+                function.body.iter().any(|expr| matches!(expr, Expr::Block { is_free: false, .. })),
                 function.trees.len() > 2,
                 function.results.len() > 1,
             ];
             features = std::array::from_fn(|feature| features[feature] || has[feature]);
         }
     }
-    assert_eq!((exprs.len(), steps.len(), features), (9, 9, [true; 6]));
+    assert_eq!((exprs.len(), steps.len(), features), (9, 9, [true; 8]));
 }
 
 #[test]

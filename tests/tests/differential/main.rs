@@ -13,6 +13,7 @@ mod builtins;
 mod cursors;
 mod free;
 mod gallery;
+mod joins;
 mod library;
 mod loops;
 mod methods;

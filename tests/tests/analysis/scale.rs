@@ -1,0 +1,65 @@
+//! Work grows with the code, not with the product of its branches.
+
+use crate::common::{SOLVER, assert_refused, errors};
+use amortised_tests::driver::File;
+use amortised_tests::scale::{
+    ACCESSORS, LAZY, REDUNDANT, descent, doubling, endless, nested_ticks, rotations, stating,
+};
+
+/// `bound` is inferred and proved when stated, and the false bound `less` is refused.
+fn assert_bound(text: &str, bound: &str, less: &str) {
+    let file = File::analyse(text, SOLVER);
+    assert_eq!(file.function("f").1.bound.as_deref(), Some(bound), "{}", file.errors());
+    assert_eq!(errors(&stating(text, bound)), "");
+    assert_refused(&File::analyse(&stating(text, less), SOLVER).errors());
+}
+
+#[test]
+fn accessors_that_look_at_children() {
+    assert_bound(ACCESSORS, r#"pot = "59|child| - 59""#, r#"pot = "|child| - 1""#);
+}
+
+#[test]
+fn a_helper_that_changes_only_keys() {
+    assert_bound(
+        LAZY,
+        r#"pot = "7/2 rk_right(a) + 7/2 rk_right(b) + 7 log|a| + 7 log|b|", result = "7/2 rk_right""#,
+        r#"pot = "1/2 rk_right(a) + 1/2 rk_right(b) + log|a| + log|b|", result = "1/2 rk_right""#,
+    );
+}
+
+#[test]
+fn a_redundant_test_in_a_loop() {
+    assert_bound(REDUNDANT, r#"pot = "rk(root) + 2.297 log|root|", result = "rk""#, r#"pot = "9 log|root| + 9""#);
+}
+
+#[test]
+fn twelve_conditional_rotations() {
+    assert_bound(&rotations(12), r#"pot = "13|link| - 13""#, r#"pot = "12.99|link| - 12.99""#);
+}
+
+#[test]
+fn twice_the_rotations_make_a_system_at_most_twice_as_large() {
+    let unknowns = |count| File::analyse(&rotations(count), SOLVER).function("f").1.effort.unknowns;
+    assert!(unknowns(24) <= 2 * unknowns(12) + 50, "{} against {}", unknowns(24), unknowns(12));
+}
+
+#[test]
+fn helpers_that_double_their_calls() {
+    assert_bound(&doubling(16), r#"pot = "131071""#, r#"pot = "131070""#);
+}
+
+#[test]
+fn branches_that_wait_for_one_another_in_a_block() {
+    assert_bound(&nested_ticks(20), r#"pot = "210""#, r#"pot = "209""#);
+}
+
+#[test]
+fn several_levels_in_one_call() {
+    assert_bound(&descent(4), r#"pot = "1/4 |link| - 1/4""#, r#"pot = "0.249|link| - 0.249""#);
+}
+
+#[test]
+fn a_large_function_without_a_bound_is_told_so() {
+    assert!(errors(&endless()).starts_with("could not prove any bound"));
+}
