@@ -41,16 +41,16 @@ fn duplicate<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, mut ty: Ty<'a>) -
             .collect::<Lowering<Vec<_>>>()
     };
     let is_derived = |own: Ty<'a>| own.head == ty.head && program.has_derived_clone(ty);
-    Ok(match value {
-        &Value::Data(own, variant, ref fields) if is_derived(own) => Value::Data(own, variant, all(variant, fields)?),
-        &Value::Choice(own, ref tag, ref variants) if is_derived(own) => {
+    Ok(match *value {
+        Value::Data(own, variant, ref fields) if is_derived(own) => Value::Data(own, variant, all(variant, fields)?),
+        Value::Choice(own, ref tag, ref variants) if is_derived(own) => {
             let variants = variants
                 .iter()
                 .enumerate()
                 .map(|(variant, fields)| fields.as_ref().map(|it| all(variant, it)).transpose());
             Value::Choice(own, tag.clone(), variants.collect::<Lowering<_>>()?)
         }
-        &Value::Tree(from) => {
+        Value::Tree(from) => {
             let to = store.out.var(&store.out.names[from].clone());
             store.out.emit(store.state, Step::Rekey { to, from }, None);
             store.out.nodes.extend(store.out.is_node(store.state, from).then_some(to));

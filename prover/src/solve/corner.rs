@@ -107,7 +107,7 @@ fn rises_less(a: &[f64], p: f64, b: &[f64], q: f64) -> bool {
     let (mut at, length) = (0, a.len());
     while at < length {
         let gap = a[at] / p - b[at] / q;
-        if gap > TOLERANCE || gap < -TOLERANCE {
+        if gap.abs() > TOLERANCE {
             return gap < 0.0;
         }
         at += 1;

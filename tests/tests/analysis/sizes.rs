@@ -1,13 +1,14 @@
 //! The two procedures that reason about sizes, against brute force and against each other.
 
-use crate::common::{SOLVER, core, module};
+use crate::common::{core, module};
 use amortised_analysis::check::checker::check_sizes;
 use amortised_analysis::check::cone::Cone;
 use amortised_analysis::check::derivation::Derivation;
 use amortised_analysis::check::route::Route;
+use amortised_analysis::check::sizes::is_growth;
 use amortised_analysis::language::Settled;
 use amortised_analysis::linear::Linear;
-use amortised_tests::driver::File;
+use amortised_tests::soundness::subject;
 use fastrand::Rng;
 
 const LARGEST: i64 = 8;
@@ -71,21 +72,17 @@ fn the_checker_entails_only_what_is_true_and_all_that_the_cone_shows() {
     assert!(verdicts.iter().all(|&count| count > 200), "{verdicts:?}");
 }
 
-/// `grow` needs a growth fact, so the plain facts of its group, which have constants, are searched a second time.
+/// A search for growth facts goes over the plain ones again, constants and all. The last two seeds depend on that.
 #[test]
-fn plain_facts_stay_true_beside_growth() {
-    let text = module(
-        "fn grow(a: Tree<u8>, b: Tree<u8>, c: Tree<u8>) -> Tree<u8> {
-            let Node(left, _, right) = b else { return Tree::node(c, 0, a) };
-            let below = f(*right, Tree::node(Leaf, 0, c));
-            match *left {
-                Leaf => Tree::node(below, 0, a),
-                Node(x, _, y) => Tree::node(Tree::node(below, 0, *x), 0, Tree::node(*y, 0, a)),
-            }
+fn the_checker_accepts_the_size_facts_of_random_programs() {
+    let mut grown = 0;
+    for seed in (1..1_000).step_by(2).chain([11_007, 26_043]) {
+        let (program, root, _) = subject(seed);
+        let mut derivation = Derivation::new(&program, Route::Exact);
+        if derivation.prepare(root).is_ok() && derivation.sizes.values().flatten().any(is_growth) {
+            grown += 1;
+            assert_eq!(check_sizes(&derivation, vec![root]), Ok(()), "seed {seed}\n{program}");
         }
-        #[amortised(cost = \"ticks\")] fn f(a: Tree<u8>, b: Tree<u8>) -> Tree<u8> {
-            grow(Tree::node(b, 0, a.clone()), a, Leaf)
-        }",
-    );
-    assert!(!File::analyse(&text, SOLVER).errors().contains("defect"));
+    }
+    assert!(grown > 50, "{grown}");
 }
