@@ -25,6 +25,7 @@ use proc_macro::TokenStream;
 /// | `cost = "ticks"` | Calls and loops are free. |
 /// | `explain` | Show the derivation in the build output. |
 /// | `assume` | Skip the proof. An instrumented build still audits the bound. |
+/// | `assume_balanced` | Claim the bound only for trees that have their structure's invariant. |
 ///
 /// The proved bound is added to the function's documentation.
 #[proc_macro_attribute]

@@ -123,7 +123,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     let is_sound = errors.certain.is_empty() && errors.deferred.is_none();
     // Instrumenting reads helpers that no proof needs, whose claims must not get witnesses.
     if work.task != Task::Body {
-        for text in analysis.verdicts.iter().flat_map(|verdict| &verdict.explanation) {
+        for text in analysis.verdicts.iter().filter_map(report::explained) {
             eprintln!("{text}");
         }
         let marks = if own.kind == Kind::Function { Vec::new() } else { source.marks(own) };

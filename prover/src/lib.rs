@@ -1,9 +1,11 @@
 //! The type system behind the `amortised` crate. It has no stable interface: depend on `amortised`.
 //!
 //! For a program in the core [`language`], [`prove`] searches for signatures that [`check`] accepts, with a back
-//! end from [`solve`], and [`refute`] looks for a run that breaks a bound. Nothing here knows Rust's syntax.
+//! end from [`solve`], and [`refute`] looks for a run that breaks a bound. [`balance`] adds what follows from a tree's
+//! invariant. Nothing here knows Rust's syntax.
 
 pub mod annotation;
+pub mod balance;
 pub mod check;
 pub mod language;
 pub mod limits;

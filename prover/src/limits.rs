@@ -63,5 +63,9 @@ pub const EXACT_UNKNOWNS: usize = 3_000;
 pub const EXACT_WORK: u32 = 2_000_000;
 /// z3's `rlimit` does not see its numbers grow. Past this time the answer is an error, and never another bound.
 pub const EXACT_MILLISECONDS: u64 = 3_000;
+/// Interpreter steps in one search for an invariant, or for a run that breaks it.
+pub const GUESS_STEPS: usize = 1_000_000;
+/// Steps in the proof of one invariant.
+pub const BALANCE_STEPS: usize = 1_000_000;
 /// Interpreter steps in one search for a counterexample.
 pub const REFUTATION_STEPS: usize = 1_200_000;

@@ -190,7 +190,7 @@ impl File {
                     signature: bound.map(|bound| bound.signature.clone()),
                     bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),
                     documentation: bound.map(|bound| report::documentation(&verdict.goal, bound, &name)),
-                    explanation: verdict.explanation,
+                    explanation: report::explained(&verdict),
                     effort: verdict.effort,
                     summary: verdict.summary,
                     name,

@@ -1,7 +1,7 @@
 //! A body in flow form: a few kinds of statement on places, in nested blocks.
 
 use crate::collections::CollectVec;
-use crate::language::Tags;
+use crate::language::{Operator, Tags};
 use crate::rational::Rational;
 use crate::source::{Def, Refusal, Site};
 use crate::typing::Ty;
@@ -118,6 +118,7 @@ pub enum Callee<'a> {
     View(usize),
     /// The number of a variant.
     Discriminant,
+    Compute(Operator),
     Not,
 }
 

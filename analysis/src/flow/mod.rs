@@ -29,6 +29,8 @@ type Built<'a> = Result<Rc<Body<'a>>, Refusal<'a>>;
 /// The bodies that have been asked for.
 pub struct Program<'p, 'a> {
     pub types: &'p Types<'a>,
+    /// Whether arithmetic is kept. Otherwise it is work on keys, with unknown results.
+    pub follows_numbers: bool,
     bodies: RefCell<Map<Instance<'a>, Option<Built<'a>>>>,
     /// For each closure, a tuple of what it captures.
     captures: RefCell<Map<Instance<'a>, Ty<'a>>>,
@@ -55,7 +57,11 @@ pub fn definition<'a>(instance: Instance<'a>) -> Option<Def<'a>> {
 impl<'p, 'a> Program<'p, 'a> {
     pub fn new(types: &'p Types<'a>) -> Self {
         let (bodies, captures, copies, depth, probes) = Default::default();
-        Self { types, bodies, captures, copies, depth, probes }
+        Self { types, follows_numbers: false, bodies, captures, copies, depth, probes }
+    }
+
+    pub fn with_numbers(types: &'p Types<'a>) -> Self {
+        Self { follows_numbers: true, ..Self::new(types) }
     }
 
     /// A function for any generic arguments that hold no tree.
@@ -92,6 +98,11 @@ impl<'p, 'a> Program<'p, 'a> {
 
     pub fn fields(&self, ty: Ty<'a>, variant: usize) -> &'a [Ty<'a>] {
         self.all_fields(ty).get(variant).map_or(&[], Vec::as_slice)
+    }
+
+    /// Where a field is in the record of a key. An enum's starts with its tag, and has the fields of every variant.
+    pub fn key_index(&self, ty: Ty<'a>, variant: usize, field: usize) -> usize {
+        usize::from(Types::is_enum(ty)) + self.all_fields(ty).iter().take(variant).map(Vec::len).sum::<usize>() + field
     }
 
     pub fn layout(&self, ty: Ty<'a>) -> Layout<'a> {

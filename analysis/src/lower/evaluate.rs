@@ -300,6 +300,11 @@ fn primitive<'a>(
     let keys = values.iter().map(|value| store.key(value)).collect::<Lowering<Vec<_>>>()?;
     Ok(Value::Key(match (callee, &keys[..]) {
         (Callee::Convert, [key]) => store.out.copy(store.state, key.clone()),
+        (Callee::Compute(operator), _) => {
+            let to = store.out.var("");
+            store.out.emit(store.state, Step::Compute { to, operator, operands: keys }, None);
+            Key::Var(to)
+        }
         (Callee::View(name), [key]) => key.field(name),
         (Callee::CompareBy, [by, .., right]) => {
             branches::answer(store, Some(by.clone()), [keys[keys.len() - 2].clone(), right.clone()], true)

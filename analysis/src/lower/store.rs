@@ -55,7 +55,7 @@ impl<'a> Store<'_, 'a> {
                 Projection::Field(of, variant, index) if inside.is_empty() => {
                     location.path.push(Field { of, variant, index })
                 }
-                Projection::Field(of, variant, index) => inside.push(Some(self.key_index(of, variant, index))),
+                Projection::Field(of, variant, index) => inside.push(Some(self.program.key_index(of, variant, index))),
                 Projection::Deref(_) if !inside.is_empty() => {}
                 Projection::Deref(ty) => match self.load(&location)? {
                     Value::Loan(target) => location = Rc::unwrap_or_clone(target),
@@ -222,15 +222,16 @@ impl<'a> Store<'_, 'a> {
         Ok(())
     }
 
-    /// Where a field is in the record of a key. An enum's starts with its tag, and has the fields of every variant.
-    pub fn key_index(&self, ty: Ty<'a>, variant: usize, field: usize) -> usize {
-        usize::from(Types::is_enum(ty))
-            + self.program.all_fields(ty).iter().take(variant).map(Vec::len).sum::<usize>()
-            + field
-    }
-
     /// A value as one key. Its loans are released, and a tree in it is lost, so that any later use is refused.
     pub fn key(&mut self, value: &Value<'a>) -> Lowering<'a, Key> {
+        let is_tree = |part: &Value<'a>| match *part {
+            Value::Data(ty, ..) => self.program.types.role(ty).is_some(),
+            _ => matches!(part, Value::Tree(_)),
+        };
+        // Other code could find it there, without its balance.
+        if self.program.follows_numbers && is_tree(value) {
+            return self.refuse("a tree that is kept where only keys are followed, such as a node's payload");
+        }
         let (ty, tag, variants): (_, _, Vec<_>) =
             match value {
                 Value::Key(key) => return Ok(key.clone()),
@@ -254,7 +255,7 @@ impl<'a> Store<'_, 'a> {
             };
         let mut record = Vec::from_iter(Types::is_enum(ty).then_some(tag));
         for (variant, fields) in variants {
-            record.resize(self.key_index(ty, variant, 0), Key::Tag(0));
+            record.resize(self.program.key_index(ty, variant, 0), Key::Tag(0));
             for field in fields {
                 record.push(self.key(field)?);
             }

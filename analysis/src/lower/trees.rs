@@ -29,7 +29,7 @@ pub fn unfold<'a>(
         }
         Value::Key(key) if !types.holds_trees(ty) => {
             return Ok((0..fields.len())
-                .map(|index| Value::Key(key.field(store.key_index(ty, variant, index))))
+                .map(|index| Value::Key(key.field(store.program.key_index(ty, variant, index))))
                 .collect());
         }
         &Value::Tree(tree) if types.form(ty).is_some() => tree,

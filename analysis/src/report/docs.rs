@@ -1,5 +1,6 @@
 //! The paragraph that a function's rustdoc gets.
 
+use super::balance;
 use crate::annotation::print;
 use crate::collections::CollectVec;
 use crate::language::CostModel;
@@ -28,17 +29,39 @@ pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
         CostModel::Calls => "Cost counts the calls and loop rounds within one call",
         CostModel::Ticks => "Cost counts ticks",
     };
-    let others =
-        bound.assumptions.iter().filter(|other| *other != name).map(|other| format!("`{other}`")).collect_vec();
-    let status = match &others[..] {
+    let others = |are_assumed: bool| {
+        let others = bound.assumptions.iter().filter(|other| other.0 != name && other.1 == are_assumed);
+        others.map(|other| format!("`{}`", other.0)).collect_vec()
+    };
+    let mut conditions = Vec::new();
+    if let assumed @ [_, ..] = &others(true)[..] {
+        conditions.push(format!("the assumed bound of {} holds", assumed.join(" and of ")));
+    }
+    if let balanced @ [_, ..] = &others(false)[..] {
+        conditions.push(format!("the arguments of {} are balanced", balanced.join(" and of ")));
+    }
+    let mut reason = String::new();
+    match &bound.premise {
+        Some(premise) if premise.is_assumed => {
+            conditions.push("its arguments are balanced".to_owned());
+            reason = format!(", provided that {}", balance::invariant(premise));
+        }
+        Some(premise) => reason = format!(", since {}", balance::invariant(premise)),
+        None => {}
+    }
+    let status = match &conditions[..] {
         _ if goal.arguments.assume => "**Assumed, not proved:**".to_owned(),
         [] => "**Proved:**".to_owned(),
-        _ => format!("**Proved if the assumed bound of {} holds:**", others.join(" and of ")),
+        _ => format!("**Proved if {}:**", conditions.join(", and ")),
     };
+    let doubt = bound
+        .doubt
+        .as_ref()
+        .map(|doubt| format!(" It is linear because {}.", balance::doubt(doubt).replace('\n', "; ")));
     let apart = if bound.shares_potential {
         ""
     } else {
         " It does not keep the potential that the other marked functions store."
     };
-    format!("{status} {claim}. {counted}; a size counts leaves.{apart}")
+    format!("{status} {claim}{reason}. {counted}; a size counts leaves.{apart}{}", doubt.unwrap_or_default())
 }

@@ -35,7 +35,7 @@ fn draw(tree: TreeId, heap: &Heap) -> Vec<String> {
     rows.into_iter().map(String::from_iter).collect_vec()
 }
 
-fn figure(number: f64) -> String {
+pub(super) fn figure(number: f64) -> String {
     format!("{number:.3}").trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 

@@ -1,5 +1,6 @@
 //! Puts outcomes in words. A failure is data elsewhere, and gets its wording here.
 
+mod balance;
 mod causes;
 mod docs;
 mod drawing;
@@ -20,7 +21,7 @@ use crate::lower::Functions;
 use crate::potential::Signature;
 use crate::prove::{Blame, Halt};
 use crate::source::{Problem, Site};
-use crate::verdict::{Analysis, Failure, Fault, Goal, Scopes};
+use crate::verdict::{Analysis, Failure, Fault, Goal, Scopes, Verdict};
 use syn::{Error, LitStr};
 
 /// What it takes to speak about one marked function.
@@ -74,6 +75,16 @@ pub fn errors<'a>(analysis: &Analysis<'a>, own: Site<'a>) -> Errors {
 
 pub fn explanation<'a>(functions: &Functions<'a>, goal: &Goal<'a>, derivation: &Derivation, proof: &Proof) -> String {
     Wording { program: functions.program(), functions, goal }.explanation(derivation, proof)
+}
+
+/// What `explain` prints for a function that asks for it.
+pub fn explained(verdict: &Verdict) -> Option<String> {
+    let by_balance = || {
+        let bound = verdict.bound.as_ref().filter(|_| verdict.goal.arguments.explain)?;
+        let (name, claim) = (&verdict.goal.def.name, pasteable(&bound.signature, &verdict.goal.scopes));
+        Some(format!("derivation for `{name}`: {claim}\n\n{}\n", balance::derivation(bound.premise.as_ref()?)))
+    };
+    verdict.explanation.clone().or_else(by_balance)
 }
 
 /// Stable Rust cannot underline a part of a string, so the message does.
@@ -133,12 +144,21 @@ impl Wording<'_, '_> {
             None => self.error(None, message),
         };
         match failure {
-            Failure::Hole(signature) => {
-                vec![on_annotation(format!(
-                    "inferred bound: {}{}",
-                    pasteable(signature, &self.goal.scopes),
-                    self.causes(signature)
-                ))]
+            Failure::Hole(found) => {
+                let note = match (&found.premise, &found.doubt) {
+                    (Some(premise), _) => format!("\nnote: it rests on this: {}", balance::invariant(premise)),
+                    (_, Some(doubt)) => format!("\nnote: it is linear because {}", balance::doubt(doubt)),
+                    _ => self.causes(&found.claim),
+                };
+                vec![on_annotation(format!("inferred bound: {}{note}", pasteable(&found.claim, &self.goal.scopes)))]
+            }
+            Failure::Doubted(doubt) => {
+                vec![on_annotation(format!("{}: {}", self.heading(false), balance::doubt(doubt)))]
+            }
+            Failure::Unbalanced { disproof, nearest } => {
+                let mut lines = disproof.as_deref().map(balance::disproof).unwrap_or_default();
+                lines.push(self.advice(nearest.as_ref()));
+                vec![on_annotation(format!("{}\n{}", self.heading(disproof.is_some()), lines.join("\n")))]
             }
             Failure::Halted(Halt::Limit(exceeded)) => vec![self.error(None, limit(*exceeded))],
             Failure::Halted(Halt::Rejected(flaw)) => {
@@ -165,19 +185,23 @@ impl Wording<'_, '_> {
                 ))]
             }
             Failure::Unproved { counterexample, blame, nearest } => {
-                let (heading, mut lines) = match counterexample {
-                    Some(found) => (format!("bound does not hold for `{name}`"), self.counterexample(found)),
-                    None if self.goal.stated.is_some() => {
-                        (format!("could not prove the bound of `{name}`"), Vec::new())
-                    }
-                    None => (format!("could not prove any bound for `{name}`"), Vec::new()),
-                };
+                let heading = self.heading(counterexample.is_some());
+                let mut lines = counterexample.as_ref().map(|found| self.counterexample(found)).unwrap_or_default();
                 lines.push(self.advice(nearest.as_ref()));
                 let mut errors = vec![on_annotation(format!("{heading}\n{}", lines.join("\n")))];
                 errors.push_all(blame.iter().map(|blame| self.blame(&heading, blame)));
                 errors
             }
         }
+    }
+
+    fn heading(&self, is_refuted: bool) -> String {
+        let verdict = match self.goal.stated {
+            _ if is_refuted => "bound does not hold for",
+            Some(_) => "could not prove the bound of",
+            None => "could not prove any bound for",
+        };
+        format!("{verdict} `{}`", self.goal.def.name)
     }
 
     fn advice(&self, nearest: Option<&Signature>) -> String {

@@ -1,21 +1,42 @@
 //! The bound that a marked function ends with.
 
+use super::balance::{Doubt, Premise};
 use super::{Goal, Scopes};
 use crate::language::Program;
 use crate::potential::{Basis, Potential, Signature};
+
+/// What a search gave. It borrows nothing, so that one attribute can leave it for another.
+#[derive(Clone)]
+pub struct Found {
+    pub claim: Signature,
+    pub shares_potential: bool,
+    /// The invariant that it rests on.
+    pub premise: Option<Premise>,
+    /// Why it is linear, although runs suggest an invariant.
+    pub doubt: Option<Doubt>,
+}
+
+impl Found {
+    pub(super) fn new(claim: Signature) -> Self {
+        Self { claim, shares_potential: true, premise: None, doubt: None }
+    }
+}
 
 pub struct Bound {
     pub signature: Signature,
     /// The part of `pot` that `result` hands back.
     pub stored: Potential,
     pub expected: bool,
-    /// The assumed functions that it rests on, this one included.
-    pub assumptions: Vec<String>,
+    /// The functions that it rests on that are assumed, this one included, or else are other ones that assume balance.
+    pub assumptions: Vec<(String, bool)>,
     pub shares_potential: bool,
+    pub premise: Option<Premise>,
+    pub doubt: Option<Doubt>,
 }
 
 impl Bound {
-    pub(super) fn new(program: &Program, goal: &Goal, signature: Signature, shares_potential: bool) -> Self {
+    pub(super) fn new(program: &Program, goal: &Goal, found: Found) -> Self {
+        let Found { claim: signature, shares_potential, premise, doubt } = found;
         let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
         let owned = |forms: &mut dyn Iterator<Item = bool>| {
             forms.enumerate().filter(|form| form.1).map(|form| form.0).collect::<Vec<_>>()
@@ -37,13 +58,22 @@ impl Bound {
                 kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(signature.pot.get(&basis))));
             }
         }
+        let mut assumptions = program.assumptions(goal.id);
+        assumptions.retain(|(name, is_assumed)| *is_assumed || *name != function.name);
         Self {
             signature,
             stored,
             expected: program.tosses_coins(goal.id),
-            assumptions: program.assumptions(goal.id),
+            assumptions,
             shares_potential,
+            premise,
+            doubt,
         }
+    }
+
+    /// Whether it rests on anything that was not proved.
+    pub fn is_assumed(&self) -> bool {
+        !self.assumptions.is_empty() || self.premise.as_ref().is_some_and(|premise| premise.is_assumed)
     }
 
     /// What is left of `pot` besides the stored potential.

@@ -1,11 +1,12 @@
 //! Drives the prover for each goal, from the cheapest attempt to the dearest.
 
-use super::Goal;
+use super::balance::{Balance, Disproof, Doubt};
+use super::{Found, Goal, Request};
 use crate::check::checker::{self, Proof};
 use crate::language::{Expr, FunctionId, Program, Role, Settled, Site, Step};
 use crate::limits::Limit;
-use crate::potential::{Basis, Signature};
-use crate::prove::{Attempt, Blame, Halt, Prover, optional};
+use crate::potential::{Basis, Potential, Signature};
+use crate::prove::{self, Attempt, Blame, Halt, Prover, optional};
 use crate::refute::{Counterexample, refute};
 
 pub enum Failure {
@@ -15,10 +16,17 @@ pub enum Failure {
         blame: Option<Box<Blame>>,
         nearest: Option<Signature>,
     },
+    /// The structure has an invariant, and that does not give the bound.
+    Unbalanced {
+        disproof: Option<Box<Disproof>>,
+        nearest: Option<Signature>,
+    },
+    /// An invariant might give the bound, but is not kept.
+    Doubted(Box<Doubt>),
     /// This callee has a bound of its own, and its calls have none together.
     Repeated(FunctionId),
     /// `pot = "?"` fails on purpose.
-    Hole(Signature),
+    Hole(Box<Found>),
     MixedCosts {
         site: Site,
         callee: FunctionId,
@@ -32,51 +40,120 @@ impl From<Halt> for Failure {
     }
 }
 
-/// A proof and whether it keeps the shared potential, or a failure. A function has neither if it is assumed,
-/// or if an error has been reported for it or for a function that it calls.
-pub(super) type Outcome = Option<Result<(Proof, bool), Failure>>;
+/// A bound with its proof, unless it rests on an invariant.
+type Decided = Result<(Found, Option<Proof>), Failure>;
+/// A function has none if it is assumed, or if an error has been reported for it or for a function that it calls.
+pub(super) type Outcome = Option<Decided>;
 
-/// `wanted` says of each goal whether its outcome is needed. The others only lend their potential.
-pub(super) fn decide(
-    prover: &mut Prover,
-    program: &Program,
-    goals: &[&Goal],
-    wanted: impl Fn(&Goal) -> bool,
-) -> Vec<Outcome> {
-    let mut outcomes = Vec::new();
-    let mut together = Vec::new();
-    for (index, goal) in goals.iter().enumerate() {
-        let mixed = mixed_costs(program, goal.id);
-        let outcome =
-            match (&goal.stated, &goal.result) {
+pub(super) struct Decider<'d, 'p, 'a> {
+    prover: &'d mut Prover<'p>,
+    program: &'d Program,
+    goals: &'d [&'d Goal<'a>],
+    balance: Balance<'d, 'a>,
+}
+
+fn plain(proof: Proof, shares_potential: bool) -> (Found, Option<Proof>) {
+    (Found { shares_potential, ..Found::new(proof.certificate().claim.clone()) }, Some(proof))
+}
+
+impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
+    pub fn new(
+        request: &Request<'d, 'a>,
+        prover: &'d mut Prover<'p>,
+        program: &'d Program,
+        goals: &'d [&'d Goal<'a>],
+    ) -> Self {
+        Self { prover, program, goals, balance: Balance::new(request, program, goals) }
+    }
+
+    /// `wanted` says of each goal whether its outcome is needed. The others only lend their potential.
+    pub fn decide(&mut self, wanted: &dyn Fn(&Goal) -> bool) -> Vec<Outcome> {
+        let (program, goals, mut outcomes, mut together) = (self.program, self.goals, Vec::new(), Vec::new());
+        for (index, goal) in goals.iter().enumerate() {
+            let mixed = mixed_costs(program, goal.id);
+            outcomes.push(match (&goal.stated, &goal.result) {
                 _ if is_broken(program, goal.id) || goal.arguments.assume => None,
                 _ if mixed.is_some() => mixed.map(Err),
                 (None, None) => {
-                    together.push(index);
-                    None
+                    let balanced = self.balance.is_likely(goal).then(|| self.by_balance(goal)).flatten();
+                    together.extend(balanced.is_none().then_some(index));
+                    balanced
                 }
                 _ if !wanted(goal) => None,
-                (Some(claim), _) => Some(check(prover, program, goal.id, claim).map(|proof| (proof, true))),
+                (Some(claim), _) => Some(self.check(goal, claim)),
                 (None, Some(result)) => {
-                    let inferred = prover.infer_pot(goal.id, result).map_err(Failure::from);
-                    Some(inferred.and_then(|proof| {
-                        proof.map(|proof| (proof, true)).ok_or_else(|| no_bound(prover, program, goal))
-                    }))
+                    let inferred = self.prover.infer_pot(goal.id, result).map(|it| it.map(|proof| plain(proof, true)));
+                    self.inferred(goal, inferred, true)
                 }
-            };
-        outcomes.push(outcome);
+            });
+        }
+        let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
+        let roots: Vec<_> = together.iter().map(|&index| goals[index].id).collect();
+        for (index, inferred) in together.into_iter().zip(self.prover.infer_together(&roots, &stated)) {
+            let inferred = inferred.map(|it| it.map(|it| plain(it.proof, it.shares_potential)));
+            outcomes[index] = self.inferred(goals[index], inferred, wanted(goals[index]));
+        }
+        outcomes
     }
-    let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
-    let inferred = prover.infer_together(&together.iter().map(|&index| goals[index].id).collect::<Vec<_>>(), &stated);
-    for (index, inferred) in together.into_iter().zip(inferred) {
-        outcomes[index] = match inferred {
-            Ok(Some(inferred)) => Some(Ok((inferred.proof, inferred.shares_potential))),
-            _ if !wanted(goals[index]) => None,
-            Ok(None) => Some(Err(no_bound(prover, program, goals[index]))),
-            Err(halt) => Some(Err(halt.into())),
+
+    fn by_balance(&mut self, goal: &Goal<'a>) -> Outcome {
+        let (claim, premise) = self.balance.infer(goal, &goal.result.clone().unwrap_or_default())?;
+        Some(Ok((Found { premise: Some(premise), ..Found::new(claim) }, None)))
+    }
+
+    /// Where the usual inference gave no logarithmic bound, an invariant may.
+    fn inferred(
+        &mut self,
+        goal: &Goal<'a>,
+        inferred: prove::Outcome<(Found, Option<Proof>)>,
+        is_wanted: bool,
+    ) -> Outcome {
+        let is_good = matches!(&inferred, Ok(Some((found, _))) if is_logarithmic(&found.claim));
+        let standing = (!is_good && self.balance.recurses(goal)).then(|| self.balance.standing(goal)).flatten();
+        if let Some(balanced) = matches!(standing, Some(Ok(()))).then(|| self.by_balance(goal)).flatten() {
+            return Some(balanced);
+        }
+        match (inferred, standing.and_then(Result::err)) {
+            (Ok(Some((found, proof))), doubt) => Some(Ok((Found { doubt, ..found }, proof))),
+            _ if !is_wanted => None,
+            (_, Some(doubt)) => Some(Err(Failure::Doubted(Box::new(doubt)))),
+            (Ok(None), _) => Some(Err(no_bound(self.prover, self.program, goal))),
+            (Err(halt), _) => Some(Err(halt.into())),
+        }
+    }
+
+    fn check(&mut self, goal: &Goal<'a>, claim: &Signature) -> Decided {
+        let is_likely = self.balance.is_likely(goal);
+        let balanced = |balance: &mut Balance<'d, 'a>, is_due: bool| {
+            let premise = is_due.then(|| balance.check(goal, claim))??;
+            Some((Found { premise: Some(premise), ..Found::new(claim.clone()) }, None))
         };
+        if let Some(decided) = balanced(&mut self.balance, is_likely) {
+            return Ok(decided);
+        }
+        let failure = match check(self.prover, self.program, goal.id, claim) {
+            Ok(proof) => return Ok(plain(proof, true)),
+            Err(failure) => failure,
+        };
+        balanced(&mut self.balance, !is_likely).ok_or_else(|| match (self.balance.standing(goal), failure) {
+            (Some(Err(doubt)), _) if self.balance.recurses(goal) => Failure::Doubted(Box::new(doubt)),
+            (Some(Ok(())), failure) => {
+                let plain = if let Failure::Unproved { nearest, .. } = failure { nearest } else { None };
+                let nearest = self.balance.infer(goal, &claim.result).map(|found| found.0).or(plain);
+                Failure::Unbalanced { disproof: self.balance.disprove(goal, claim).map(Box::new), nearest }
+            }
+            (_, failure) => failure,
+        })
     }
-    outcomes
+}
+
+/// Whether a bound hands back as much of each part of the rank as it takes.
+pub(super) fn is_logarithmic(bound: &Signature) -> bool {
+    let greatest = |side: &Potential, like: &Basis| {
+        let alike = side.0.iter().filter(|term| std::mem::discriminant(&term.0) == std::mem::discriminant(like));
+        alike.fold(crate::rational::Rational::ZERO, |most, term| most.max(term.1))
+    };
+    Basis::rank(0).iter().all(|part| greatest(&bound.pot, part) <= greatest(&bound.result, part))
 }
 
 /// Whether the function, or one that it reaches, has neither a body nor a bound to stand for it.
@@ -160,15 +237,8 @@ fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signa
 fn nearest(prover: &mut Prover, root: FunctionId, claim: &Signature) -> Result<Option<Signature>, Halt> {
     let found = |proof| Ok::<_, Halt>(optional(proof)?.map(|proof: Proof| proof.certificate().claim.clone()));
     let keeping = if claim.result.0.is_empty() { None } else { found(prover.infer_pot(root, &claim.result))? };
-    let logarithmic = |found: &Signature| {
-        let greatest = |side: &crate::potential::Potential, like: &Basis| {
-            let alike = side.0.iter().filter(|term| std::mem::discriminant(&term.0) == std::mem::discriminant(like));
-            alike.fold(crate::rational::Rational::ZERO, |most, term| most.max(term.1))
-        };
-        Basis::rank(0).iter().all(|part| greatest(&found.pot, part) <= greatest(&found.result, part))
-    };
     Ok(match keeping {
-        Some(keeping) if logarithmic(&keeping) => Some(keeping),
+        Some(keeping) if is_logarithmic(&keeping) => Some(keeping),
         keeping => found(prover.infer(root))?.or(keeping),
     })
 }

@@ -3,7 +3,9 @@
 use super::Fault;
 use super::scopes::{Scopes, hidden_trees};
 use crate::annotation;
+use crate::flow::{Program, definition};
 use crate::language::{Function, FunctionId};
+use crate::lower::Functions;
 use crate::potential::{Potential, Signature};
 use crate::source::{Arguments, Def, Site};
 use crate::typing::Types;
@@ -21,6 +23,21 @@ pub struct Goal<'a> {
     pub(super) fault: Option<Fault<'a>>,
 }
 
+/// Puts each marked function's annotation on its core function. Those that are not among the goals are added.
+pub(super) fn attach_all<'a>(flow: &Program<'_, 'a>, functions: &mut Functions<'a>, goals: &mut Vec<Goal<'a>>) {
+    for index in 0..functions.lowered.len() {
+        let (instance, id) = (functions.lowered[index].instance, functions.lowered[index].id);
+        let Some(def) = definition(instance).filter(|&def| flow.types.source.is_goal(def)) else { continue };
+        let known = goals.iter().position(|goal| goal.def == def).unwrap_or(goals.len());
+        goals.extend((known == goals.len()).then(|| Goal::read(flow.types, def)));
+        let function = &mut functions.program_mut().functions[id];
+        function.cost = Some(goals[known].arguments.cost.unwrap_or_default());
+        if instance == flow.generic(def) {
+            goals[known].attach(id, function);
+        }
+    }
+}
+
 impl<'a> Goal<'a> {
     pub(super) fn read(types: &Types<'a>, def: Def<'a>) -> Self {
         let (arguments, scopes) = Default::default();
@@ -30,6 +47,7 @@ impl<'a> Goal<'a> {
         for defaults in marks.iter().flatten().flat_map(Arguments::parse_for_module) {
             goal.arguments.cost = goal.arguments.cost.or(defaults.cost);
             goal.arguments.explain |= defaults.explain;
+            goal.arguments.assume_balanced |= defaults.assume_balanced;
         }
         goal
     }
@@ -65,7 +83,7 @@ impl<'a> Goal<'a> {
 
     /// Puts the stated bound on the core function. One whose annotation is wrong loses its body, so that nothing
     /// is said of its callers.
-    pub(super) fn attach(&mut self, id: FunctionId, function: &mut Function) {
+    fn attach(&mut self, id: FunctionId, function: &mut Function) {
         self.id = id;
         let expected = (self.scopes.arguments.len(), self.scopes.results.len());
         let is_used = self.arguments.assume || !function.body.is_empty();
@@ -75,6 +93,7 @@ impl<'a> Goal<'a> {
         }
         if self.fault.is_none() {
             (function.stated, function.assumed) = (self.stated.clone(), self.arguments.assume);
+            function.assumes_balance = self.arguments.assume_balanced && self.stated.is_some();
         } else {
             (self.stated, self.arguments.assume) = (None, false);
             function.body.clear();

@@ -1,12 +1,13 @@
 //! Gives each marked function of an annotated item its verdict: a bound, or a failure.
 
+pub mod balance;
 mod bound;
 mod decide;
 mod goal;
 mod peers;
 mod scopes;
 
-pub use bound::Bound;
+pub use bound::{Bound, Found};
 pub use decide::Failure;
 pub use goal::Goal;
 pub use peers::Inferred;
@@ -21,6 +22,7 @@ use crate::lower::{Functions, summary};
 use crate::prove::{Effort, Prover};
 use crate::solve::Solver;
 use crate::source::{Def, Home, Problem, Refusal, Site};
+use decide::Decider;
 
 pub struct Request<'r, 'a> {
     pub program: &'r flow::Program<'r, 'a>,
@@ -74,17 +76,7 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     let known = known.flatten();
     let roots: Vec<_> = goals.iter().map(|goal| goal.def).collect();
     let mut functions = Functions::lower(flow, &roots);
-    for index in 0..functions.lowered.len() {
-        let (instance, id) = (functions.lowered[index].instance, functions.lowered[index].id);
-        let Some(def) = definition(instance).filter(|&def| source.is_goal(def)) else { continue };
-        let known = goals.iter().position(|goal| goal.def == def).unwrap_or(goals.len());
-        goals.extend((known == goals.len()).then(|| Goal::read(types, def)));
-        let function = &mut functions.program_mut().functions[id];
-        function.cost = Some(goals[known].arguments.cost.unwrap_or_default());
-        if instance == flow.generic(def) {
-            goals[known].attach(id, function);
-        }
-    }
+    goal::attach_all(flow, &mut functions, &mut goals);
     for (id, function) in functions.program_mut().functions.iter_mut().enumerate().filter(|it| it.1.identity == 0) {
         function.identity = request.identity.wrapping_add(id as u64).max(1);
     }
@@ -99,13 +91,12 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     let mut prover = Prover::new(program, request.solver);
     let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
     let mut outcomes: Vec<_> = roots.iter().map(|_| None).collect();
-    let decided = decide::decide(&mut prover, program, &ordered, |goal| goal.def.home() == Home::Own);
+    let decided = Decider::new(request, &mut prover, program, &ordered).decide(&|goal| goal.def.home() == Home::Own);
     for (index, outcome) in order.into_iter().zip(decided) {
         if index >= own && goals[index].is_open() {
-            let found = outcome.as_ref().and_then(|it| it.as_ref().ok());
             request
                 .inferred
-                .insert(goals[index].def, found.map(|(proof, shares)| (proof.certificate().claim.clone(), *shares)));
+                .insert(goals[index].def, outcome.as_ref().and_then(|it| Some(it.as_ref().ok()?.0.clone())));
         }
         outcomes[index] = outcome;
     }
@@ -114,19 +105,20 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     for (index, (goal, outcome)) in goals.into_iter().zip(outcomes).take(own).enumerate() {
         let (mut failure, mut explanation) = (None, None);
         let found = match outcome {
-            Some(Ok((proof, shares_potential))) => {
-                let derivation = goal.arguments.explain.then(|| prover.derivation_by(proof.route()));
-                explanation = derivation.map(|derivation| (request.explain)(&functions, &goal, derivation, &proof));
-                Some((proof.certificate().claim.clone(), shares_potential))
+            Some(Ok((found, proof))) => {
+                let explain =
+                    |proof: Proof| (request.explain)(&functions, &goal, prover.derivation_by(proof.route()), &proof);
+                explanation = proof.filter(|_| goal.arguments.explain).map(explain);
+                Some(found)
             }
             Some(Err(found)) => {
                 failure = Some(found);
                 None
             }
-            None if goal.arguments.assume => goal.stated.clone().map(|claim| (claim, true)),
+            None if goal.arguments.assume => goal.stated.clone().map(Found::new),
             None => known.clone().filter(|_| index == 0 && !decide::is_broken(program, goal.id)),
         };
-        failure = failure.or(found.clone().filter(|_| goal.arguments.has_hole()).map(|found| Failure::Hole(found.0)));
+        failure = failure.or(found.clone().filter(|_| goal.arguments.has_hole()).map(Box::new).map(Failure::Hole));
         let is_free = goal.def.owner().is_none() && (goal.def == source.own() || goal.def.parent == Some(source.own()));
         let summary = is_free.then(|| {
             let seeds = functions.seed(goal.id).is_some();
@@ -134,7 +126,7 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
             let settle = |function| decide::settle(&mut prover, program, function);
             interface.map(|interface| interface + &summary::write(program, goal.id, settle)).unwrap_or_default()
         });
-        let bound = found.map(|(claim, shares_potential)| Bound::new(program, &goal, claim, shares_potential));
+        let bound = found.map(|found| Bound::new(program, &goal, found));
         let effort = prover.efforts.get(&goal.id).copied().unwrap_or_default();
         verdicts.push(Verdict { goal, bound, failure, explanation, summary, effort });
     }

@@ -2,20 +2,25 @@
 //!
 //! The first attribute to expand infers all their bounds, and leaves them for the others.
 
-use super::Goal;
-use crate::potential::Signature;
+use super::balance::Premise;
+use super::{Found, Goal};
+use crate::potential::Potential;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-/// A bound and whether it keeps the shared potential, or none if the function has none.
-type Known = Option<(Signature, bool)>;
+/// It is none if the function has no bound.
+type Known = Option<Found>;
 
 /// What has been inferred in one compilation, by the places of the functions.
 #[derive(Default)]
-pub struct Inferred(Mutex<BTreeMap<Place, Known>>);
+pub struct Inferred {
+    bounds: Mutex<BTreeMap<Place, Known>>,
+    /// The `pot` that a function's levels give it.
+    lemmas: Mutex<BTreeMap<Place, (Potential, Premise)>>,
+}
 
 /// A file, an offset, and a module path, since a file can be the text of two modules.
 type Place = (PathBuf, usize, String);
@@ -27,11 +32,19 @@ fn key(def: Def) -> Option<Place> {
 
 impl Inferred {
     pub(super) fn get(&self, def: Def) -> Option<Known> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
+        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
     }
 
     pub(super) fn insert(&self, def: Def, bound: Known) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, bound)));
+        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, bound)));
+    }
+
+    pub(super) fn lemma(&self, def: Def) -> Option<(Potential, Premise)> {
+        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
+    }
+
+    pub(super) fn insert_lemma(&self, def: Def, lemma: (Potential, Premise)) {
+        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, lemma)));
     }
 }
 

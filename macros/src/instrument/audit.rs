@@ -107,7 +107,7 @@ impl Audit {
             print(&bound.signature.result, &goal.scopes.coming_out),
         );
         let (counts_calls, expected, assumed) =
-            (goal.arguments.cost != Some(CostModel::Ticks), bound.expected, !bound.assumptions.is_empty());
+            (goal.arguments.cost != Some(CostModel::Ticks), bound.expected, bound.is_assumed());
         let [stored, allowance, handed_back] = [&bound.stored, &bound.allowance(), &bound.signature.result].map(terms);
         Self {
             function: quote! {

@@ -8,7 +8,7 @@
 pub mod checker;
 pub mod cone;
 pub mod derivation;
-mod entail;
+pub(crate) mod entail;
 pub mod explore;
 pub mod fact;
 pub mod knowledge;

@@ -2,7 +2,7 @@
 //!
 //! Both ends are the same build of this crate, so the form has no version.
 
-use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Program, Role, Settled, Step};
+use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Operator, Program, Role, Settled, Step};
 use crate::linear::Linear;
 use crate::potential::{Basis, Potential, Signature};
 use crate::rational::Rational;
@@ -150,7 +150,7 @@ encode!(
 encode!(struct Potential { 0 });
 encode!(struct Signature { pot, result });
 encode!(struct Program { functions });
-encode!(struct Function { name, site, role, trees, keys, results, body, names, stated, cost, assumed, identity, settled });
+encode!(struct Function { name, site, role, trees, keys, results, body, names, stated, cost, assumed, assumes_balance, identity, settled });
 encode!(struct Settled { sizes, tosses_coins, assumptions });
 encode!(struct KeyParameter { var, variants });
 encode!(struct Form { nonempty, list, stores, family });
@@ -188,11 +188,13 @@ encode!(enum Expr {
     Abort { site },
     Absurd,
 });
+encode!(enum Operator { Add, Sub, Mul, Max, Min, Div, Rem, And, Or, Xor, Select, Fit { least, most, is_cast }, });
 encode!(enum Step {
     Leaf { to },
     Node { to, left, key, right },
     Call { function, trees, keys, to_trees, to_keys },
     Compare { to, by, left, right, total },
+    Compute { to, operator, operands },
     Copy { to, from },
     Forget,
     Rekey { to, from },

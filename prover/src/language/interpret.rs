@@ -3,8 +3,8 @@
 //! A run stops at each coin, and at each branch on a key whose value the core language does not have.
 //! Whoever drives it chooses a side, or clones the run to follow both.
 
-use super::{CostModel, Expr, ExprId, FunctionId, Key, Program, Role, Site, Step, Var};
-use crate::potential::Measure;
+use super::{CostModel, Expr, ExprId, FunctionId, Key, Operator, Program, Role, Site, Step, Var};
+use crate::potential::{Measure, Potential};
 use std::rc::Rc;
 
 /// A tree, by its place in a [`Heap`].
@@ -51,6 +51,10 @@ impl Heap {
 
     pub fn measure(&self, tree: TreeId) -> Measure {
         self.0[tree].3
+    }
+
+    pub fn value(&self, potential: &Potential, trees: &[TreeId]) -> f64 {
+        potential.value(&trees.iter().map(|&tree| self.measure(tree)).collect::<Vec<_>>())
     }
 
     /// Runs `work`, and frees the nodes that it made.
@@ -234,6 +238,18 @@ impl<'p> Run<'p> {
                     (Value::Number(a), Value::Number(b)) if natural => Value::Tag((a.cmp(&b) as i8 + 1) as usize),
                     _ => Value::Unknown,
                 };
+            }
+            Step::Compute { to, operator, operands } => {
+                let number = |key: &Key| if let Value::Number(number) = frame.key(key) { Some(number) } else { None };
+                let value = match (operator, frame.key(&operands[0])) {
+                    (Operator::Select, Value::Tag(tag)) => operands.get(tag + 1).map(|chosen| frame.key(chosen)),
+                    (_, Value::Number(a)) if operands.len() == 1 => operator.apply(&[a]).map(Value::Number),
+                    (_, Value::Number(a)) => {
+                        number(&operands[1]).and_then(|b| operator.apply(&[a, b])).map(Value::Number)
+                    }
+                    _ => None,
+                };
+                frame.values[*to] = value.unwrap_or_default();
             }
             Step::Copy { to, from } => frame.values[*to] = frame.key(from),
             Step::Count => self.cost += self.step_cost,

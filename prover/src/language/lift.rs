@@ -126,6 +126,7 @@ fn variables(expr: &mut Expr, visit: &mut dyn FnMut(&mut Var, Use)) {
             Step::Call { keys, to_trees, to_keys, .. } => {
                 (to_trees.iter_mut().chain(to_keys).collect(), keys.iter_mut().collect())
             }
+            Step::Compute { to, operands, .. } => (vec![to], operands.iter_mut().collect()),
             Step::Compare { to, by, left, right, .. } => (vec![to], by.iter_mut().chain([left, right]).collect()),
             Step::Forget | Step::Count | Step::Tick(_) | Step::Walk(_) => return,
         },

@@ -7,8 +7,11 @@
 pub mod encode;
 pub mod interpret;
 pub mod lift;
+mod operator;
 mod print;
 pub mod simplify;
+
+pub use operator::Operator;
 
 use crate::linear::Linear;
 use crate::potential::Signature;
@@ -53,6 +56,8 @@ pub struct Function {
     /// Set on functions that carry the attribute.
     pub cost: Option<CostModel>,
     pub assumed: bool,
+    /// Its stated bound is claimed only for arguments that have their structure's invariant.
+    pub assumes_balance: bool,
     /// The same in every program that holds a copy of this function.
     pub identity: u64,
     /// Set on a function with a stated bound that was analysed elsewhere. Proofs do not look into its body.
@@ -76,7 +81,7 @@ pub struct Settled {
     /// Size facts that have passed the checker.
     pub sizes: Vec<Linear>,
     pub tosses_coins: bool,
-    pub assumptions: Vec<String>,
+    pub assumptions: Vec<(String, bool)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -201,6 +206,11 @@ pub enum Step {
         left: Key,
         right: Key,
         total: bool,
+    },
+    Compute {
+        to: Var,
+        operator: Operator,
+        operands: Vec<Key>,
     },
     /// A new key that is equal to another for now.
     Copy {
@@ -339,11 +349,13 @@ impl Program {
         })
     }
 
-    /// The assumed functions that a bound on `root` rests on.
-    pub fn assumptions(&self, root: FunctionId) -> Vec<String> {
+    /// The functions whose stated bounds a bound on `root` rests on, and that are assumed, or else only assume balance.
+    pub fn assumptions(&self, root: FunctionId) -> Vec<(String, bool)> {
         let mut names = Vec::new();
         for function in self.involved(root) {
-            names.extend(function.assumed.then(|| function.name.clone()));
+            names.extend(
+                (function.assumed || function.assumes_balance).then(|| (function.name.clone(), function.assumed)),
+            );
             names.extend(function.settled.iter().flat_map(|settled| settled.assumptions.clone()));
         }
         names.sort_unstable();

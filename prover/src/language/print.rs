@@ -102,6 +102,9 @@ impl Printer<'_> {
                 let by = by.as_ref().map_or("compare".to_owned(), |by| self.key(by));
                 format!("{} = {by}({}, {})", self.var(*to), self.key(left), self.key(right))
             }
+            Step::Compute { to, operator, operands } => {
+                format!("{} = {}({})", self.var(*to), format!("{operator:?}").to_lowercase(), self.list(&[], operands))
+            }
             Step::Copy { to, from } => format!("{} = copy {}", self.var(*to), self.key(from)),
             Step::Forget => "_ = forget".to_owned(),
             Step::Rekey { to, from } => format!("{} = rekey {}", self.var(*to), self.var(*from)),

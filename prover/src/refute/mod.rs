@@ -6,7 +6,7 @@
 
 pub mod inputs;
 
-use crate::language::interpret::{Heap, Run, Stop, Value};
+use crate::language::interpret::{Heap, Run, Stop, TreeId, Value};
 use crate::language::{FunctionId, Program, Site};
 use crate::limits;
 use crate::potential::{Potential, Signature};
@@ -41,7 +41,7 @@ pub fn outcome(mut run: Run, result: &Potential, heap: &mut Heap, fuel: &mut usi
     match stop {
         Stop::Impossible => None,
         Stop::Returned(trees) => {
-            let after = result.value(&trees.iter().map(|&tree| heap.measure(tree)).collect::<Vec<_>>());
+            let after = heap.value(result, &trees);
             Some(Outcome { after, exact: true, ..so_far })
         }
         Stop::Fork(probability) if forks > 0 => {
@@ -63,6 +63,21 @@ pub fn outcome(mut run: Run, result: &Potential, heap: &mut Heap, fuel: &mut usi
         }
         Stop::Fork(_) | Stop::Aborted | Stop::OutOfFuel => Some(so_far),
     }
+}
+
+/// The potential before a run on these trees, and its outcome, if that is more than the claim allows.
+pub fn excess(
+    run: Run,
+    trees: &[TreeId],
+    claim: &Signature,
+    heap: &mut Heap,
+    fuel: &mut usize,
+) -> Option<(f64, Outcome)> {
+    let (before, mut share) = (heap.value(&claim.pot, trees), RUN_STEPS.min(*fuel));
+    *fuel -= share;
+    let outcome = heap.scratch(|heap| outcome(run, &claim.result, heap, &mut share, FORKS));
+    *fuel = (*fuel + share).saturating_sub(10);
+    Some((before, outcome?)).filter(|(_, outcome)| outcome.cost + outcome.after > before + 1e-9 * (1.0 + before.abs()))
 }
 
 pub fn refute(program: &Program, root: FunctionId, claim: &Signature) -> Option<Counterexample> {
@@ -113,18 +128,11 @@ impl Search<'_> {
             self.fuel = self.fuel.checked_sub(nodes + 10)?;
             let mut heap = Heap::default();
             let trees = inputs::plant(&samples, order, &mut heap);
-            let before = self.claim.pot.value(&trees.iter().map(|&tree| heap.measure(tree)).collect::<Vec<_>>());
             for keys in inputs::keys(&function.keys, &trees, &heap, every_key) {
-                let mut fuel = RUN_STEPS.min(self.fuel);
-                self.fuel -= fuel;
+                (self.fuel > 0).then_some(())?;
                 let run = Run::new(self.program, self.root, &trees, &keys);
-                let outcome = heap.scratch(|heap| outcome(run, &self.claim.result, heap, &mut fuel, FORKS));
-                self.fuel = (self.fuel + fuel).checked_sub(10)?;
-                match outcome {
-                    Some(outcome) if outcome.cost + outcome.after > before + 1e-9 * (1.0 + before.abs()) => {
-                        return Some(Counterexample { trees: samples, order, keys, before, outcome });
-                    }
-                    _ => {}
+                if let Some((before, outcome)) = excess(run, &trees, self.claim, &mut heap, &mut self.fuel) {
+                    return Some(Counterexample { trees: samples, order, keys, before, outcome });
                 }
             }
         }

@@ -11,6 +11,7 @@ pub struct Arguments {
     pub cost: Option<CostModel>,
     pub explain: bool,
     pub assume: bool,
+    pub assume_balanced: bool,
     has_hole: bool,
 }
 
@@ -18,7 +19,8 @@ pub fn is_attribute(attribute: &Attribute) -> bool {
     attribute.path().segments.iter().all(|segment| segment.ident == "amortised")
 }
 
-const KNOWN: &str = "the arguments are `pot = \"…\"`, `result = \"…\"`, `cost = \"…\"`, `explain` and `assume`";
+const KNOWN: &str =
+    "the arguments are `pot = \"…\"`, `result = \"…\"`, `cost = \"…\"`, `explain`, `assume` and `assume_balanced`";
 
 fn invalid(at: &dyn quote::ToTokens, problem: impl std::fmt::Display) -> Error {
     Error::new_spanned(at, format!("invalid annotation: {problem}"))
@@ -41,9 +43,10 @@ impl Arguments {
     pub fn parse_for_module(attribute: &Meta) -> syn::Result<Self> {
         let arguments = Self::parse(attribute)?;
         match arguments.pot.as_ref().or(arguments.result.as_ref()) {
-            Some(text) => {
-                Err(invalid(text, "a bound goes on a function; a module or an impl takes only `cost` and `explain`"))
-            }
+            Some(text) => Err(invalid(
+                text,
+                "a bound goes on a function; a module or an impl takes only `cost`, `explain` and `assume_balanced`",
+            )),
             None => Ok(arguments),
         }
     }
@@ -78,6 +81,7 @@ impl Arguments {
                 }
                 "explain" => arguments.explain = true,
                 "assume" => arguments.assume = true,
+                "assume_balanced" => arguments.assume_balanced = true,
                 _ => return Err(invalid(&key, format!("unknown argument `{key}`; {KNOWN}"))),
             }
             seen.push(key);

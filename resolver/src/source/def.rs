@@ -1,5 +1,6 @@
 //! A definition: a module, an item, a member of one, or a block that holds items.
 
+use super::lexer::{Lexer, Token};
 use super::outline::{File, Kind, Stub};
 use super::vocabulary::Vocabulary;
 use super::{Parsed, name, standard, too_deep};
@@ -170,6 +171,16 @@ impl<'a> Def<'a> {
 
     fn printed(self) -> &'a (String, Vocabulary) {
         self.0.printed.get_or_init(|| (self.syntax().tokens().to_token_stream().to_string(), Vocabulary::default()))
+    }
+
+    /// The words, literals and single signs of its text.
+    pub fn tokens(self) -> Vec<&'a str> {
+        let (mut lexer, mut tokens) = (Lexer::new(self.text(), 0..self.text().len()), Vec::new());
+        while lexer.token != Token::End {
+            tokens.push(lexer.word());
+            lexer.advance();
+        }
+        tokens
     }
 
     /// Its file, and where it starts in that.

@@ -266,6 +266,38 @@ impl<'a> Source<'a> {
         modules
     }
 
+    /// Every definition within a module at any depth, with what macro calls define. A call that cannot be expanded
+    /// stands for itself. Some may not be compiled.
+    fn all_in(&self, module: Def<'a>) -> Vec<Def<'a>> {
+        let (mut all, mut pending) = (Vec::new(), vec![module]);
+        while let Some(def) = pending.pop() {
+            let expansion = (def.kind == Kind::Invocation).then(|| self.expansion(def)).flatten();
+            let has_items = match def.kind {
+                Kind::Function | Kind::Const | Kind::Static => {
+                    let defines = |word: &&str| ["fn", "const", "static", "impl", "type"].contains(word);
+                    words(def.text()).into_iter().filter(defines).count() > 1
+                }
+                kind => matches!(kind, Kind::Module | Kind::Unseen | Kind::Impl | Kind::Trait | Kind::Block),
+            };
+            all.push_all(expansion.is_none().then_some(def));
+            pending
+                .push_all(expansion.unwrap_or(if has_items { self.members(def) } else { &[] }).iter().rev().copied());
+        }
+        all
+    }
+
+    /// Everything within a module that may hold code which runs.
+    pub fn code_in(&self, module: Def<'a>) -> Vec<Def<'a>> {
+        let has_code =
+            |def: &Def<'a>| matches!(def.kind, Kind::Function | Kind::Const | Kind::Static | Kind::Invocation);
+        self.all_in(module).into_iter().filter(has_code).collect_vec()
+    }
+
+    /// The crate's `type` items.
+    pub fn aliases_of_types(&self) -> Vec<Def<'a>> {
+        self.all_in(self.root()).into_iter().filter(|def| def.kind == Kind::Alias).collect_vec()
+    }
+
     /// Whether the word stands anywhere in the crate.
     pub fn mentions(&self, word: &str) -> bool {
         let has = |module: &Def<'a>| self.file_of(*module).is_some_and(|file| file.mentions(word));

@@ -1,7 +1,7 @@
 //! A typed body. Its types may still name inference variables, whose values are in [`Body::solution`].
 
 use super::{Head, Ty, Types};
-use crate::collections::CollectVec;
+use crate::collections::{CollectVec, PushAll};
 use crate::language::Tags;
 use crate::rational::Rational;
 use crate::source::names::Origin;
@@ -104,8 +104,12 @@ pub enum Callee<'a> {
     Value { written: bool },
     /// Code that is not analysed.
     Foreign(Unresolved<'a>),
-    /// Arithmetic on numbers, which runs no other code.
+    /// It makes a range or an array, and runs no other code.
     Pure,
+    /// Arithmetic on numbers, by the name of its trait or its method.
+    Arithmetic(&'static str),
+    /// The same in a compound assignment, whose target is the first operand and is not given.
+    Update(&'static str),
     /// A comparison of two references by a method of this name.
     Compare(&'static str),
     /// `clone` of a foreign value.
@@ -164,6 +168,8 @@ pub enum PatternKind<'a> {
     Deref(Pattern<'a>),
     Or(Vec<Pattern<'a>>),
     Number(i64),
+    /// A range or a constant: comparisons by their methods, each with its right side.
+    Compared(Vec<(&'static str, Expr<'a>)>),
     /// A test that may go either way. Its subpatterns match unknown keys, which may be `&mut`s into the place.
     Opaque(Vec<Pattern<'a>>),
 }
@@ -179,7 +185,38 @@ impl<'a> Body<'a> {
     }
 }
 
-impl Expr<'_> {
+impl<'a> Expr<'a> {
+    /// The patterns and the expressions directly inside. A closure's are in its own function.
+    pub fn parts(&self) -> (Vec<&Pattern<'a>>, Vec<&Self>) {
+        use ExprKind as E;
+        let (mut patterns, mut parts) = (Vec::new(), Vec::new());
+        match &*self.kind {
+            E::Local(_) | E::Number(_) | E::Unknown | E::Constant(_) | E::Closure(_) => {}
+            E::Continue(_) | E::Tick(_) | E::Coin(_) | E::Abort => {}
+            E::Field(it, _) | E::Deref(it) | E::Part(it, Ok(_)) | E::Borrow(_, it) | E::Lend(it) => parts.push(it),
+            E::Convert(it) | E::Cast(it) | E::Reify(it) | E::Not(it) | E::Branch(it) | E::Break(_, it) => {
+                parts.push(it)
+            }
+            E::Part(a, Err(b)) | E::Element(a, b) | E::Assign(a, b) | E::Both(_, a, b) => parts = vec![a, b],
+            E::Overloaded(base, index) => parts.push_all([base].into_iter().chain(index)),
+            E::Build(_, fields, base) => parts.push_all(fields.iter().map(|field| &field.1).chain(base)),
+            E::Call(_, values) => parts.push_all(values),
+            E::Test(pattern, place) => return (vec![pattern], vec![place]),
+            E::Let(pattern, value, otherwise) => return (vec![pattern], value.iter().chain(otherwise).collect_vec()),
+            E::Block(_, statements, tail) => parts.push_all(statements.iter().chain(tail)),
+            E::If(arms, last) => parts.push_all(arms.iter().flat_map(|arm| [&arm.0, &arm.1]).chain(last)),
+            E::Match(place, arms) => {
+                parts.push(place);
+                for arm in arms {
+                    patterns.push(&arm.pattern);
+                    parts.push_all(arm.guard.iter().chain([&arm.value]));
+                }
+            }
+            E::Loop(repeat) => parts.push_all(repeat.condition.iter().chain([&repeat.body])),
+        }
+        (patterns, parts)
+    }
+
     pub fn is_place(&self) -> bool {
         use ExprKind::{Deref, Element, Field, Local, Overloaded, Part};
         matches!(*self.kind, Local(_) | Field(..) | Deref(_) | Part(..) | Element(..) | Overloaded(..))
@@ -189,7 +226,7 @@ impl Expr<'_> {
 impl<'a> Pattern<'a> {
     pub fn children(&self) -> Vec<&Self> {
         match &*self.kind {
-            PatternKind::Wild | PatternKind::Number(_) => Vec::new(),
+            PatternKind::Wild | PatternKind::Number(_) | PatternKind::Compared(_) => Vec::new(),
             PatternKind::Bind(_, _, inner) => inner.iter().collect_vec(),
             PatternKind::Variant(_, fields) => fields.iter().map(|field| &field.1).collect_vec(),
             PatternKind::Deref(inner) => vec![inner],

@@ -38,6 +38,16 @@ impl<'a> Claims<'a> {
         }
     }
 
+    /// Does work whose claims stand only if it says that it was of use.
+    pub fn tentatively<T>(&self, work: impl FnOnce() -> (T, bool)) -> T {
+        let before = self.0.borrow().len();
+        let (outcome, is_used) = work();
+        if !is_used {
+            self.0.borrow_mut().truncate(before);
+        }
+        outcome
+    }
+
     pub fn all(&self) -> Vec<(Def<'a>, Claim<'a>)> {
         self.0.borrow().clone()
     }

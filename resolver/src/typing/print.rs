@@ -63,6 +63,7 @@ impl<'a> Printer<'_, 'a> {
             PatternKind::Variant(variant, _) => format!("{}({})", self.variant(pattern.ty, *variant), list(inner())),
             PatternKind::Deref(_) => format!("&{}", list(inner())),
             PatternKind::Or(_) => inner().collect_vec().join(" | "),
+            PatternKind::Compared(tests) => list(tests.iter().map(|test| format!("{} {}", test.0, self.expr(&test.1)))),
             PatternKind::Opaque(_) => format!("?({})", list(inner())),
         }
     }
@@ -73,7 +74,8 @@ impl<'a> Printer<'_, 'a> {
             Callee::Def { def, args, .. } => format!("{def}<{}>", list(args.iter().map(|&it| self.ty(it)))),
             Callee::Value { .. } => "call".to_owned(),
             Callee::Foreign(unresolved) => format!("foreign {}", unresolved.name).trim_end().to_owned(),
-            Callee::Pure => "arithmetic".to_owned(),
+            Callee::Pure => "pure".to_owned(),
+            Callee::Arithmetic(name) | Callee::Update(name) => name.to_lowercase(),
             Callee::Compare(method) => (*method).to_owned(),
             Callee::Copy => "copy".to_owned(),
             Callee::View(name) => format!("view {name}"),

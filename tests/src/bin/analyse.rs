@@ -1,6 +1,6 @@
 //! Analyses Rust files without compiling them, for work on the analysis itself.
 //!
-//! Usage: `cargo run -p amortised-tests --bin analyse -- [--STAGE] [--alone] [--simplex] FILE...`
+//! Usage: `cargo run -p amortised-tests --bin analyse -- [--STAGE] [--alone] [--docs] [--simplex] FILE...`
 //!
 //! A stage is `source`, `typing`, `flow` or `lower`. With `--alone`, each item sees nothing around it.
 
@@ -19,6 +19,7 @@ fn main() -> std::io::Result<()> {
             for function in &unit.functions {
                 let (bound, effort) = (function.bound.as_deref().unwrap_or("no bound"), function.effort);
                 println!("  {}: {bound} ({} paths, {} unknowns)", function.name, effort.paths, effort.unknowns);
+                function.documentation.iter().filter(|_| has("--docs")).for_each(|docs| println!("    {docs}"));
                 function.explanation.iter().for_each(|explanation| println!("{explanation}"));
             }
             unit.errors.iter().for_each(|error| println!("  error: {error}"));

@@ -320,7 +320,7 @@ impl Machine<'_> {
                 self.set(place, *to, answer);
             }
             // The copy may change apart from its original, so it stays unknown.
-            Step::Copy { .. } => {}
+            Step::Copy { .. } | Step::Compute { .. } => {}
             Step::Rekey { to, from } => {
                 let clone = self.rekeyed(self.tree(place, *from), REKEYED);
                 self.set(place, *to, Value::Tree(clone));

@@ -93,28 +93,7 @@ impl<'a> Walker<'_, 'a> {
     }
 
     fn expr(&mut self, expr: &Expr<'a>) {
-        use ExprKind as E;
-        let (patterns, parts): (Vec<_>, Vec<_>) = match &*expr.kind {
-            E::Local(_) | E::Number(_) | E::Unknown | E::Constant(_) | E::Closure(_) => return,
-            E::Continue(_) | E::Tick(_) | E::Coin(_) | E::Abort => return,
-            E::Field(it, _) | E::Deref(it) | E::Part(it, Ok(_)) | E::Borrow(_, it) | E::Lend(it) => (vec![], vec![it]),
-            E::Convert(it) | E::Cast(it) | E::Reify(it) | E::Not(it) | E::Branch(it) | E::Break(_, it) => {
-                (vec![], vec![it])
-            }
-            E::Part(a, Err(b)) | E::Element(a, b) | E::Assign(a, b) | E::Both(_, a, b) => (vec![], vec![a, b]),
-            E::Overloaded(base, index) => (vec![], [base].into_iter().chain(index).collect()),
-            E::Build(_, fields, base) => (vec![], fields.iter().map(|field| &field.1).chain(base).collect()),
-            E::Call(_, values) => (vec![], values.iter().collect()),
-            E::Test(pattern, place) => (vec![pattern], vec![place]),
-            E::Let(pattern, value, otherwise) => (vec![pattern], value.iter().chain(otherwise).collect()),
-            E::Block(_, statements, tail) => (vec![], statements.iter().chain(tail).collect()),
-            E::If(arms, last) => (vec![], arms.iter().flat_map(|arm| [&arm.0, &arm.1]).chain(last).collect()),
-            E::Match(place, arms) => {
-                let parts = arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.value]));
-                (arms.iter().map(|arm| &arm.pattern).collect(), [place].into_iter().chain(parts).collect())
-            }
-            E::Loop(repeat) => (vec![], repeat.condition.iter().chain([&repeat.body]).collect()),
-        };
+        let (patterns, parts) = expr.parts();
         patterns.into_iter().for_each(|pattern| self.pattern(pattern));
         parts.into_iter().for_each(|part| self.expr(part));
         if let Some(target) = self.target(expr) {

@@ -78,6 +78,7 @@ impl<'a> Builder<'_, 'a> {
                 self.call_def(Call { is_written: *written && !is_hidden, ..call }, *def, &args);
             }
             typed::Callee::Compare(method) => self.compare(call, method),
+            typed::Callee::Arithmetic(name) if self.compute(&call, name) => {}
             typed::Callee::Copy | typed::Callee::View(_) => {
                 let (name, primitive) = if let typed::Callee::View(name) = callee {
                     (&**name, Callee::View(hashed(name)))
@@ -259,6 +260,7 @@ impl<'a> Builder<'_, 'a> {
                 return self.compare(call, name);
             }
             ("Clone", "clone") => return self.clone_of(call, args[0]),
+            ("Ord" | "From" | "Into", name) if self.compute_by_trait(&call, of_trait, name) => return,
             _ => {}
         }
         match types.resolve(def, args) {
@@ -305,7 +307,7 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn call_resolved(&mut self, call: Call<'a>, def: Def<'a>, args: Vec<Ty<'a>>, of_trait: &str) {
         let (types, output, site) = (self.types, self.locals[call.result].ty, call.site);
         let instance = types.ty(Head::Function(def), args);
-        let gives_flag = || output.any(&mut |part| types.is_flag(part));
+        let is_followed = || self.program.follows_numbers || output.any(&mut |part| types.is_flag(part));
         if def.is_library() {
             return if def.function().is_some_and(|it| it.body.is_none()) {
                 self.primitive(call, def, instance.args())
@@ -326,7 +328,7 @@ impl<'a> Builder<'_, 'a> {
                 self.inline(call, instance)
             }
             Kind::Const if types.hides_cost(def) => self.refuse(site.unsupported(crate::typing::outside::HIDES_COST)),
-            _ if gives_flag() && !self.program.seeds(def) && is_small() => self.inline(call, instance),
+            _ if is_followed() && !self.program.seeds(def) && is_small() => self.inline(call, instance),
             _ => {
                 let callee = match self.key_work(of_trait, def.name(), output) {
                     _ if def.kind == Kind::Const => Callee::Foreign { pure: true },

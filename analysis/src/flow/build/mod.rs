@@ -2,6 +2,7 @@
 
 mod calls;
 mod control;
+mod numbers;
 mod patterns;
 mod primitives;
 mod values;

@@ -1,6 +1,7 @@
 //! Patterns become tests, and then bindings.
 
 use super::Builder;
+use super::calls::Call;
 use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Label, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
 use crate::source::{Site, address};
@@ -176,6 +177,17 @@ impl<'a> Builder<'_, 'a> {
                 Some(&(_, index)) => self.test(&cases[index], place, may_change, attempt),
                 None => self.any_of(cases, &place, attempt),
             },
+            PatternKind::Compared(tests) if self.program.follows_numbers => {
+                for (method, constant) in tests {
+                    let left = self.value(self.types.reference(false, place.ty), Rvalue::Share(place.clone()), site);
+                    let (arguments, result) =
+                        (vec![left, self.operand(constant)], self.temporary(self.types.boolean()));
+                    self.compare(Call { result, arguments, site, is_written: false }, method);
+                    self.require(Test::Variant(self.whole(result), 1), site, attempt.fails);
+                }
+            }
+            PatternKind::Compared(_) if attempt.fails.is_none() => {}
+            PatternKind::Compared(_) => self.require(Test::Unknown, site, attempt.fails),
             PatternKind::Opaque(parts) => {
                 if let Some(fails) = attempt.fails {
                     self.require(Test::Unknown, site, Some(fails));

@@ -104,7 +104,8 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn default_of(&mut self, call: Call<'a>, ty: Ty<'a>) {
         let (types, site) = (self.types, call.site);
         if !matches!(ty.head, Head::Adt(_) | Head::Tuple) && !types.holds_trees(ty) {
-            return self.assign(call.result, Rvalue::Unknown, site);
+            let is_zero = self.program.follows_numbers && ty.is_integer();
+            return self.assign(call.result, if is_zero { Rvalue::Number(0) } else { Rvalue::Unknown }, site);
         }
         let is_default = |variant: &Def<'a>| {
             !types.source.conditions.in_force(variant.attributes(), &|path| path.is_ident("default")).is_empty()
@@ -130,6 +131,9 @@ impl<'a> Builder<'_, 'a> {
     }
 
     pub(super) fn compare(&mut self, call: Call<'a>, method: &str) {
+        if self.compute_by_trait(&call, "", method) {
+            return;
+        }
         let (types, site) = (self.types, call.site);
         let [mut a, mut b] = [0, 1].map(|side| self.locals[call.arguments[side]].ty.referent());
         while a.is("Box") && b.is("Box") && types.holds_trees(a) {

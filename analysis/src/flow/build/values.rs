@@ -1,12 +1,13 @@
 //! Expressions as values and as places.
 
 use super::Builder;
+use super::calls::Call;
 use crate::collections::{CollectVec, sorted_by};
 use crate::flow::body::{Callee, Cost, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
 use crate::flow::hashed;
 use crate::source::names::Origin;
 use crate::source::{Site, Syntax};
-use crate::typing::body::{Expr, ExprKind};
+use crate::typing::body::{self as typed, Expr, ExprKind};
 use crate::typing::{Head, Ty};
 
 impl<'a> Builder<'_, 'a> {
@@ -55,7 +56,12 @@ impl<'a> Builder<'_, 'a> {
             }
             ExprKind::Call(callee, arguments) => return self.call(result, callee, arguments, site),
             ExprKind::Assign(target, value) => {
-                let (value, target) = (self.operand(value), self.place(target, true));
+                let (value, target) = match &*value.kind {
+                    ExprKind::Call(typed::Callee::Update(name), right) if self.program.follows_numbers => {
+                        self.update(target, name, &right[0], site)
+                    }
+                    _ => (self.operand(value), self.place(target, true)),
+                };
                 self.facts.touches |= self.types.holds_trees(target.ty);
                 self.push(Statement::Assign(target, Rvalue::Move(self.whole(value)), site));
                 Rvalue::Build(0, Vec::new())
@@ -75,6 +81,16 @@ impl<'a> Builder<'_, 'a> {
             _ => return self.control(result, expr),
         };
         self.assign(result, value, site);
+    }
+
+    /// The new value in a compound assignment to a number, and its place.
+    fn update(&mut self, target: &Expr<'a>, name: &str, right: &Expr<'a>, site: Site<'a>) -> (LocalId, Place<'a>) {
+        let (right, place) = (self.operand(right), self.place(target, true));
+        let (left, result) = (self.value(place.ty, Rvalue::Copy(place.clone()), site), self.temporary(place.ty));
+        if !self.compute(&Call { result, arguments: vec![left, right], site, is_written: false }, name) {
+            self.assign(result, Rvalue::Unknown, site);
+        }
+        (result, place)
     }
 
     fn build(
@@ -150,7 +166,10 @@ impl<'a> Builder<'_, 'a> {
         if let Err(refusal) = self.program.may_escape(from, site) {
             return self.refuse(refusal);
         }
-        self.push(Statement::Call(result, callee, vec![argument], site));
+        let call = Call { result, arguments: vec![argument], site, is_written: false };
+        if !(matches!(*expr.kind, ExprKind::Cast(_)) && self.compute(&call, "as")) {
+            self.emit(call, callee);
+        }
     }
 
     /// Whether outside code could change the place, if it were given the choice of `&` and `&mut`.
@@ -291,7 +310,11 @@ impl<'a> Builder<'_, 'a> {
                 this.push(Statement::Exit(chosen));
             };
             (0..length - 1).for_each(|position| {
-                this.switch(Test::Index(this.whole(index), position), site, |this| choose(this, position), |_| {})
+                let test = match this.program.follows_numbers {
+                    true => Test::Equals(this.whole(index), position as i64),
+                    false => Test::Index(this.whole(index), position),
+                };
+                this.switch(test, site, |this| choose(this, position), |_| {})
             });
             choose(this, length - 1);
         });

@@ -268,7 +268,7 @@ impl Explorer<'_> {
                 let action = Action::Walk(frame.values[*tree]);
                 run.record(action, site);
             }
-            Step::Copy { .. } | Step::Call { .. } => {}
+            Step::Compute { .. } | Step::Copy { .. } | Step::Call { .. } => {}
         }
     }
 

@@ -42,6 +42,17 @@ mod primitives {
     // A shared value is cloned before it is changed, and one that is not shared is left as it is.
     fn unshare<T: Clone>(x: &mut T);
     fn unshare_by_hand<T: Clone>(x: &mut T) { if unknown() { *x = T::clone(x) } }
+
+    // What `Option` derives, written out for a program that follows numbers.
+    fn options_eq<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool { match (a, b) { (Some(a), Some(b)) => *a == *b, (None, None) => true, _ => false } }
+    fn options_ne<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool { !options_eq(a, b) }
+    fn options_cmp<T: Ord>(a: &Option<T>, b: &Option<T>) -> Ordering { match (a, b) { (Some(a), Some(b)) => T::cmp(a, b), (None, None) => Equal, (None, _) => Less, _ => Greater } }
+    fn options_lt<T: Ord>(a: &Option<T>, b: &Option<T>) -> bool { options_cmp(a, b).is_lt() }
+    fn options_le<T: Ord>(a: &Option<T>, b: &Option<T>) -> bool { options_cmp(a, b).is_le() }
+    fn options_gt<T: Ord>(a: &Option<T>, b: &Option<T>) -> bool { options_cmp(a, b).is_gt() }
+    fn options_ge<T: Ord>(a: &Option<T>, b: &Option<T>) -> bool { options_cmp(a, b).is_ge() }
+    fn options_max<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> { match (a, b) { (Some(a), Some(b)) => Some(max(a, b)), (None, x) | (x, None) => x } }
+    fn options_min<T: Ord>(a: Option<T>, b: Option<T>) -> Option<T> { match (a, b) { (Some(a), Some(b)) => Some(min(a, b)), _ => None } }
 }
 
 mod macros {

@@ -34,6 +34,9 @@ mod cmp {
         fn then_with<F: FnOnce() -> Self>(self, f: F) -> Self { match self { Equal => f(), decided => decided } }
     }
 
+    fn max<T: Ord>(a: T, b: T) -> T { <T as Ord>::max(a, b) }
+    fn min<T: Ord>(a: T, b: T) -> T { <T as Ord>::min(a, b) }
+
     trait PartialEq<R = Self> {
         fn eq(&self, other: &R) -> bool;
         fn ne(&self, other: &R) -> bool { !Self::eq(self, other) }

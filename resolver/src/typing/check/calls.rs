@@ -316,6 +316,9 @@ impl<'a> Checker<'_, 'a> {
         if let (Some(function), true) = (source, is_of_trees) {
             return Err(types.outside.needs(function, site));
         }
+        if let Some(method) = self.integer_method(ty, call) {
+            return self.call_on_integer(method, receiver, call.args.first(), site);
+        }
         let comparison =
             COMPARISONS.iter().find(|it| **it == word).filter(|_| call.args.len() == 1 && !types.holds_trees(ty));
         let is_plain = call.args.is_empty() && !types.holds_trees(ty);

@@ -5,6 +5,7 @@ mod coercions;
 mod control;
 mod expressions;
 mod macros;
+mod numbers;
 mod obligations;
 mod operators;
 mod paths;

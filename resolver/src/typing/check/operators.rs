@@ -62,7 +62,9 @@ impl<'a> Checker<'_, 'a> {
         let method = if matches!(unary.op, UnOp::Not(_)) { ("Not", "not") } else { ("Neg", "neg") };
         match ty.referent() {
             truth if truth.is("bool") => Ok(node(ExprKind::Not(operand), truth, site)),
-            number if self.is_number(number) => Ok(node(ExprKind::Call(Callee::Pure, vec![operand]), number, site)),
+            number if self.is_number(number) => {
+                Ok(node(ExprKind::Call(Callee::Arithmetic(method.0), vec![operand]), number, site))
+            }
             _ if self.may_be_overloaded(&[ty]) => self.call_trait(method, vec![ty], vec![operand], site),
             _ => self.foreign_operator(method.1, vec![operand], site),
         }
@@ -144,9 +146,9 @@ impl<'a> Checker<'_, 'a> {
                 self.table.attempt(types, a.referent(), b.referent(), Fit::Exact);
             }
             if !assigns {
-                return Ok(node(ExprKind::Call(Callee::Pure, vec![left, right]), a.referent(), site));
+                return Ok(node(ExprKind::Call(Callee::Arithmetic(owner), vec![left, right]), a.referent(), site));
             }
-            let value = node(ExprKind::Call(Callee::Pure, vec![right]), a, site);
+            let value = node(ExprKind::Call(Callee::Update(owner), vec![right]), a, site);
             return Ok(node(ExprKind::Assign(left, value), types.unit(), site));
         }
         if self.may_be_overloaded(&[a, b]) {

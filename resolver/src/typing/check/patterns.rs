@@ -185,7 +185,7 @@ impl<'a> Checker<'_, 'a> {
         };
         let (own, variant) = match named {
             Named::Other(own) if fields.is_empty() && own.foreign().is_none() && !types.holds_trees(own) => {
-                return self.opaque(ty, &[], bound, site);
+                return self.compared(pattern, ty).map_or_else(|| self.opaque(ty, &[], bound, site), Ok);
             }
             Named::Other(own) => {
                 self.unify(own.referent(), ty, site)?;

@@ -1,0 +1,115 @@
+//! The type whose privacy protects a structure: the wrapper around its trees if that has private fields, or else its node.
+
+use crate::collections::{CollectVec, PushAll};
+use crate::source::{Def, Kind, Source};
+use crate::typing::slots::Slot;
+use crate::typing::{Head, Ty, Types};
+use syn::Visibility;
+
+/// The derives that make no value, or none that the fields' own impls do not make.
+const HARMLESS: [&str; 10] =
+    ["Clone", "Copy", "Debug", "Default", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash", "Serialize"];
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Guard<'a> {
+    pub def: Def<'a>,
+    pub is_wrapper: bool,
+    /// The module throughout which its trees can be reached. If they are public, it is the type's own.
+    pub boundary: Def<'a>,
+    is_public: bool,
+}
+
+/// A way to make or change a structure without a keeper.
+#[derive(Clone)]
+pub enum Exposure {
+    /// This field or type.
+    Public(String),
+    /// This derive on this type.
+    Derive(String, String),
+    /// This function has `unsafe` in it.
+    Unsafe(String),
+    /// This function hands out a `&mut` into a tree.
+    Lends(String),
+    /// The code within the boundary cannot be read.
+    Unseen,
+}
+
+/// The module throughout which a field can be named, unless that is everywhere.
+fn reach<'a>(source: &Source<'a>, def: Def<'a>, field: &syn::Field) -> Option<Def<'a>> {
+    let field = Some(&field.vis).filter(|_| def.kind == Kind::Struct);
+    let limited = [def.visibility(), field].into_iter().flatten().filter(|it| !matches!(it, Visibility::Public(_)));
+    limited.map(|visibility| source.reach(def, Some(visibility))).max_by_key(|module| module.ancestors().count())
+}
+
+impl<'a> Guard<'a> {
+    fn new(types: &Types<'a>, def: Def<'a>, is_wrapper: bool) -> Self {
+        let fields = types.variants(def).iter().flat_map(|&it| types.declared_fields(it).to_vec()).collect_vec();
+        let mut reaches = fields.iter().filter(|it| types.holds_trees(it.2)).map(|it| reach(types.source, def, it.1));
+        let widest = reaches.try_fold(def.module(), |widest, module| {
+            module.map(|module| if Source::can_see(module, widest) { widest } else { module })
+        });
+        Self { def, is_wrapper, boundary: widest.unwrap_or(def.module()), is_public: widest.is_none() }
+    }
+
+    /// `amortised::Tree` has none.
+    pub fn of(types: &Types<'a>, slot: &Slot<'a>) -> Option<Self> {
+        let node = Some(types.family(slot.form.family)).filter(|node| !node.is_library())?;
+        let wrappers = slot.route.iter().rev().filter_map(|access| access.ty.def());
+        let wrappers = wrappers.filter(|def| def.kind == Kind::Struct && !def.is_library());
+        let wrapper = wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public);
+        Some(wrapper.unwrap_or_else(|| Self::new(types, node, false)))
+    }
+
+    /// Whether a tree of the structure's family is one of the structure's.
+    pub fn protects(self, slot: &Slot<'a>) -> bool {
+        !self.is_wrapper || slot.route.iter().any(|access| access.ty.def() == Some(self.def))
+    }
+
+    pub fn ty(self, types: &Types<'a>) -> Ty<'a> {
+        types.ty(Head::Adt(self.def), types.identity(self.def))
+    }
+
+    /// What lets outside code forge a structure. `marks` are the node's fields, by their places, that an invariant reads.
+    pub fn exposure(self, types: &Types<'a>, marks: &[usize]) -> Option<Exposure> {
+        let (source, name) = (types.source, &self.def.name);
+        if self.boundary.kind == Kind::Unseen {
+            return Some(Exposure::Unseen);
+        }
+        let is_open = |(index, field): &(usize, &(String, &syn::Field, Ty<'a>))| {
+            (types.holds_trees(field.2) || (!self.is_wrapper && marks.contains(index)))
+                && reach(source, self.def, field.1).is_none_or(|module| !Source::can_see(module, self.boundary))
+        };
+        match types.declared_fields(self.def).iter().enumerate().find(is_open) {
+            Some((_, field)) => return Some(Exposure::Public(format!("{name}::{}", field.0))),
+            None if self.is_public => return Some(Exposure::Public(name.clone())),
+            None => {}
+        }
+        let forges = |derive: &String| {
+            !HARMLESS.contains(&&**derive) || (derive == "Default" && self.behind_derive(types, "Default").is_none())
+        };
+        source.derives(self.def).into_iter().find(forges).map(|derive| Exposure::Derive(derive, name.clone()))
+    }
+
+    /// The crate's own methods that make the trees for a derived `Clone` or `Default`. There is no list if a node is
+    /// made up.
+    pub fn behind_derive(self, types: &Types<'a>, derive: &str) -> Option<Vec<Def<'a>>> {
+        let (member, is_default) = (types.standard_member(derive, &derive.to_lowercase()), derive == "Default");
+        let mut seen = Vec::from_iter(types.derives(self.def, derive).then(|| self.ty(types)));
+        let mut written = Vec::new();
+        for next in 0..crate::limits::VALUE_PARTS {
+            let Some(&ty) = seen.get(next) else { return Some(written) };
+            let parts = match ty.def().filter(|def| !def.is_library() && !types.derives(*def, derive)) {
+                Some(_) => {
+                    written.push(types.resolve(member, &[ty]).ok()?.0);
+                    continue;
+                }
+                None if if is_default { Types::is_enum(ty) } else { ty.is_shared_pointer() } => continue,
+                None if is_default && types.role(ty).is_some_and(|role| role.is_node) => return None,
+                None => ty.pointee().into_iter().chain(types.all_fields(ty).iter().flatten().copied()),
+            };
+            let parts = parts.filter(|part| types.holds_trees(*part) && !seen.contains(part)).collect_vec();
+            seen.push_all(parts);
+        }
+        None
+    }
+}

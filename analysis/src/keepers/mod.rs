@@ -1,0 +1,126 @@
+//! A structure's *keepers*: the functions through which code outside its privacy boundary can make or change one.
+//!
+//! A *writer* builds the [`Guard`] or changes one of its fields. Any other function only gets such values from those
+//! that it calls. So it is enough to analyse the writers that can be called from outside, and the functions that call
+//! the other writers.
+
+mod guard;
+mod text;
+mod writers;
+
+pub use guard::{Exposure, Guard};
+
+use crate::collections::{CollectVec, PushAll};
+use crate::source::{Def, Kind, Source};
+use crate::typing::Types;
+use syn::Visibility;
+use text::Scanner;
+
+pub struct Keeper<'a> {
+    pub def: Def<'a>,
+    pub is_writer: bool,
+}
+
+/// The code within a guard's boundary.
+pub struct Inside<'t, 'a> {
+    types: &'t Types<'a>,
+    guard: Guard<'a>,
+    /// Functions, constants, statics, and macro calls that cannot be expanded.
+    pub items: Vec<Def<'a>>,
+    writers: Vec<Def<'a>>,
+    /// The items that only inside code can call, and that are writers or call one another's.
+    hidden: Vec<Def<'a>>,
+    pub exposure: Option<Exposure>,
+}
+
+/// Tests may forge what they like.
+fn is_test(types: &Types, def: Def) -> bool {
+    let marks = |attribute: &syn::Attribute| match &attribute.meta {
+        syn::Meta::List(list) => list.path.is_ident("cfg") && list.tokens.to_string() == "test",
+        meta => meta.path().is_ident("test"),
+    };
+    let is_around_own = |it: &Def| types.source.own().ancestors().any(|around| around.id == it.id);
+    def.ancestors().take_while(|it| !is_around_own(it)).any(|it| it.attributes().iter().any(marks))
+}
+
+impl<'t, 'a> Inside<'t, 'a> {
+    pub fn new(types: &'t Types<'a>, guard: Guard<'a>) -> Self {
+        let (items, scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
+        let is_compiled = |def: Def<'a>| types.source.is_enabled(def) && !is_test(types, def);
+        let is_writer =
+            |&def: &Def<'a>| scanner.may_write(def) && is_compiled(def) && writers::may_write(types, guard, def);
+        let writers = items.iter().copied().filter(is_writer).collect_vec();
+        let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && is_compiled(def);
+        let exposure = items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone()));
+        let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
+        inside.hidden = inside.writers.iter().copied().filter(|&def| !inside.is_entry(def)).collect_vec();
+        for next in 0.. {
+            let Some(&callee) = inside.hidden.get(next) else { break };
+            let callers =
+                inside.callers(callee).into_iter().filter(|it| !inside.hidden.contains(it) && !inside.is_entry(*it));
+            let callers = callers.collect_vec();
+            inside.hidden.push_all(callers);
+        }
+        inside
+    }
+
+    /// The other items that may name a function.
+    fn callers(&self, callee: Def<'a>) -> Vec<Def<'a>> {
+        let (source, names) = (self.types.source, self.types.source.aliases(callee.name()));
+        let calls = |&def: &Def<'a>| {
+            def != callee
+                && names.iter().any(|name| source.may_define(def, name))
+                && source.is_enabled(def)
+                && !is_test(self.types, def)
+                && writers::may_name(self.types, def, callee)
+        };
+        self.items.iter().copied().filter(calls).collect_vec()
+    }
+
+    fn is_visible_outside(&self, def: Def<'a>) -> bool {
+        def.is_library()
+            || matches!(def.visibility(), None | Some(Visibility::Public(_)))
+            || !Source::can_see(self.types.source.reach(def, def.visibility()), self.guard.boundary)
+    }
+
+    /// Whether it may run without an item inside naming it.
+    fn is_entry(&self, def: Def<'a>) -> bool {
+        let is_visible = match def.owner() {
+            _ if def.kind != Kind::Function || def.name == "main" || def.is_unparsed() => true,
+            Some(owner) if owner.kind == Kind::Trait => self.is_visible_outside(owner),
+            Some(owner) => match self.types.implemented(owner) {
+                Some(implemented) => implemented.def.is_none_or(|it| self.is_visible_outside(it)),
+                None => {
+                    self.is_visible_outside(def)
+                        && self.types.declared(owner).def().is_none_or(|it| self.is_visible_outside(it))
+                }
+            },
+            None => self.is_visible_outside(def),
+        };
+        is_visible || self.callers(def).is_empty()
+    }
+
+    /// The keepers, if these `clients` are not to be analysed. They must be no writers.
+    pub fn keepers(&self, clients: &[Def<'a>]) -> Vec<Keeper<'a>> {
+        let callers = self.hidden.iter().map(|&hidden| self.callers(hidden)).collect_vec();
+        let mut pending = self.writers.iter().chain(callers.iter().flatten()).copied().collect_vec();
+        pending.retain(|def| !self.hidden.contains(def));
+        let (mut keepers, mut seen) = (Vec::new(), Vec::new());
+        while let Some(def) = pending.pop() {
+            if seen.contains(&def) {
+                continue;
+            }
+            seen.push(def);
+            let is_writer = self.writers.contains(&def);
+            let has_trees = || def.kind == Kind::Function && self.types.has_trees(&self.types.signature(def));
+            if is_writer || (!clients.contains(&def) && has_trees()) {
+                keepers.push(Keeper { def, is_writer });
+            } else {
+                pending.push_all(self.hidden.iter().zip(&callers).filter(|it| it.1.contains(&def)).map(|it| *it.0));
+            }
+        }
+        let place = |keeper: &Keeper<'a>| self.items.iter().position(|&item| item == keeper.def);
+        keepers.sort_by_key(place);
+        keepers
+    }
+}

@@ -1,0 +1,64 @@
+//! Rules out writers and callers by their typed bodies. A body that has no types may be either.
+
+use super::Guard;
+use crate::source::{Def, Kind};
+use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
+use crate::typing::{Head, Ty, Types};
+
+/// Whether any expression or any whole pattern of an item passes the test, or might.
+fn any<'a>(
+    types: &Types<'a>,
+    def: Def<'a>,
+    test: &dyn Fn(&Body<'a>, &Expr<'a>) -> bool,
+    test_pattern: &dyn Fn(&Body<'a>, &Pattern<'a>) -> bool,
+) -> bool {
+    let has_body = def.function().is_some_and(|it| it.body.is_some()) || def.kind == Kind::Const;
+    let Some(body) = has_body.then(|| types.body(def).ok()).flatten() else { return true };
+    let mut pending = Vec::from_iter(body.functions.iter().map(|function| &function.value));
+    while let Some(expr) = pending.pop() {
+        let (patterns, parts) = expr.parts();
+        if test(&body, expr) || patterns.iter().any(|pattern| test_pattern(&body, pattern)) {
+            return true;
+        }
+        pending.extend(parts);
+    }
+    body.functions.iter().flat_map(|function| &function.parameters).any(|pattern| test_pattern(&body, pattern))
+}
+
+pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+    let is_guard = |body: &Body<'a>, ty: Ty<'a>| body.solved(types, ty).def() == Some(guard.def);
+    let is_in_guard = |body: &Body<'a>, place: &Expr<'a>| {
+        let mut places =
+            std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()));
+        places.any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
+    };
+    let writes = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
+        ExprKind::Build(_, fields, base) => is_guard(body, expr.ty) && (base.is_some() || !fields.is_empty()),
+        ExprKind::Assign(place, _) | ExprKind::Borrow(true, place) | ExprKind::Lend(place) => is_in_guard(body, place),
+        ExprKind::Match(place, _) | ExprKind::Test(_, place) | ExprKind::Let(_, Some(place), _) => {
+            is_in_guard(body, place) && expr.parts().0.iter().any(|pattern| pattern.borrows_mutably())
+        }
+        _ => match body.solved(types, expr.ty).head {
+            Head::Function(made) => made == guard.def || (made.kind == Kind::Variant && made.parent == Some(guard.def)),
+            _ => false,
+        },
+    };
+    fn borrows<'a>(pattern: &Pattern<'a>, is_guard: &dyn Fn(Ty<'a>) -> bool) -> bool {
+        (matches!(*pattern.kind, PatternKind::Variant(..)) && is_guard(pattern.ty) && pattern.borrows_mutably())
+            || pattern.children().iter().any(|child| borrows(child, is_guard))
+    }
+    any(types, def, &writes, &|body, pattern| borrows(pattern, &|ty| is_guard(body, ty)))
+}
+
+/// A trait's method stands for each that has its name.
+pub fn may_name<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) -> bool {
+    let is_it = |def: Def<'a>| {
+        def == callee || (def.name == callee.name && def.owner().is_some_and(|it| it.kind == Kind::Trait))
+    };
+    let names = |body: &Body<'a>, expr: &Expr<'a>| match (&*expr.kind, body.solved(types, expr.ty).head) {
+        (ExprKind::Call(Callee::Foreign(unresolved), _), _) => unresolved.name == callee.name,
+        (&ExprKind::Call(Callee::Def { def, .. }, _), _) | (_, Head::Function(def)) => is_it(def),
+        _ => false,
+    };
+    any(types, caller, &names, &|_, _| false)
+}

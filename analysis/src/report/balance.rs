@@ -1,0 +1,168 @@
+//! Invariants in words, and why a bound cannot rest on one.
+
+use super::drawing::figure;
+use crate::balance::guess::Flaw;
+use crate::balance::invariant::{Content, LEAF, Level, Tilt, members};
+use crate::collections::CollectVec;
+use crate::keepers::Exposure;
+use crate::verdict::balance::{Calls, Cause, Disproof, Doubt, Premise};
+
+const SIDES: [&str; 2] = ["left", "right"];
+
+fn value(premise: &Premise, field: usize, value: i64) -> String {
+    let variant = usize::try_from(value).ok().and_then(|tag| premise.names[field].1.get(tag));
+    format!("`{}`", variant.cloned().unwrap_or_else(|| value.to_string()))
+}
+
+/// A tuple variant's field has only a number.
+fn field(premise: &Premise, field: usize) -> String {
+    let name = &premise.names[field].0;
+    if name.starts_with(|letter: char| letter.is_ascii_digit()) {
+        format!("field `{name}`")
+    } else {
+        format!("`{name}`")
+    }
+}
+
+/// What the level is called, for one tree and for two.
+fn level(premise: &Premise) -> [String; 2] {
+    let of = |one: String, two: &str| [one.clone(), two.replace('%', &one)];
+    match premise.invariant.level {
+        Level::Height => of("height".to_owned(), "%s"),
+        Level::Size => of("size".to_owned(), "%s"),
+        Level::Spine(side) => {
+            of(format!("{} spine's length", SIDES[side]), &format!("{} spines of lengths", SIDES[side]))
+        }
+        Level::Marked(mark, counted) => of(format!("{} height", value(premise, mark, counted)), "%s"),
+    }
+}
+
+/// The invariant, as a clause.
+pub fn invariant(premise: &Premise) -> String {
+    let (classes, [level, _]) = (&premise.invariant.classes, level(premise));
+    let mut clauses = Vec::new();
+    for index in (0..premise.names.len()).filter(|&it| premise.invariant.fields[it].within.is_none()) {
+        let (name, contents) = (field(premise, index), classes.iter().map(|class| class.contents[index]).collect_vec());
+        clauses.push(match (contents[0], premise.invariant.level) {
+            (_, Level::Marked(mark, _)) if mark == index => continue,
+            _ if contents.iter().all(|content| *content == Content::Level(0)) => {
+                format!("each node's {name} is its {level}")
+            }
+            (Content::Level(_), _) => format!("each node's {name} follows its {level}"),
+            _ => format!("each node's {name} says how its children compare"),
+        });
+    }
+    let span = classes.iter().map(|class| if let Tilt::Exactly(tilt) = class.tilt { tilt.abs() } else { 0 }).max();
+    let lesser = SIDES[usize::from(classes[0].tilt == Tilt::NotNegative)];
+    clauses.push(match (premise.invariant.level, classes[0].tilt) {
+        (Level::Marked(mark, counted), _) => format!(
+            "all paths down from a node have equally many nodes whose {} is {}, and no two others in a row",
+            field(premise, mark),
+            value(premise, mark, counted)
+        ),
+        (Level::Height, _) => format!("sibling heights differ by at most {}", span.unwrap_or(0)),
+        (_, Tilt::Exactly(_)) => format!("those of siblings differ by at most {}", span.unwrap_or(0)),
+        _ => format!("that of a {lesser} child never exceeds its sibling's"),
+    });
+    clauses.join(", and ")
+}
+
+/// The classes, one to a line.
+pub fn derivation(premise: &Premise) -> String {
+    let mut lines = vec![format!("the level of a tree is its {}, and a leaf's is 0", level(premise)[0])];
+    for (index, class) in premise.invariant.classes.iter().enumerate() {
+        let base = (0..2).filter(|&side| class.base[side]).map(|side| SIDES[side]).collect_vec().join(" + ");
+        let mut parts = vec![format!("level = {base} + {}", class.step)];
+        parts.push(match class.tilt {
+            Tilt::Exactly(tilt) => format!("left - right = {tilt}"),
+            Tilt::NotNegative => "left >= right".to_owned(),
+            Tilt::NotPositive => "left <= right".to_owned(),
+        });
+        for (at, content) in class.contents.iter().enumerate() {
+            match *content {
+                Content::Any => {}
+                Content::Fixed(fixed) => parts.push(format!("{} = {}", field(premise, at), value(premise, at, fixed))),
+                Content::Level(offset) => parts.push(format!("{} = level{offset:+}", field(premise, at))),
+            }
+        }
+        for (side, allowed) in SIDES.iter().zip(class.children) {
+            let names =
+                members(allowed).map(|it| (it + 1).to_string()).chain((allowed & LEAF != 0).then(|| "leaf".to_owned()));
+            parts.push(format!("{side} child in {{{}}}", names.collect_vec().join(", ")));
+        }
+        lines.push(format!("class {}: {}", index + 1, parts.join("; ")));
+    }
+    let rate = premise.invariant.rate().filter(|_| !premise.invariant.is_size());
+    lines.extend(rate.map(|rate| format!("so level <= {rate} log|t|")));
+    lines.join("\n")
+}
+
+/// As in `insert 2, 7; remove 7`.
+fn run(calls: &Calls) -> String {
+    let same = |calls: &[(String, i64)]| {
+        format!("{} {}", calls[0].0, calls.iter().map(|it| it.1.to_string()).collect_vec().join(", "))
+    };
+    calls.chunk_by(|a, b| a.0 == b.0).map(same).collect_vec().join("; ")
+}
+
+fn flaw(premise: &Premise, flaw: Flaw) -> String {
+    match flaw {
+        Flaw::Tilt([left, right]) => format!("a node whose subtrees have {} {left} and {right}", level(premise)[1]),
+        Flaw::Content { field: at, found: Some(found), wanted } => {
+            format!(
+                "a node whose {} is {}, not {}",
+                field(premise, at),
+                value(premise, at, found),
+                value(premise, at, wanted)
+            )
+        }
+        Flaw::Content { field: at, wanted, .. } => {
+            format!("a node whose {} is not {}", field(premise, at), value(premise, at, wanted))
+        }
+        Flaw::Child(side) => format!("a node whose {} child is of a kind that it never has otherwise", SIDES[side]),
+    }
+}
+
+/// What stands in the way, and then further lines.
+pub fn doubt(Doubt { premise, cause }: &Doubt) -> String {
+    let problem = match cause {
+        Cause::Broken { calls, grower, flaw: found } => {
+            let keeper = calls.last().map_or(grower, |call| &call.0);
+            let whose = if keeper == grower { "it keeps elsewhere".to_owned() } else { format!("`{grower}` keeps") };
+            format!("`{keeper}` breaks the balance that {whose}\n{} leaves {}", run(calls), flaw(premise, *found))
+        }
+        Cause::Unkept(keeper) => format!("`{keeper}` was not shown to keep the tree balanced"),
+        Cause::Limit(keeper) => format!("`{keeper}` has too many ways to show that it keeps the tree balanced"),
+        Cause::Unread(keeper) => {
+            format!("`{keeper}` may change the tree, and could not be analysed; mark it to see why")
+        }
+        Cause::Exposed(Exposure::Public(what)) => {
+            format!("`{what}` is public, so other code can build a tree without its balance")
+        }
+        Cause::Exposed(Exposure::Derive(derive, ty)) => {
+            format!("`#[derive({derive})]` on `{ty}` can build a tree without its balance")
+        }
+        Cause::Exposed(Exposure::Unsafe(function)) => {
+            format!("`{function}` has `unsafe` code, which could upset the tree's balance")
+        }
+        Cause::Exposed(Exposure::Lends(function)) => {
+            format!("`{function}` hands out a `&mut` into the tree, through which its balance can be upset")
+        }
+        Cause::Exposed(Exposure::Unseen) => "other code may change the tree, and cannot be read from here".to_owned(),
+    };
+    let help = match premise.is_assumed {
+        true => "even with `assume_balanced`, marked functions must keep that",
+        false => "add `assume_balanced` to claim the bound only for such trees",
+    };
+    format!("{problem}\nnote: in the trees that runs make, {}\nhelp: {help}", invariant(premise))
+}
+
+pub fn disproof(Disproof { calls, key, before, outcome }: &Disproof) -> Vec<String> {
+    let tree = if calls.is_empty() { "an empty tree".to_owned() } else { format!("the tree after {}", run(calls)) };
+    let (key, least) = (key.map(|key| format!(", with the key {key}")), if outcome.exact { "" } else { "at least " });
+    let (cost, after) = (figure(outcome.cost), figure(outcome.after));
+    vec![
+        format!("  on {tree}{}", key.unwrap_or_default()),
+        format!("potential before {} < cost {least}{cost} + potential after {least}{after}", figure(*before)),
+    ]
+}

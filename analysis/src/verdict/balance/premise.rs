@@ -1,0 +1,52 @@
+//! What a search for balance leaves behind. None of it borrows from the source, so other attributes can use it.
+
+use crate::balance::guess::Flaw;
+use crate::balance::invariant::Invariant;
+use crate::keepers::Exposure;
+use crate::refute::Outcome;
+
+/// An invariant that a bound rests on.
+#[derive(Clone)]
+pub struct Premise {
+    pub invariant: Invariant,
+    /// For each of its fields, its name and the names of its tags.
+    pub names: Vec<(String, Vec<String>)>,
+    /// Which of the function's trees have it.
+    pub trees: Vec<bool>,
+    pub is_assumed: bool,
+}
+
+/// Calls by their names, each with its key.
+pub type Calls = Vec<(String, i64)>;
+
+/// Why a bound cannot rest on an invariant that runs suggest.
+#[derive(Clone)]
+pub struct Doubt {
+    pub premise: Premise,
+    pub cause: Cause,
+}
+
+#[derive(Clone)]
+pub enum Cause {
+    Exposed(Exposure),
+    /// This keeper was not analysed.
+    Unread(String),
+    /// The last of these calls leaves this flaw in a tree that the first grows.
+    Broken {
+        calls: Calls,
+        grower: String,
+        flaw: Flaw,
+    },
+    /// This keeper was not shown to preserve it.
+    Unkept(String),
+    /// The work on this keeper passed the limit.
+    Limit(String),
+}
+
+/// A call that breaks a bound, on a tree that the keepers make.
+pub struct Disproof {
+    pub calls: Calls,
+    pub key: Option<i64>,
+    pub before: f64,
+    pub outcome: Outcome,
+}

@@ -1,0 +1,212 @@
+//! One structure: its keepers lowered with their numbers, and the invariant that they are found to keep.
+
+use super::fields::Payload;
+use super::premise::{Calls, Cause, Doubt, Premise};
+use crate::balance::Operation;
+use crate::balance::contracts::{self, Breach, Contracts};
+use crate::balance::guess::{self, Guess, Made, Workshop};
+use crate::balance::invariant::Invariant;
+use crate::collections::{CollectVec, PushAll};
+use crate::flow::Program;
+use crate::keepers::{Exposure, Guard, Inside};
+use crate::lower::Functions;
+use crate::source::{Def, Kind};
+use crate::typing::slots::Slot;
+use crate::verdict::decide::is_broken;
+use crate::verdict::{Goal, Scopes, goal};
+
+/// What a structure is, for the purposes of one function.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Subject<'a> {
+    pub guard: Guard<'a>,
+    pub family: usize,
+    pub is_assumed: bool,
+}
+
+pub struct Structure<'a> {
+    pub functions: Functions<'a>,
+    /// The keepers and the marked functions that could be lowered, each with its operation.
+    pub members: Vec<Def<'a>>,
+    pub operations: Vec<Operation>,
+    pub grower: usize,
+    pub contracts: Contracts,
+    pub premise: Premise,
+}
+
+/// The functions of a structure, before anything is known of its balance.
+struct Members<'a> {
+    functions: Functions<'a>,
+    defs: Vec<Def<'a>>,
+    operations: Vec<Operation>,
+    keepers: Vec<Def<'a>>,
+    obstacle: Option<Cause>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn of(program: &Program<'_, 'a>, goal: &Goal<'a>) -> Option<Self> {
+        let subject = |(_, slot): &(_, Slot<'a>)| {
+            let payload = Payload::of(program, Some(slot.form.family).filter(|&it| it != 0 && !slot.form.list)?);
+            // A node whose only field is a number holds its key there.
+            let may_store = payload.stored.len()
+                > usize::from(payload.keys == 1 && !payload.stored.iter().any(|it| it.field.is_tag));
+            let guard = Guard::of(program.types, may_store.then_some(slot)?)?;
+            Some(Self { guard, family: slot.form.family, is_assumed: goal.arguments.assume_balanced })
+        };
+        goal.scopes.arguments.iter().find_map(subject)
+    }
+
+    fn operation(self, scopes: &Scopes<'a>, function: usize, is_bare: bool) -> Operation {
+        let kept = |slots: &[(_, Slot<'a>)]| {
+            slots
+                .iter()
+                .map(|it| it.1.form.family == self.family && (is_bare || self.guard.protects(&it.1)))
+                .collect_vec()
+        };
+        Operation { function, going_in: kept(&scopes.arguments), coming_out: kept(&scopes.results) }
+    }
+
+    fn members(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Members<'a> {
+        let (types, mut clients) = (program.types, Vec::new());
+        let inside = Inside::new(types, self.guard);
+        let is_marked = |&def: &Def<'a>| {
+            let is_related = || Self::of(program, &Goal::read(types, def)).is_some_and(|it| it.guard == self.guard);
+            def.may_have_attributes() && def.text().contains("amortised") && types.source.is_goal(def) && is_related()
+        };
+        let marked = inside.items.iter().copied().filter(is_marked).collect_vec();
+        let bare = ["Clone", "Default"].map(|derive| self.guard.behind_derive(types, derive));
+        let is_unclear =
+            bare[0].is_none().then(|| Cause::Exposed(Exposure::Derive("Clone".into(), self.guard.def.name.clone())));
+        let bare = bare.into_iter().flatten().flatten().collect_vec();
+        loop {
+            let keepers = inside.keepers(&clients);
+            let mut roots: Vec<Def<'a>> = Vec::new();
+            for def in keepers.iter().map(|it| it.def).chain(bare.iter().chain(&marked).chain(asking).copied()) {
+                let is_lowerable = def.function().is_some() || def.kind == Kind::Const;
+                roots.push_all((is_lowerable && !roots.contains(&def)).then_some(def));
+            }
+            let mut functions = Functions::lower(program, &roots);
+            goal::attach_all(program, &mut functions, &mut Vec::new());
+            let (mut defs, mut operations) = (Vec::new(), Vec::new());
+            for (lowered, &def) in functions.lowered.iter().zip(&roots) {
+                let header = &functions.program().functions[lowered.id];
+                let scopes = Scopes::new(types, def).ok().filter(|it| {
+                    (it.arguments.len(), it.results.len()) == (header.trees.len(), header.results.len())
+                        && functions.program().involved(lowered.id).all(|function| !function.body.is_empty())
+                        && !is_broken(functions.program(), lowered.id)
+                });
+                defs.push_all(scopes.as_ref().map(|_| def));
+                operations.push_all(scopes.map(|scopes| self.operation(&scopes, lowered.id, bare.contains(&def))));
+            }
+            let before = clients.len();
+            clients.push_all(keepers.iter().filter(|it| !it.is_writer && !defs.contains(&it.def)).map(|it| it.def));
+            if clients.len() > before {
+                continue;
+            }
+            let keepers = keepers.iter().map(|it| it.def).chain(bare.iter().copied()).collect_vec();
+            let lends = |def: &&Def<'a>| {
+                let is_part = |target: crate::typing::Ty<'a>| {
+                    types.holds_trees(target) && !(self.guard.is_wrapper && target.def() == Some(self.guard.def))
+                };
+                def.kind == Kind::Function && types.lends(types.signature(**def).output, &is_part)
+            };
+            let lender = keepers.iter().find(lends).map(|def| Exposure::Lends(def.name.clone()));
+            let unread = || keepers.iter().find(|def| !defs.contains(def)).map(|def| Cause::Unread(def.name.clone()));
+            let obstacle = inside.exposure.clone().or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
+            return Members { functions, defs, operations, keepers, obstacle };
+        }
+    }
+
+    /// Nothing is found if no operation grows balanced trees. `asking` are functions that will want bounds.
+    pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
+        let (types, members, payload) =
+            (program.types, self.members(program, asking), Payload::of(program, self.family));
+        let mut workshop = Workshop::new(members.functions.program(), &members.operations);
+        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
+        let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;
+        let premise = |invariant: &Invariant| {
+            let stored = invariant.fields.iter().filter_map(|field| payload.find(field));
+            let names = stored.map(|stored| (stored.name(types), stored.variants(types))).collect_vec();
+            Premise { invariant: invariant.clone(), names, trees: Vec::new(), is_assumed: self.is_assumed }
+        };
+        let exposure = |invariant: &Invariant| {
+            let marks = invariant.fields.iter().filter_map(|field| Some(payload.find(field)?.route[0].field));
+            let exposure = self.guard.exposure(types, &marks.collect_vec()).map(Cause::Exposed);
+            exposure.or(members.obstacle.clone()).filter(|_| !self.is_assumed)
+        };
+        let doubt = |invariant, cause| Some(Err(Doubt { premise: premise(invariant), cause }));
+        if let Some(cause) = exposure(&guess.invariants[0]) {
+            return doubt(&guess.invariants[0], cause);
+        }
+        match members.prove(self, program, &mut workshop, &guess) {
+            Ok((invariant, _)) if exposure(&invariant).is_some() => doubt(&invariant, exposure(&invariant)?),
+            Ok((invariant, contracts)) => {
+                let (premise, Members { functions, defs, operations, .. }) = (premise(&invariant), members);
+                Some(Ok(Structure { functions, members: defs, operations, grower: guess.grower, contracts, premise }))
+            }
+            Err((invariant, cause)) => doubt(invariant, cause),
+        }
+    }
+}
+
+impl<'a> Members<'a> {
+    /// Tries each guess. If all fail, the one that got furthest takes the blame to a keeper.
+    fn prove<'g>(
+        &self,
+        subject: Subject<'a>,
+        program: &Program<'_, 'a>,
+        workshop: &mut Workshop,
+        guess: &'g Guess,
+    ) -> Result<(Invariant, Contracts), (&'g Invariant, Cause)> {
+        let is_marked = |index: &usize| program.types.source.is_marked(self.defs[*index]);
+        let others = (0..self.defs.len()).filter(|&index| index != guess.grower);
+        let order =
+            [guess.grower].into_iter().chain(others).filter(|it| !subject.is_assumed || is_marked(it)).collect_vec();
+        let obliged = |&index: &usize| {
+            let (operation, is_keeper) = (self.operations[index].clone(), self.keepers.contains(&self.defs[index]));
+            Operation {
+                coming_out: operation.coming_out.iter().map(|kept| *kept && is_keeper).collect_vec(),
+                ..operation
+            }
+        };
+        let operations = order.iter().map(obliged).collect_vec();
+        let prove = |invariant: &Invariant| contracts::prove(self.functions.program(), invariant, &operations);
+        let mut furthest = None;
+        for invariant in &guess.invariants {
+            match prove(invariant) {
+                Ok(contracts) => return Ok((invariant.clone(), contracts)),
+                Err(Breach::Unkept(at) | Breach::Limit(at)) if furthest.is_some_and(|(known, _, _)| known >= at) => {}
+                Err(breach @ (Breach::Unkept(at) | Breach::Limit(at))) => furthest = Some((at, breach, invariant)),
+                Err(Breach::Loose) => {}
+            }
+        }
+        let (at, breach, invariant) = furthest.unwrap_or((0, Breach::Loose, &guess.invariants[0]));
+        let suspect = order.get(at).copied().unwrap_or(guess.grower);
+        let mut wider =
+            guess::by_all(workshop, &self.operations, guess).into_iter().filter(|it| !guess.invariants.contains(it));
+        if let Some(found) = wider.find_map(|wider| Some((wider.clone(), prove(&wider).ok()?))) {
+            return Ok(found);
+        }
+
+        let (name, pair) = (self.defs[suspect].name.clone(), [guess.grower, suspect].map(|it| &self.operations[it]));
+        let is_flawed =
+            &mut |workshop: &mut Workshop, made: &Made| guess::flaw(invariant, &workshop.heap, made.tree).is_some();
+        let run = workshop.search(pair, &|heap, tree| invariant.look(heap, tree), is_flawed);
+        let broken = run.and_then(|made| {
+            let (flaw, grower) =
+                (guess::flaw(invariant, &workshop.heap, made.tree)?, self.defs[guess.grower].name.clone());
+            Some(Cause::Broken { calls: calls(&self.functions, &made, None).0, grower, flaw })
+        });
+        Err((
+            invariant,
+            broken.unwrap_or(if let Breach::Limit(_) = breach { Cause::Limit(name) } else { Cause::Unkept(name) }),
+        ))
+    }
+}
+
+/// The calls that made a tree, and one more key, with the keys counted from 1 in their order.
+pub fn calls(functions: &Functions, made: &Made, key: Option<i64>) -> (Calls, Option<i64>) {
+    let keys = std::collections::BTreeSet::from_iter(made.calls.iter().map(|call| call.1).chain(key));
+    let small = |key: i64| keys.range(..=key).count() as i64;
+    let named = |&(function, key): &(usize, i64)| (functions.program().functions[function].name.clone(), small(key));
+    (made.calls.iter().map(named).collect_vec(), key.map(small))
+}
