@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::calls::Call;
-use crate::flow::body::{Callee, LocalId, Rvalue, Statement};
+use crate::flow::body::{Callee, LocalId, Rvalue, Statement, Test};
 use crate::language::Operator::{self, Add, And, Div, Max, Min, Mul, Or, Rem, Select, Sub, Xor};
 use crate::source::{Def, Site, Syntax};
 use crate::typing::{Head, Ty};
@@ -56,15 +56,51 @@ struct Steps<'s, 'b, 'a> {
     site: Site<'a>,
 }
 
-impl Steps<'_, '_, '_> {
+impl<'a> Steps<'_, '_, 'a> {
     fn apply(&mut self, operator: Operator, operands: &[LocalId]) -> LocalId {
-        let (mut copies, result) = (Vec::new(), self.builder.temporary(self.ty));
+        let (call, site) = (self.call(operands), self.site);
+        self.builder.push(Statement::Call(call.result, Callee::Compute(operator), call.arguments, site));
+        call.result
+    }
+
+    fn call(&mut self, operands: &[LocalId]) -> Call<'a> {
+        let (mut arguments, result) = (Vec::new(), self.builder.temporary(self.ty));
         for &operand in operands {
             let place = self.builder.whole(operand);
-            copies.push(self.builder.value(place.ty.referent(), Rvalue::Share(place), self.site));
+            arguments.push(self.builder.value(place.ty.referent(), Rvalue::Share(place), self.site));
         }
-        self.builder.push(Statement::Call(result, Callee::Compute(operator), copies, self.site));
+        Call { result, arguments, site: self.site, is_written: false }
+    }
+
+    fn compare(&mut self, a: LocalId, method: &str, b: LocalId) -> LocalId {
+        let call = self.call(&[a, b]);
+        self.builder.compare(call.clone(), method);
+        call.result
+    }
+
+    /// The first or the second variant of the result, with this field. It may also be the other one.
+    fn maybe(&mut self, variant: usize, value: LocalId) -> LocalId {
+        let (result, site) = (self.builder.temporary(self.ty), self.site);
+        let other = self.builder.types.fields(self.ty, 1 - variant).iter().map(|&ty| self.builder.value(ty, Rvalue::Unknown, site));
+        let other = Rvalue::Build(1 - variant, other.collect());
+        let succeeds = |builder: &mut Builder<'_, 'a>| builder.assign(result, Rvalue::Build(variant, vec![value]), site);
+        self.builder.switch(Test::Unknown, site, succeeds, |builder| builder.assign(result, other, site));
         result
+    }
+
+    fn test(&mut self, name: &str, operands: &[LocalId]) -> Option<LocalId> {
+        match (name, operands) {
+            ("is_positive" | "is_negative", &[value]) => {
+                let zero = self.builder.value(self.builder.locals[value].ty.referent(), Rvalue::Number(0), self.site);
+                Some(self.compare(value, if name == "is_positive" { "gt" } else { "lt" }, zero))
+            }
+            (".." | "..=", &[start, end, value]) => {
+                let both = [self.compare(start, "le", value), self.compare(value, if name == ".." { "lt" } else { "le" }, end)];
+                self.on_truths("BitAnd", both[0], both[1])
+            }
+            (_, &[a, b]) => self.on_truths(name, a, b),
+            _ => None,
+        }
     }
 
     fn number(&mut self, number: i64) -> LocalId {
@@ -107,12 +143,12 @@ impl Steps<'_, '_, '_> {
                 let ends = [-1, 1].map(|end| self.number(end));
                 return Some(self.clamp(a, ends[0], ends[1]));
             }
-            ("Add" | "saturating_add" | "wrapping_add", _) => self.apply(Add, operands),
+            ("Add" | "checked_add" | "saturating_add" | "wrapping_add", _) => self.apply(Add, operands),
             ("saturating_sub", _) if at_most.0 == 0 => {
                 let difference = self.apply(Sub, operands);
                 self.apply(Max, &[difference, zero])
             }
-            ("Sub" | "saturating_sub" | "wrapping_sub", _) => self.apply(Sub, operands),
+            ("Sub" | "checked_sub" | "saturating_sub" | "wrapping_sub", _) => self.apply(Sub, operands),
             ("Neg", _) => {
                 surely.0 = surely.0.min(-128);
                 self.apply(Sub, &[zero, a])
@@ -158,7 +194,13 @@ impl<'a> Builder<'_, 'a> {
         let (from, mut steps) = (self.locals[*first].ty.referent(), Steps { builder: self, ty, site });
         let value = match operands {
             &[value] if name == "as" => steps.cast(value, from),
-            &[a, b] if ty.is("bool") => steps.on_truths(name, a, b),
+            _ if ty.is("bool") => steps.test(name, operands),
+            _ if ty.is("Option") || ty.is("Result") => {
+                steps.ty = ty.args[0];
+                let value = if name == "try_from" { steps.cast(operands[0], from) } else { steps.on_integers(name, operands) };
+                steps.ty = ty;
+                value.map(|value| steps.maybe(usize::from(ty.is("Option")), value))
+            }
             _ if from.is_integer() => steps.on_integers(name, operands),
             _ => None,
         };
@@ -178,7 +220,7 @@ impl<'a> Builder<'_, 'a> {
                 self.inline(call.clone(), types.ty(Head::Function(function), subject.args().to_vec()));
                 true
             }
-            ("Ord", "max" | "min" | "clamp") => self.compute(call, name),
+            ("Ord", "max" | "min" | "clamp") => subject.is_integer() && self.compute(call, name),
             ("From" | "Into", _) => (subject.is_integer() || subject.is("bool")) && self.compute(call, "as"),
             _ => false,
         }

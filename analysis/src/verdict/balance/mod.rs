@@ -20,7 +20,7 @@ use crate::potential::{Potential, Signature};
 use crate::prove::{Attempt, Prover};
 use crate::refute;
 use crate::solve::Solver;
-use crate::source::{Def, Kind};
+use crate::source::Kind;
 use structure::{Structure, Subject};
 
 type Examined<'a> = Option<Result<Structure<'a>, Doubt>>;
@@ -71,7 +71,9 @@ impl<'b, 'a> Balance<'b, 'a> {
                 let is_used = matches!(examined, Some(Ok(_)));
                 (examined, is_used)
             });
-            examined.iter().flatten().for_each(|structure| self.publish(subject, structure));
+            if let (Some(Ok(structure)), Kind::Function) = (&examined, self.numbers.types.source.own().kind) {
+                self.publish(subject, structure);
+            }
             self.examined.push((subject, examined));
         }
         self.examined.iter().find(|known| known.0 == subject)?.1.as_ref()
@@ -80,16 +82,16 @@ impl<'b, 'a> Balance<'b, 'a> {
     /// Leaves each marked member's lemma for its own attribute.
     fn publish(&self, subject: Subject<'a>, structure: &Structure<'a>) {
         let types = self.numbers.types;
-        let is_wanted = |def: Def<'a>| {
-            (types.source.own().kind == Kind::Function || self.goals.iter().any(|goal| goal.def == def))
-                && types.source.is_goal(def)
-                && Subject::of(&self.numbers, &Goal::read(types, def)) == Some(subject)
-        };
-        for (&def, operation) in structure.members.iter().zip(&structure.operations).filter(|it| is_wanted(*it.0)) {
-            let pot = self.pot(structure, operation.function, operation.function);
-            let premise = Premise { trees: operation.going_in.clone(), ..structure.premise.clone() };
-            pot.into_iter().for_each(|pot| self.inferred.insert_lemma(def, (pot, premise.clone())));
+        for (member, &def) in structure.members.iter().enumerate().filter(|it| types.source.is_goal(*it.1)) {
+            let is_its_own = Subject::of(&self.numbers, &Goal::read(types, def)) == Some(subject);
+            let lemma = is_its_own.then(|| self.own_lemma(structure, member)).flatten();
+            lemma.into_iter().for_each(|lemma| self.inferred.insert_lemma(def, lemma));
         }
+    }
+
+    fn own_lemma(&self, structure: &Structure<'a>, member: usize) -> Option<(Potential, Premise)> {
+        let function = structure.operations[member].function;
+        Some((self.pot(structure, function, function)?, structure.premise_of(member)))
     }
 
     /// What the levels give for a function, in the cost model of `root`.
@@ -100,9 +102,10 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     fn lemma(&mut self, goal: &Goal<'a>) -> Option<(Potential, Premise)> {
-        self.inferred
-            .lemma(goal.def)
-            .or_else(|| self.examine(goal).map(|_| ()).and_then(|()| self.inferred.lemma(goal.def)))
+        self.inferred.lemma(goal.def).or_else(|| {
+            self.examine(goal)?;
+            self.structure(goal).and_then(|(structure, member)| self.own_lemma(structure, member))
+        })
     }
 
     fn structure(&self, goal: &Goal<'a>) -> Option<(&Structure<'a>, usize)> {
@@ -118,7 +121,7 @@ impl<'b, 'a> Balance<'b, 'a> {
         let operation = &structure.operations[member];
         let pot = |callee| self.pot(structure, operation.function, callee);
         let program = lemmas::for_callees(structure.functions.program(), operation.function, &pot)?;
-        Some((program, operation.function, Premise { trees: operation.going_in.clone(), ..structure.premise.clone() }))
+        Some((program, operation.function, structure.premise_of(member)))
     }
 
     pub fn check(&mut self, goal: &Goal<'a>, claim: &Signature) -> Option<Premise> {

@@ -42,6 +42,12 @@ struct Members<'a> {
     obstacle: Option<Cause>,
 }
 
+impl Structure<'_> {
+    pub fn premise_of(&self, member: usize) -> Premise {
+        Premise { trees: self.operations[member].going_in.clone(), ..self.premise.clone() }
+    }
+}
+
 impl<'a> Subject<'a> {
     pub fn of(program: &Program<'_, 'a>, goal: &Goal<'a>) -> Option<Self> {
         let subject = |(_, slot): &(_, Slot<'a>)| {
@@ -120,6 +126,7 @@ impl<'a> Subject<'a> {
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
         let (types, members, payload) =
             (program.types, self.members(program, asking), Payload::of(program, self.family));
+        if std::env::var("DBG").is_ok() { eprintln!("{}", members.functions.program()); for l in &members.functions.lowered { if let Some(r) = &l.refusal { if let crate::source::Problem::Unsupported(p) | crate::source::Problem::IllTyped(p) = &r.problem { eprintln!("REFUSED {} {p}", l.instance); } } } }
         let mut workshop = Workshop::new(members.functions.program(), &members.operations);
         let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
         let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;

@@ -161,7 +161,10 @@ impl<'a> Checker<'_, 'a> {
             Value::Def(def, args) if !matches!(def.kind, Kind::Const | Kind::Static) => {
                 self.call_def((def, args), Vec::new(), Some(written), expected, site)
             }
-            Value::Foreign(unresolved) => self.foreign_call(unresolved, Vec::new(), written, site),
+            Value::Foreign(unresolved) => match self.call_by_path(&unresolved, &written, site) {
+                Some(checked) => checked,
+                None => self.foreign_call(unresolved, Vec::new(), written, site),
+            },
             value => {
                 let callee = self.use_value(value, &path.path, self.site(path))?;
                 self.call_value(callee, written, self.expanding.is_none(), expected, site)
@@ -239,6 +242,9 @@ impl<'a> Checker<'_, 'a> {
         expected: Option<Ty<'a>>,
         site: Site<'a>,
     ) -> Checked<'a> {
+        if let Some(checked) = self.range_test(call, site) {
+            return checked;
+        }
         let (types, word, receiver) = (self.types, name(&call.method), self.expr(&call.receiver, None)?);
         self.solve()?;
         let ty = self.known(receiver.ty).map(|ty| self.resolve(ty))?;
@@ -316,7 +322,7 @@ impl<'a> Checker<'_, 'a> {
         if let (Some(function), true) = (source, is_of_trees) {
             return Err(types.outside.needs(function, site));
         }
-        if let Some(method) = self.integer_method(ty, call) {
+        if let Some(method) = self.integer_method(ty, &word, call.args.len()) {
             return self.call_on_integer(method, receiver, call.args.first(), site);
         }
         let comparison =

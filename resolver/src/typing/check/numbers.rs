@@ -1,20 +1,24 @@
 //! The methods of integers that have a meaning here, and the patterns that compare with constants.
 
 use super::paths::Value;
-use super::{Checked, Checker, node};
-use crate::source::names::{Namespace, SCALARS};
+use super::{Checked, Checker, node, unwrapped};
+use crate::source::names::{Namespace, Origin, SCALARS};
 use crate::source::{Kind, Site, name};
-use crate::typing::body::{Callee, Expr, ExprKind, PatternKind};
+use crate::typing::body::{Callee, Expr, ExprKind, PatternKind, Unresolved};
 use crate::typing::infer::Fit;
 use crate::typing::{Head, Ty};
 use syn::Pat;
 
 /// Each with its number of arguments.
-const METHODS: [(&str, usize); 8] = [
+const METHODS: [(&str, usize); 12] = [
     ("abs", 0),
     ("unsigned_abs", 0),
     ("signum", 0),
+    ("is_positive", 0),
+    ("is_negative", 0),
     ("abs_diff", 1),
+    ("checked_add", 1),
+    ("checked_sub", 1),
     ("saturating_add", 1),
     ("saturating_sub", 1),
     ("wrapping_add", 1),
@@ -25,9 +29,13 @@ const METHODS: [(&str, usize); 8] = [
 type Test<'a> = (&'static str, Expr<'a>);
 
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn integer_method(&self, receiver: Ty<'a>, call: &syn::ExprMethodCall) -> Option<&'static str> {
-        let is_integer = receiver.referent().is_integer() || self.table.is_integer(receiver.referent());
-        METHODS.iter().find(|it| is_integer && call.method == it.0 && call.args.len() == it.1).map(|it| it.0)
+    fn is_integer(&self, ty: Ty<'a>) -> bool {
+        let ty = self.resolve(ty).referent();
+        ty.is_integer() || self.table.is_integer(ty)
+    }
+
+    pub(super) fn integer_method(&self, receiver: Ty<'a>, name: &str, arguments: usize) -> Option<&'static str> {
+        METHODS.iter().find(|it| **it == (name, arguments) && self.is_integer(receiver)).map(|it| it.0)
     }
 
     pub(super) fn call_on_integer(
@@ -42,6 +50,8 @@ impl<'a> Checker<'_, 'a> {
             operands.push(self.coerced(argument, own)?);
         }
         let ty = match self.resolve(own).head {
+            _ if method.starts_with("is_") => self.types.boolean(),
+            _ if method.starts_with("checked_") => self.types.standard("Option", vec![own]),
             _ if !matches!(method, "abs_diff" | "unsigned_abs") => own,
             Head::Scalar(name) if name.starts_with(['i', 'u']) => {
                 let unsigned = SCALARS.iter().find(|it| it.strip_prefix('u') == Some(&name[1..]));
@@ -50,6 +60,43 @@ impl<'a> Checker<'_, 'a> {
             _ => self.table.fresh_integer(self.types),
         };
         Ok(node(ExprKind::Call(Callee::Arithmetic(method), operands), ty, site))
+    }
+
+    /// A call like `i32::abs(x)` or `u8::try_from(x)`.
+    pub(super) fn call_by_path(&mut self, callee: &Unresolved<'a>, written: &[&'a syn::Expr], site: Site<'a>) -> Option<Checked<'a>> {
+        let (&[subject], &[first, ref rest @ ..]) = (&callee.mentions[..], written) else { return None };
+        if subject.is_integer() && callee.name == "try_from" && rest.is_empty() {
+            let ty = self.types.standard("Result", vec![subject, self.types.unnamed(Origin::Std)]);
+            return Some(self.expr(first, None).and_then(|value| match self.is_integer(value.ty) {
+                true => Ok(node(ExprKind::Call(Callee::Arithmetic("try_from"), vec![value]), ty, site)),
+                false => {
+                    let callee = Unresolved { name: callee.name.clone(), mentions: vec![subject], ..*callee };
+                    self.foreign_call(callee, vec![value], Vec::new(), site)
+                }
+            }));
+        }
+        let method = self.integer_method(subject, &callee.name, rest.len())?;
+        Some(self.coerced(first, subject).and_then(|first| self.call_on_integer(method, first, rest.first().copied(), site)))
+    }
+
+    /// A call like `(-1..=1).contains(&x)`.
+    pub(super) fn range_test(&mut self, call: &'a syn::ExprMethodCall, site: Site<'a>) -> Option<Checked<'a>> {
+        fn is_integer(end: &syn::Expr) -> bool {
+            match unwrapped(end) {
+                syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => is_integer(expr),
+                end => matches!(end, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if !number.suffix().starts_with('f')),
+            }
+        }
+        let syn::Expr::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) = unwrapped(&call.receiver) else {
+            return None;
+        };
+        (call.method == "contains" && call.args.len() == 1 && (is_integer(start) || is_integer(end))).then(|| {
+            let ty = self.table.fresh_integer(self.types);
+            let mut operands = vec![self.coerced(start, ty)?, self.coerced(end, ty)?];
+            operands.push(self.coerced(&call.args[0], self.types.reference(false, ty))?);
+            let name = if matches!(limits, syn::RangeLimits::Closed(_)) { "..=" } else { ".." };
+            Ok(node(ExprKind::Call(Callee::Arithmetic(name), operands), self.types.boolean(), site))
+        })
     }
 
     /// A range or a constant as comparisons, if its ends are known.

@@ -310,6 +310,12 @@ impl<'a> Checker<'_, 'a> {
             Pick::Ambiguous if types.holds_trees(self.resolve(subject)) => {
                 Err(site.unsupported(super::calls::AMBIGUOUS))
             }
+            _ if subject.is_integer() && word == "from" => {
+                Ok(Value::Def(types.standard_member("From", "from"), vec![subject, self.fresh()]))
+            }
+            _ if subject.is_integer() && (word == "max" || word == "min") => {
+                Ok(Value::Def(types.standard_member("Ord", &word), vec![subject]))
+            }
             _ => Ok(Value::Foreign(Unresolved {
                 name: word,
                 origin: Some(Origin::Std),
