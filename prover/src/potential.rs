@@ -13,8 +13,25 @@ pub enum Basis {
     RankRight(usize),
     /// Of a tree, or of a [`Flank`] by its number.
     Size(usize),
+    Count(Count),
     Log(Linear),
     One,
+}
+
+/// A tag in one field of a node's payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Mark {
+    pub field: usize,
+    pub tag: usize,
+}
+
+/// The number of a tree's nodes that have a mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Count {
+    pub tree: usize,
+    pub mark: Mark,
+    /// Only the root is counted. This occurs only on a path.
+    pub is_root: bool,
 }
 
 impl Basis {
@@ -31,7 +48,31 @@ impl Basis {
     pub fn ranked(&self) -> Option<usize> {
         match *self {
             Self::RankLeft(tree) | Self::RankRight(tree) | Self::Size(tree) => Some(tree),
-            Self::Log(_) | Self::One => None,
+            Self::Count(_) | Self::Log(_) | Self::One => None,
+        }
+    }
+
+    pub fn count(tree: usize, mark: Mark) -> Self {
+        Self::Count(Count { tree, mark, is_root: false })
+    }
+
+    pub fn mark(&self) -> Option<Mark> {
+        if let Self::Count(count) = self { Some(count.mark) } else { None }
+    }
+
+    /// The tree, if this is a sum over its nodes.
+    pub fn tree(&self) -> Option<usize> {
+        if let Self::Count(count) = self { Some(count.tree) } else { self.ranked() }
+    }
+
+    /// The same sum over another tree.
+    pub fn moved(&self, tree: usize) -> Self {
+        match self {
+            Self::RankLeft(_) => Self::RankLeft(tree),
+            Self::RankRight(_) => Self::RankRight(tree),
+            Self::Size(_) => Self::Size(tree),
+            Self::Count(count) => Self::Count(Count { tree, ..*count }),
+            Self::Log(_) | Self::One => self.clone(),
         }
     }
 }
@@ -80,7 +121,15 @@ pub struct Signature<C = Rational> {
     pub result: Potential<C>,
 }
 
-/// All that a potential can see of a tree.
+impl<C> Signature<C> {
+    /// The marks that it counts.
+    pub fn marks(&self) -> Vec<Mark> {
+        let marks = self.pot.0.iter().chain(&self.result.0).filter_map(|term| term.0.mark());
+        std::collections::BTreeSet::from_iter(marks).into_iter().collect()
+    }
+}
+
+/// All that a potential can see of a tree's shape.
 #[derive(Clone, Copy, Debug)]
 pub struct Measure {
     pub size: f64,
@@ -110,11 +159,12 @@ impl Potential {
         self.0.iter().cloned().chain(other.0.iter().map(|(basis, c)| (basis.clone(), -*c))).collect()
     }
 
-    pub fn value(&self, trees: &[Measure]) -> f64 {
+    pub fn value(&self, trees: &[Measure], count: &dyn Fn(Count) -> f64) -> f64 {
         let basic = |basis: &Basis| match basis {
             Basis::RankLeft(tree) => trees[*tree].rank_left,
             Basis::RankRight(tree) => trees[*tree].rank_right,
             Basis::Size(tree) => trees[*tree].size,
+            Basis::Count(counted) => count(*counted),
             Basis::Log(form) => {
                 let sizes: f64 = form.terms.iter().map(|&(tree, factor)| factor as f64 * trees[tree].size).sum();
                 (sizes + form.constant as f64).max(1.0).log2()

@@ -7,6 +7,7 @@ pub use witness::Ours;
 
 #[cfg(feature = "instrument")]
 pub use crate::instrument::{
+    balance::{Class, Invariant},
     bound::{Basis, Bound, Term},
     call::{Call, Helper, enter, helper, run},
     meter::{announce, announce_all, announcing, arrived, round, then, walked, walking},

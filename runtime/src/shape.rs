@@ -8,6 +8,9 @@ pub struct Measure {
     pub(crate) leaves: usize,
     pub(crate) rk_left: f64,
     pub(crate) rk_right: f64,
+    /// Where the measure is one of a mark, the nodes that have it. The rest is then 0.
+    #[cfg_attr(not(feature = "instrument"), expect(dead_code))]
+    pub(crate) marked: usize,
 }
 
 /// A subtree that the walk is in, with the number of leaves before it.
@@ -35,7 +38,9 @@ impl Measure {
             leaves += 1;
             while next.is_none() {
                 match open.pop() {
-                    None => return Some(Self { leaves, rk_left: rk_left.total(), rk_right: rk_right.total() }),
+                    None => {
+                        return Some(Self { leaves, rk_left: rk_left.total(), rk_right: rk_right.total(), marked: 0 });
+                    }
                     Some(Open::Right { start }) => rk_right.add_log(leaves - start),
                     Some(Open::Left { start, sibling }) => {
                         rk_left.add_log(leaves - start);

@@ -15,7 +15,7 @@ fn value(premise: &Premise, field: usize, value: i64) -> String {
 }
 
 /// A tuple variant's field has only a number.
-fn field(premise: &Premise, field: usize) -> String {
+pub fn field(premise: &Premise, field: usize) -> String {
     let name = &premise.names[field].0;
     if name.starts_with(|letter: char| letter.is_ascii_digit()) {
         format!("field `{name}`")
@@ -25,7 +25,7 @@ fn field(premise: &Premise, field: usize) -> String {
 }
 
 /// What the level is called, for one tree and for two.
-fn level(premise: &Premise) -> [String; 2] {
+pub fn level(premise: &Premise) -> [String; 2] {
     let of = |one: String, two: &str| [one.clone(), two.replace('%', &one)];
     match premise.invariant.level {
         Level::Height => of("height".to_owned(), "%s"),
@@ -123,9 +123,9 @@ fn flaw(premise: &Premise, flaw: Flaw) -> String {
     }
 }
 
-/// What stands in the way, and then further lines.
-pub fn doubt(Doubt { premise, cause }: &Doubt) -> String {
-    let problem = match cause {
+/// What stands in the way. A run that shows it is on a second line.
+pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
+    match cause {
         Cause::Broken { calls, grower, flaw: found } => {
             let keeper = calls.last().map_or(grower, |call| &call.0);
             let whose = if keeper == grower { "it keeps elsewhere".to_owned() } else { format!("`{grower}` keeps") };
@@ -149,7 +149,12 @@ pub fn doubt(Doubt { premise, cause }: &Doubt) -> String {
             format!("`{function}` hands out a `&mut` into the tree, through which its balance can be upset")
         }
         Cause::Exposed(Exposure::Unseen) => "other code may change the tree, and cannot be read from here".to_owned(),
-    };
+    }
+}
+
+/// The obstacle, the invariant, and what to do.
+pub fn doubt(doubt: &Doubt) -> String {
+    let (problem, premise) = (obstacle(doubt), &doubt.premise);
     let help = match premise.is_assumed {
         true => "even with `assume_balanced`, marked functions must keep that",
         false => "add `assume_balanced` to claim the bound only for such trees",

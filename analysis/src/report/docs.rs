@@ -54,14 +54,29 @@ pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
         [] => "**Proved:**".to_owned(),
         _ => format!("**Proved if {}:**", conditions.join(", and ")),
     };
-    let doubt = bound
-        .doubt
-        .as_ref()
-        .map(|doubt| format!(" It is linear because {}.", balance::doubt(doubt).replace('\n', "; ")));
-    let apart = if bound.shares_potential {
-        ""
-    } else {
-        " It does not keep the potential that the other marked functions store."
+    format!("{status} {claim}{reason}. {counted}; a size counts leaves.{}", caveats(bound))
+}
+
+fn caveats(bound: &Bound) -> String {
+    let mut text = String::new();
+    if let Some(doubt) = &bound.doubt {
+        let obstacle = balance::obstacle(doubt).replace('\n', ": ");
+        text += &format!(" It is linear because {obstacle}. `assume_balanced` would give a bound for balanced trees.");
+    }
+    if !bound.shares_potential {
+        text += " It does not keep the potential that the other marked functions store.";
+    }
+    let strangers = [
+        (&bound.strangers.unpaid, "does not pay for it", "do not pay for it"),
+        (&bound.strangers.unmarked, "was not analysed", "were not analysed"),
+    ];
+    let clause = |(names, one, several): (&Vec<String>, &str, &str)| {
+        let listed = names.iter().map(|name| format!("`{name}`")).collect_vec().join(", ");
+        (!names.is_empty()).then(|| format!("{listed} {}", if names.len() == 1 { one } else { several }))
     };
-    format!("{status} {claim}{reason}. {counted}; a size counts leaves.{apart}{}", doubt.unwrap_or_default())
+    let clauses = strangers.into_iter().filter_map(clause).collect_vec();
+    if !clauses.is_empty() && !bound.stored.0.is_empty() {
+        text += &format!(" Such bounds add up only over calls that keep this potential: {}.", clauses.join(", and "));
+    }
+    text
 }

@@ -14,7 +14,7 @@ fn draw(tree: TreeId, heap: &Heap) -> Vec<String> {
     fn place(tree: TreeId, heap: &Heap, depth: usize, next: &mut usize, rows: &mut Vec<Vec<char>>) -> Option<usize> {
         let (left, key, right) = heap.parts(tree)?;
         let left = place(left, heap, depth + 1, next, rows);
-        let label = if let Value::Number(key) = key { key.to_string() } else { "?".to_owned() };
+        let label = inputs::key_in(key).map_or("?".to_owned(), |key| key.to_string());
         let (start, end) = (*next, *next + label.len());
         *next = end + 1;
         let right = place(right, heap, depth + 1, next, rows);
@@ -77,6 +77,10 @@ impl Wording<'_, '_> {
                 })),
             }
         }
+        let named = self.goal.scopes.going_in.trees.iter().flat_map(|tree| &tree.marks);
+        let marked =
+            { named }.find(|it| found.trees.iter().any(|sample| sample.mark == Some(it.1) && sample.nodes() > 0));
+        lines.push_all(marked.map(|mark| format!("  every node has `{}`", mark.0)));
         let keys = function.keys.iter().zip(&found.keys).filter_map(|(parameter, key)| match key {
             Value::Number(number) => Some(format!("{} = {number}", function.names[parameter.var])),
             Value::Tag(tag) => Some(format!("{} = its variant number {tag}", function.names[parameter.var])),

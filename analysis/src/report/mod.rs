@@ -1,6 +1,6 @@
 //! Puts outcomes in words. A failure is data elsewhere, and gets its wording here.
 
-mod balance;
+pub mod balance;
 mod causes;
 mod docs;
 mod drawing;

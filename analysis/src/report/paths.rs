@@ -96,7 +96,10 @@ impl Wording<'_, '_> {
             }
             names.push(name);
         }
-        Scope::of(names)
+        let (mut scope, named) =
+            (Scope::of(names), self.goal.scopes.going_in.trees.iter().flat_map(|tree| &tree.marks));
+        scope.trees.iter_mut().for_each(|tree| tree.marks = named.clone().cloned().collect_vec());
+        scope
     }
 
     pub(super) fn route(&self, path: &Path, names: &Scope) -> Vec<String> {

@@ -1,9 +1,10 @@
 //! The bound that a marked function ends with.
 
 use super::balance::{Doubt, Premise};
+use super::sums::Strangers;
 use super::{Goal, Scopes};
 use crate::language::Program;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Potential, Signature};
 
 /// What a search gave. It borrows nothing, so that one attribute can leave it for another.
 #[derive(Clone)]
@@ -14,11 +15,12 @@ pub struct Found {
     pub premise: Option<Premise>,
     /// Why it is linear, although runs suggest an invariant.
     pub doubt: Option<Doubt>,
+    pub strangers: Strangers,
 }
 
 impl Found {
     pub(super) fn new(claim: Signature) -> Self {
-        Self { claim, shares_potential: true, premise: None, doubt: None }
+        Self { claim, shares_potential: true, premise: None, doubt: None, strangers: Strangers::default() }
     }
 }
 
@@ -32,11 +34,12 @@ pub struct Bound {
     pub shares_potential: bool,
     pub premise: Option<Premise>,
     pub doubt: Option<Doubt>,
+    pub strangers: Strangers,
 }
 
 impl Bound {
     pub(super) fn new(program: &Program, goal: &Goal, found: Found) -> Self {
-        let Found { claim: signature, shares_potential, premise, doubt } = found;
+        let Found { claim: signature, shares_potential, premise, doubt, strangers } = found;
         let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
         let owned = |forms: &mut dyn Iterator<Item = bool>| {
             forms.enumerate().filter(|form| form.1).map(|form| form.0).collect::<Vec<_>>()
@@ -52,10 +55,9 @@ impl Bound {
                 None if results.len() == arguments.len() => &results[position..=position],
                 None => &results,
             };
-            for (part, basis) in Basis::rank(tree).into_iter().enumerate() {
-                let kept =
-                    heirs.iter().map(|&heir| signature.result.get(&Basis::rank(heir)[part])).reduce(|a, b| a.min(b));
-                kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(signature.pot.get(&basis))));
+            for (basis, given) in signature.pot.0.iter().filter(|term| term.0.tree() == Some(tree)) {
+                let kept = heirs.iter().map(|&heir| signature.result.get(&basis.moved(heir))).reduce(|a, b| a.min(b));
+                kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(*given)));
             }
         }
         let mut assumptions = program.assumptions(goal.id);
@@ -68,6 +70,7 @@ impl Bound {
             shares_potential,
             premise,
             doubt,
+            strangers,
         }
     }
 

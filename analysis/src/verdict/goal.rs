@@ -1,7 +1,7 @@
 //! What the attribute on one function asks for.
 
 use super::Fault;
-use super::scopes::{Scopes, hidden_trees};
+use super::scopes::{Scopes, hidden_trees, place};
 use crate::annotation;
 use crate::flow::{Program, definition};
 use crate::language::{Function, FunctionId};
@@ -33,7 +33,7 @@ pub(super) fn attach_all<'a>(flow: &Program<'_, 'a>, functions: &mut Functions<'
         let function = &mut functions.program_mut().functions[id];
         function.cost = Some(goals[known].arguments.cost.unwrap_or_default());
         if instance == flow.generic(def) {
-            goals[known].attach(id, function);
+            goals[known].attach(flow.types, id, function);
         }
     }
 }
@@ -81,9 +81,14 @@ impl<'a> Goal<'a> {
         self.fault.is_none() && self.stated.is_none() && self.result.is_none()
     }
 
+    /// Whether what it stores, and who pays for that, depends on the crate's other marked functions.
+    pub(super) fn has_peers(&self) -> bool {
+        self.is_open() || (self.fault.is_none() && self.stated.as_ref().is_some_and(|it| !it.result.0.is_empty()))
+    }
+
     /// Puts the stated bound on the core function. One whose annotation is wrong loses its body, so that nothing
     /// is said of its callers.
-    fn attach(&mut self, id: FunctionId, function: &mut Function) {
+    fn attach(&mut self, types: &Types<'a>, id: FunctionId, function: &mut Function) {
         self.id = id;
         let expected = (self.scopes.arguments.len(), self.scopes.results.len());
         let is_used = self.arguments.assume || !function.body.is_empty();
@@ -99,5 +104,15 @@ impl<'a> Goal<'a> {
             function.body.clear();
         }
         function.cost = Some(self.arguments.cost.unwrap_or_default());
+        let Scopes { going_in, coming_out, arguments, results } = &self.scopes;
+        let marks = going_in.trees.iter().chain(&coming_out.trees).flat_map(|tree| &tree.marks).map(|mark| mark.1);
+        function.marks = std::collections::BTreeSet::from_iter(marks).into_iter().rev().collect();
+        let forms = function
+            .trees
+            .iter_mut()
+            .map(|tree| &mut tree.1)
+            .zip(arguments)
+            .chain(function.results.iter_mut().zip(results));
+        forms.for_each(|(form, (_, slot))| form.place = place(types, slot));
     }
 }

@@ -4,8 +4,10 @@ pub mod balance;
 mod bound;
 mod decide;
 mod goal;
+pub mod payload;
 mod peers;
 mod scopes;
+mod sums;
 
 pub use bound::{Bound, Found};
 pub use decide::Failure;
@@ -17,12 +19,12 @@ use crate::annotation::Mistake;
 use crate::check::checker::Proof;
 use crate::check::derivation::Derivation;
 use crate::flow::{self, definition};
-use crate::language::FunctionId;
+use crate::language::{FunctionId, Program};
 use crate::lower::{Functions, summary};
 use crate::prove::{Effort, Prover};
 use crate::solve::Solver;
 use crate::source::{Def, Home, Problem, Refusal, Site};
-use decide::Decider;
+use decide::{Decider, Outcome};
 
 pub struct Request<'r, 'a> {
     pub program: &'r flow::Program<'r, 'a>,
@@ -65,15 +67,11 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     let (flow, types, source) = (request.program, request.program.types, request.program.types.source);
     let mut goals: Vec<_> = source.goals().into_iter().map(|def| Goal::read(types, def)).collect();
     let own = goals.len();
-    let is_alone = own > 0 && goals[0].def == source.own() && goals[0].is_open();
-    let known = goals
-        .first()
-        .filter(|goal| is_alone && !goal.arguments.explain)
-        .and_then(|goal| request.inferred.get(goal.def));
-    if is_alone && known.is_none() {
+    let alone = goals.first().filter(|goal| goal.def == source.own() && goal.has_peers());
+    let known = alone.filter(|goal| !goal.arguments.explain).and_then(|goal| request.inferred.get(goal.def));
+    if alone.is_some() && known.is_none() {
         goals.extend(peers::peers(types, &goals[0]));
     }
-    let known = known.flatten();
     let roots: Vec<_> = goals.iter().map(|goal| goal.def).collect();
     let mut functions = Functions::lower(flow, &roots);
     goal::attach_all(flow, &mut functions, &mut goals);
@@ -81,44 +79,22 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
         function.identity = request.identity.wrapping_add(id as u64).max(1);
     }
     let faults = faults(&mut functions, &goals, own)?;
+    goals.truncate(roots.len());
 
-    // Peers are inferred in the order of their files, whichever of them expands first.
-    let mut order: Vec<_> = (0..roots.len()).filter(|&index| index > 0 || known.is_none()).collect();
-    if roots.len() > own {
-        order.sort_by_key(|&index| goals[index].def.place());
-    }
     let program = functions.program();
     let mut prover = Prover::new(program, request.solver);
-    let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
-    let mut outcomes: Vec<_> = roots.iter().map(|_| None).collect();
-    let decided = Decider::new(request, &mut prover, program, &ordered).decide(&|goal| goal.def.home() == Home::Own);
-    for (index, outcome) in order.into_iter().zip(decided) {
-        if index >= own && goals[index].is_open() {
-            request
-                .inferred
-                .insert(goals[index].def, outcome.as_ref().and_then(|it| Some(it.as_ref().ok()?.0.clone())));
-        }
-        outcomes[index] = outcome;
-    }
-
+    let outcomes = outcomes(request, &mut prover, program, (&goals, own), known.flatten());
     let mut verdicts = Vec::new();
-    for (index, (goal, outcome)) in goals.into_iter().zip(outcomes).take(own).enumerate() {
-        let (mut failure, mut explanation) = (None, None);
-        let found = match outcome {
-            Some(Ok((found, proof))) => {
-                let explain =
-                    |proof: Proof| (request.explain)(&functions, &goal, prover.derivation_by(proof.route()), &proof);
-                explanation = proof.filter(|_| goal.arguments.explain).map(explain);
-                Some(found)
-            }
-            Some(Err(found)) => {
-                failure = Some(found);
-                None
-            }
-            None if goal.arguments.assume => goal.stated.clone().map(Found::new),
-            None => known.clone().filter(|_| index == 0 && !decide::is_broken(program, goal.id)),
+    for (goal, outcome) in goals.into_iter().zip(outcomes).take(own) {
+        let (found, proof, failure) = match outcome {
+            Some(Ok((found, proof))) => (Some(found), proof, None),
+            Some(Err(failure)) => (None, None, Some(failure)),
+            None => (None, None, None),
         };
-        failure = failure.or(found.clone().filter(|_| goal.arguments.has_hole()).map(Box::new).map(Failure::Hole));
+        let explain = |proof: Proof| (request.explain)(&functions, &goal, prover.derivation_by(proof.route()), &proof);
+        let explanation = proof.filter(|_| goal.arguments.explain).map(explain);
+        let hole = || Some(Failure::Hole(Box::new(found.clone().filter(|_| goal.arguments.has_hole())?)));
+        let failure = failure.or_else(hole);
         let is_free = goal.def.owner().is_none() && (goal.def == source.own() || goal.def.parent == Some(source.own()));
         let summary = is_free.then(|| {
             let seeds = functions.seed(goal.id).is_some();
@@ -131,6 +107,52 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
         verdicts.push(Verdict { goal, bound, failure, explanation, summary, effort });
     }
     Ok(Analysis { functions, verdicts, faults })
+}
+
+/// The outcomes of the first `own` goals and of their peers, which are left for the peers' own attributes. `known` is
+/// what a peer has left for the first.
+fn outcomes<'a>(
+    request: &Request<'_, 'a>,
+    prover: &mut Prover,
+    program: &Program,
+    (goals, own): (&[Goal<'a>], usize),
+    known: Option<Found>,
+) -> Vec<Outcome> {
+    // Peers are inferred in the order of their files, whichever of them expands first.
+    let is_known = |index: usize| index == 0 && known.is_some() && goals[0].is_open();
+    let mut order: Vec<_> = (0..goals.len()).filter(|&index| !is_known(index)).collect();
+    if goals.len() > own {
+        order.sort_by_key(|&index| goals[index].def.place());
+    }
+    let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
+    let decided = Decider::new(request, prover, program, &ordered).decide(&|goal| goal.def.home() == Home::Own);
+    let mut outcomes: Vec<Outcome> = goals.iter().map(|_| None).collect();
+    order.into_iter().zip(decided).for_each(|(index, outcome)| outcomes[index] = outcome);
+    for (index, (goal, outcome)) in goals.iter().zip(&mut outcomes).enumerate().filter(|it| it.1.1.is_none()) {
+        let stated = goal.stated.clone().filter(|_| goal.arguments.assume || index >= own).map(Found::new);
+        let left = || known.clone().filter(|_| is_known(index) && !decide::is_broken(program, goal.id));
+        *outcome = stated.or_else(left).map(|found| Ok((found, None)));
+    }
+
+    let bounds = goals
+        .iter()
+        .zip(&outcomes)
+        .map(|(goal, it)| (goal, it.as_ref().and_then(|it| Some(&it.as_ref().ok()?.0.claim))));
+    let strangers = match known {
+        Some(known) => vec![known.strangers],
+        None => sums::strangers(request.program.types, program, &Vec::from_iter(bounds)),
+    };
+    for (index, (outcome, strangers)) in outcomes.iter_mut().zip(strangers).enumerate() {
+        let found = outcome.as_mut().and_then(|it| Some(&mut it.as_mut().ok()?.0));
+        let found = found.map(|found| {
+            found.strangers = strangers;
+            found.clone()
+        });
+        if index >= own && goals[index].has_peers() {
+            request.inferred.insert(goals[index].def, found);
+        }
+    }
+    outcomes
 }
 
 /// What is wrong with the first `own` goals and with all that they reach, unless only through assumed functions.

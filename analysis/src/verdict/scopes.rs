@@ -1,9 +1,11 @@
 //! The trees that go into a function and come out: how annotations name them, and where they are.
 
+use super::payload::Payload;
 use crate::annotation::{Named, Scope};
+use crate::flow::{Program, hashed};
 use crate::limits::Limit;
 use crate::source::names::Origin;
-use crate::source::{Def, Refusal, Site, name};
+use crate::source::{Def, Kind, Refusal, Site, name};
 use crate::typing::slots::{self, Access, Slot};
 use crate::typing::{Head, Ty, Types};
 use syn::{FnArg, Pat};
@@ -57,7 +59,10 @@ impl<'a> Scopes<'a> {
                 found.sealed.iter().map(|(route, reason)| (named(route), reason.to_string())).collect();
             scopes.going_in.sealed.extend(sealed.clone());
             scopes.coming_out.sealed.extend(sealed);
-            let tree = |slot: &Slot<'a>| Named { path: named(&slot.route), nonempty: slot.form.nonempty };
+            let tree = |slot: &Slot<'a>| {
+                let marks = Payload::of_tree(&Program::new(types), slot.ty).marks(types);
+                Named { path: named(&slot.route), nonempty: slot.form.nonempty, marks }
+            };
             let mut outgoing = found.trees.clone();
             if parameter.is_some() {
                 scopes.going_in.trees.extend(found.trees.iter().map(tree));
@@ -75,6 +80,15 @@ impl<'a> Scopes<'a> {
     pub(super) fn families(&self) -> impl Iterator<Item = usize> {
         self.arguments.iter().chain(&self.results).map(|tree| tree.1.form.family).filter(|&family| family != 0)
     }
+}
+
+/// A number for the innermost field on a tree's route whose struct has several trees, or else 0.
+pub(super) fn place<'a>(types: &Types<'a>, slot: &Slot<'a>) -> usize {
+    let is_shared = |access: &&Access<'a>| {
+        access.ty.def().is_some_and(|def| def.kind == Kind::Struct) && slots::slots(types, access.ty).trees.len() > 1
+    };
+    let last = slot.route.iter().rfind(is_shared);
+    last.and_then(|access| Some(hashed(&format!("{} {}", access.ty.def()?.id, access.field)))).unwrap_or(0)
 }
 
 /// Whether the type is a table of records that hold numbers, which may be indices into it.

@@ -45,6 +45,7 @@ impl<'a> Accessors<'_, 'a> {
         Some(match def.name() {
             _ if !def.is_library() => (self.path(def)?, self.0.identity(def).len()),
             "Option" => (quote!(::core::option::Option), 1),
+            "Ordering" => (quote!(::core::cmp::Ordering), 0),
             "Result" => (quote!(::core::result::Result), 2),
             "Tree" => {
                 self.0.claims.all().into_iter().find_map(guessed).map_or((quote!(::amortised::Tree), 1), |written| {
@@ -102,13 +103,28 @@ impl<'a> Accessors<'_, 'a> {
         }
     }
 
+    /// The number or the tag of type `ty` along this route from `__part`, as an `Option` of an `i64`.
+    pub fn number(&self, route: &[Access<'a>], ty: Ty<'a>) -> Code<'a> {
+        let mut value = quote!(::core::option::Option::Some(*__part as i64));
+        if Types::is_enum(ty) && !ty.is("bool") {
+            let is = |tag: usize| self.open(ty, tag, None, &quote!(::core::option::Option::Some(#tag as i64)));
+            let tags = (0..self.0.all_fields(ty).len()).map(is).collect::<Result<Vec<_>, _>>()?;
+            value = quote!(::core::option::Option::None #(.or(#tags))*);
+        }
+        self.along(route, value)
+    }
+
+    fn along(&self, route: &[Access<'a>], then: TokenStream) -> Code<'a> {
+        route
+            .iter()
+            .rev()
+            .try_fold(then, |inner, access| self.open(access.ty, access.variant, Some(access.field), &inner))
+    }
+
     /// The arguments of the runtime's walks for the tree at `slot` in the reference `whole`: its root, and a closure
     /// from a node to its children.
     pub fn tree(&self, whole: &TokenStream, slot: &Slot<'a>) -> Code<'a> {
-        let step = |inner: TokenStream, &Access { ty, variant, field }: &Access<'a>| {
-            self.open(ty, variant, Some(field), &inner)
-        };
-        let root = slot.route.iter().rev().try_fold(self.descend(slot.ty, 0, &[])?, step)?;
+        let root = self.along(&slot.route, self.descend(slot.ty, 0, &[])?)?;
         let family = self.0.family(slot.form.family);
         let node = self.0.ty(Head::Adt(family), self.0.identity(family));
         let node = self.0.role(node).and_then(|role| role.tuple).unwrap_or(node);

@@ -2,13 +2,15 @@
 //! trees before and after when the runtime asks for an audit.
 
 use super::access::Accessors;
+use super::fields;
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
-use amortised_analysis::potential::{Basis, Potential};
+use amortised_analysis::potential::{Basis, Count, Potential};
 use amortised_analysis::source::Def;
 use amortised_analysis::source::names::Origin;
 use amortised_analysis::typing::slots::Slot;
 use amortised_analysis::typing::{Head, Ty, Types};
+use amortised_analysis::verdict::balance::Premise;
 use amortised_analysis::verdict::{Bound, Goal};
 use proc_macro2::{Group, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
@@ -26,13 +28,22 @@ pub struct Audit {
     counts_all: bool,
 }
 
-fn terms(potential: &Potential) -> TokenStream {
+fn counts(side: &Potential) -> Vec<Count> {
+    side.0.iter().filter_map(|term| if let Basis::Count(count) = term.0 { Some(count) } else { None }).collect()
+}
+
+/// The measures of a side's `counts` follow those of its `trees`.
+fn terms((potential, trees, counts): (&Potential, usize, &[Count])) -> TokenStream {
     let terms = potential.0.iter().map(|(basis, coefficient)| {
         let basis = match basis {
             Basis::One => quote!(One),
             Basis::RankLeft(tree) => quote!(RankLeft(#tree)),
             Basis::RankRight(tree) => quote!(RankRight(#tree)),
             Basis::Size(tree) => quote!(Size(#tree)),
+            Basis::Count(count) => {
+                let measure = trees + counts.iter().take_while(|other| *other != count).count();
+                quote!(Count(#measure))
+            }
             Basis::Log(form) => {
                 let (trees, weights): (Vec<_>, Vec<_>) =
                     form.terms.iter().map(|&(tree, weight)| (tree, weight as f64)).unzip();
@@ -77,16 +88,30 @@ impl Audit {
     ) -> Self {
         let signature = types.own_signature(goal.def);
         let inputs: Vec<_> = goal.def.function().into_iter().flat_map(|function| &function.signature.inputs).collect();
-        let measure = |trees: &[(Option<usize>, Slot<'a>)], hook: TokenStream| {
+        let (going_in, coming_out) = (counts(&bound.signature.pot), counts(&bound.signature.result));
+        let assumed = bound.premise.as_ref().filter(|premise| premise.is_assumed);
+        let measure = |trees: &[(Option<usize>, Slot<'a>)], counts: &[Count], premise: Option<&Premise>, hook| {
             let walks = trees.iter().map(|(parameter, slot)| {
                 let whole = parameter.map_or(format_ident!("__result"), |index| outer_name(inputs[index], index));
                 Accessors(types).tree(&quote!(&#whole), slot)
             });
             let walks = walks.collect::<Result<Vec<_>, _>>()?;
-            Ok(quote!(if __call.audited() { let __trees = [#(__call.tree(#walks)),*]; __call.#hook(&__trees); }))
+            let counts = counts.iter().map(|it| fields::count(types, &trees[it.tree].1, &walks[it.tree], it.mark));
+            let check = |tree: usize| {
+                let (premise, name) = (premise.filter(|it| it.trees[tree])?, goal.scopes.going_in.name(tree));
+                Some(fields::check(types, (&trees[tree].1, &name), &walks[tree], premise))
+            };
+            let counts = counts.collect::<Result<Vec<_>, _>>()?;
+            let (checks, hook): (TokenStream, TokenStream) =
+                ((0..trees.len()).filter_map(check).collect::<Result<_, _>>()?, hook);
+            Ok(quote!(if __call.audited() {
+                let __trees = [#(__call.tree(#walks),)* #(#counts,)*];
+                __call.#hook(&__trees);
+                #checks
+            }))
         };
-        let hooks = measure(&goal.scopes.arguments, quote!(before))
-            .and_then(|before| Ok((before, measure(&goal.scopes.results, quote!(after))?)));
+        let hooks = measure(&goal.scopes.arguments, &going_in, assumed, quote!(before))
+            .and_then(|before| Ok((before, measure(&goal.scopes.results, &coming_out, None, quote!(after))?)));
         let (before, after) = hooks.unwrap_or_else(|hidden: Def| {
             unmarked.push(format!("`#[amortised]` on the type `{}`, in a module that it can name", hidden.name));
             (quote!(__call.forgo();), TokenStream::new())
@@ -108,7 +133,12 @@ impl Audit {
         );
         let (counts_calls, expected, assumed) =
             (goal.arguments.cost != Some(CostModel::Ticks), bound.expected, bound.is_assumed());
-        let [stored, allowance, handed_back] = [&bound.stored, &bound.allowance(), &bound.signature.result].map(terms);
+        let [stored, allowance, handed_back] = [
+            (&bound.stored, goal.scopes.arguments.len(), &going_in[..]),
+            (&bound.allowance(), goal.scopes.arguments.len(), &going_in),
+            (&bound.signature.result, goal.scopes.results.len(), &coming_out),
+        ]
+        .map(terms);
         Self {
             function: quote! {
                 ::amortised::__private::Function::new(::amortised::__private::Bound {

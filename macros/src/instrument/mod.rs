@@ -2,6 +2,7 @@
 
 mod access;
 mod audit;
+mod fields;
 
 pub use audit::unaudited;
 

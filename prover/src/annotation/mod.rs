@@ -7,6 +7,7 @@ mod print;
 pub use parse::parse;
 pub use print::{print, print_form};
 
+use crate::potential::Mark;
 use std::ops::Range;
 
 /// The trees that an annotation can name, in the order of the function's core arguments or results.
@@ -24,6 +25,8 @@ pub struct Scope {
 pub struct Named {
     pub path: Vec<String>,
     pub nonempty: bool,
+    /// What can be counted in it, by a name such as `Colour::Red` or `!done`.
+    pub marks: Vec<(String, Mark)>,
 }
 
 /// What is wrong with an annotation, and at which characters.
@@ -50,7 +53,10 @@ impl Mistake {
 impl Scope {
     /// A scope of plain names.
     pub fn of<S: ToString>(names: impl IntoIterator<Item = S>) -> Self {
-        let trees = names.into_iter().map(|name| Named { path: vec![name.to_string()], nonempty: false }).collect();
+        let trees = names
+            .into_iter()
+            .map(|name| Named { path: vec![name.to_string()], nonempty: false, marks: Vec::new() })
+            .collect();
         Self { trees, ..Self::default() }
     }
 

@@ -124,6 +124,7 @@ impl Parser<'_> {
                     "rk" | "rank" => self.ranked()?.into_iter().flat_map(Basis::rank).collect(),
                     "rk_left" | "rank_left" => self.ranked()?.into_iter().map(Basis::RankLeft).collect(),
                     "rk_right" | "rank_right" => self.ranked()?.into_iter().map(Basis::RankRight).collect(),
+                    "count" => vec![self.count()?],
                     "ln" | "lg" | "log10" | "log_10" => {
                         let problem = format!("`{word}` may mean another base; write `log`, which is to base 2");
                         return Err(Mistake::invalid(at, problem));
@@ -147,6 +148,38 @@ impl Parser<'_> {
             self.next -= 1;
             self.fail(format!("a rank needs its tree, as in `rk(t)`; {}", self.choices()))
         }
+    }
+
+    fn count(&mut self) -> Result<Basis, Mistake> {
+        self.expect('(')?;
+        let tree = self.tree()?;
+        let marks = &self.scope.trees[tree].marks;
+        let choices = match &marks[..] {
+            [] => "these nodes have no `bool` field, and none that is an enum without fields".to_owned(),
+            _ => format!("it can count {}", Vec::from_iter(marks.iter().map(|it| format!("`{}`", it.0))).join(", ")),
+        };
+        if !self.eat(',') {
+            return self.fail(format!("expected `,` and what to count; {choices}"));
+        }
+        let (start, mut name) = (self.here().start, String::new());
+        loop {
+            match self.peek() {
+                Token::Word(word) => name += word,
+                Token::Number(number) => name += &number.to_string(),
+                Token::Symbol(sign @ (':' | '!' | '.')) => name.push(*sign),
+                _ => break,
+            }
+            self.next += 1;
+        }
+        let ends = |long: &str, short: &str| {
+            long.strip_suffix(short).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
+        };
+        let found: Vec<_> = marks.iter().filter(|it| ends(&name, &it.0) || ends(&it.0, &name)).collect();
+        let at = if name.is_empty() { self.here() } else { self.since(start) };
+        let [(_, mark)] = found[..] else {
+            return Err(Mistake::invalid(at, format!("this is no one mark of the tree; {choices}")));
+        };
+        self.expect(')').map(|()| Basis::count(tree, *mark))
     }
 
     fn size(&mut self) -> Result<usize, Mistake> {

@@ -2,7 +2,7 @@
 
 use super::Scope;
 use crate::linear::Linear;
-use crate::potential::{Basis, Flank, Potential};
+use crate::potential::{Basis, Count, Flank, Potential};
 use crate::rational::Rational;
 
 pub fn print(potential: &Potential, scope: &Scope) -> String {
@@ -31,7 +31,14 @@ pub fn print(potential: &Potential, scope: &Scope) -> String {
             format!("|{} off its {} spine|", scope.name(tree), if off_left { "left" } else { "right" }),
         ))
     }));
-    let mut logarithms: Vec<_> = potential.0.iter().filter(|(basis, _)| basis.ranked().is_none()).collect();
+    terms.extend(potential.0.iter().filter_map(|(basis, coefficient)| {
+        let Basis::Count(Count { tree, mark, is_root }) = *basis else { return None };
+        let named = scope.trees[tree].marks.iter().find(|it| it.1 == mark).map(|it| it.0.clone());
+        let (name, root) =
+            (named.unwrap_or_else(|| format!("#{}", mark.tag)), if is_root { "the root of " } else { "" });
+        Some((*coefficient, format!("count({root}{}, {name})", scope.name(tree))))
+    }));
+    let mut logarithms: Vec<_> = potential.0.iter().filter(|(basis, _)| basis.tree().is_none()).collect();
     logarithms.sort_by_key(|(basis, _)| if let Basis::Log(form) = basis { form.terms.len() } else { usize::MAX });
     terms.extend(logarithms.into_iter().map(|(basis, coefficient)| match basis {
         Basis::Log(form) if form.constant == 0 && matches!(form.terms[..], [(_, 1)]) => {

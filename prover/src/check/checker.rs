@@ -7,7 +7,7 @@ use super::entail::entails;
 use super::fact::Fact;
 use super::path::{CallSite, Path};
 use super::route::Route;
-use crate::language::{CostModel, FunctionId};
+use crate::language::{CostModel, Expr, FunctionId, Step};
 use crate::linear::Linear;
 use crate::potential::{Basis, Signature};
 use crate::rational::{Rational, gcd};
@@ -75,6 +75,8 @@ pub fn check(derivation: &Derivation, certificate: Certificate) -> Result<Proof,
     for (function, signature) in &certificate.signatures {
         require(proved(function) || functions[*function].stated.as_ref() == Some(signature), Flaw::Signature)?;
     }
+    let counts = certificate.signatures.values().chain([&certificate.claim]).any(|it| !it.marks().is_empty());
+    require(!counts || can_count(derivation, root), Flaw::Signature)?;
 
     let checker = Checker { derivation, certificate: &certificate, model: functions[root].cost.unwrap_or_default() };
     check_sizes(derivation, certificate.signatures.keys().copied().collect())?;
@@ -83,6 +85,12 @@ pub fn check(derivation: &Derivation, certificate: Certificate) -> Result<Proof,
         checker.goal(Subject::Body(function), &certificate.signatures[&function], weakenings)?;
     }
     Ok(Proof(certificate, derivation.route))
+}
+
+/// Merged ways, and a clone that may have other keys, take trees with different marks for one.
+pub fn can_count(derivation: &Derivation, root: FunctionId) -> bool {
+    let mut body = derivation.program.involved(root).filter(|it| it.settled.is_none()).flat_map(|it| &it.body);
+    derivation.route == Route::Counting && !body.any(|expr| matches!(expr, Expr::Let { step: Step::Rekey { .. }, .. }))
 }
 
 /// Each size fact of these functions holds on each path that returns, given those of the calls on it.
@@ -155,6 +163,7 @@ impl Checker<'_> {
                 Basis::Size(_) if coefficient.is_zero() => {}
                 Basis::Size(tree) => sizes.push((tree, coefficient)),
                 Basis::One => constant = coefficient,
+                Basis::Count(_) => require(coefficient.is_nonnegative(), Flaw::Inequality)?,
                 Basis::RankLeft(tree) | Basis::RankRight(tree) => {
                     let vanishes = || entails(known, &Linear::size(tree).times(-1).shifted(2));
                     require(coefficient.is_nonnegative() || vanishes(), Flaw::Inequality)?;

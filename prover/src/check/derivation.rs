@@ -10,7 +10,7 @@ use crate::language::{FunctionId, Program, Role};
 use crate::limits::Limit;
 use crate::linear::Linear;
 use crate::rational::Rational;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 const WIDE: usize = 100;
@@ -99,8 +99,11 @@ impl<'p> Derivation<'p> {
     fn explore(&self, function: FunctionId, pair_coins: bool, most: usize) -> Result<Rc<[Path]>, Limit> {
         let scale =
             |callee: FunctionId| self.program.functions[callee].stated.is_some() && !self.calls(callee, function);
-        let merge = self.route.merges();
-        let strategy = Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins, merge, most };
+        let marked = self.program.functions.iter().filter(|_| self.route == Route::Counting);
+        let flags = BTreeSet::from_iter(marked.flat_map(|function| &function.marks).map(|mark| mark.field));
+        let (merge, flags) = (self.route.merges(), &Vec::from_iter(flags));
+        let strategy =
+            Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins, merge, flags, most };
         Ok(explore::paths(self.program, function, &strategy)?.into())
     }
 
@@ -116,7 +119,11 @@ impl<'p> Derivation<'p> {
             Path {
                 arguments,
                 events: actions.map(|action| Event { action, weight: Rational::ONE, site: function.site }).collect(),
-                forest: Forest { shapes: vec![Shape::Unknown; count], sizes: (0..count).map(Linear::size).collect() },
+                forest: Forest {
+                    shapes: vec![Shape::Unknown; count],
+                    sizes: (0..count).map(Linear::size).collect(),
+                    flags: Vec::new(),
+                },
                 nonempty: (0..count).filter(|&tree| forms[tree].nonempty).collect(),
                 origins: function.trees.iter().map(|tree| (callee, tree.0)).collect(),
             }

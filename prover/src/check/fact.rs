@@ -5,7 +5,7 @@
 
 use super::logarithm::{entropy, log2};
 use crate::linear::Linear;
-use crate::potential::{Basis, Flank};
+use crate::potential::{Basis, Count, Flank};
 use crate::rational::Rational;
 
 /// Logarithms of constants are rounded to this many parts, to keep inferred constants short.
@@ -45,6 +45,8 @@ pub enum Fact<T = Linear> {
         flank: Flank,
         has_root: bool,
     },
+    /// A count is at most the number of nodes that it looks at.
+    Count(Count),
 }
 
 impl<T> Fact<T> {
@@ -60,10 +62,11 @@ impl<T> Fact<T> {
             Self::AtMost { form, most } => Fact::AtMost { form: f(form), most: *most },
             Self::BelowSize { form } => Fact::BelowSize { form: f(form) },
             &Self::Flank { flank, has_root } => Fact::Flank { flank, has_root },
+            &Self::Count(count) => Fact::Count(count),
         }
     }
 
-    /// The fact's logarithms with their coefficients, and its constant. `BelowSize` and `Flank` also have sizes.
+    /// The fact's logarithms with their coefficients, and its constant. The last three kinds also have sizes or counts.
     pub fn logarithms(&self) -> (Vec<(&T, Rational)>, Rational) {
         let one = Rational::ONE;
         match self {
@@ -73,6 +76,7 @@ impl<T> Fact<T> {
             Self::AtMost { form, most } => (vec![(form, -one)], log2((*most).max(1)).1.round_up(PARTS)),
             Self::BelowSize { form } => (vec![(form, -one)], -one),
             Self::Flank { has_root, .. } => (Vec::new(), (-i64::from(*has_root)).into()),
+            Self::Count(count) => (Vec::new(), if count.is_root { one } else { -one }),
         }
     }
 }
@@ -88,7 +92,7 @@ impl Fact {
             Self::AtLeast { least, .. } if *least >= 1 << 60 => Linear::constant(-1),
             Self::AtLeast { form, least } => form.shifted(-whole(*least)),
             Self::AtMost { form, most } => form.times(-1).shifted(whole(*most)),
-            Self::BelowSize { .. } => Linear::default(),
+            Self::BelowSize { .. } | Self::Count(_) => Linear::default(),
             Self::Flank { flank, .. } if flank.tree >= Flank::FIRST => Linear::constant(-1),
             Self::Flank { flank, has_root } => Linear::size(flank.tree).shifted(-1 - i64::from(*has_root)),
         }
@@ -105,6 +109,10 @@ impl Fact {
         }
         if let Self::Flank { flank, .. } = self {
             terms.extend([(Basis::Size(flank.tree), Rational::ONE), (Basis::Size(flank.number()), -Rational::ONE)]);
+        }
+        if let &Self::Count(count) = self {
+            terms.push((Basis::Count(count), -Rational::ONE));
+            terms.extend((!count.is_root).then_some((Basis::Size(count.tree), Rational::ONE)));
         }
         terms
     }

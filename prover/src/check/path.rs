@@ -3,9 +3,9 @@
 //! Trees are numbered along the path, the arguments first. Where the path meets a coin it holds one way
 //! through each side, so its events carry the probability of their side as a weight.
 
-use crate::language::{CostModel, ExprId, FunctionId, Site};
+use crate::language::{CostModel, ExprId, FunctionId, Site, Tags};
 use crate::linear::Linear;
-use crate::potential::{Basis, Flank, Potential, Signature};
+use crate::potential::{Basis, Count, Flank, Mark, Potential, Signature};
 use crate::rational::Rational;
 use std::collections::BTreeMap;
 
@@ -61,6 +61,17 @@ pub struct Path {
 pub struct Forest {
     pub shapes: Vec<Shape>,
     pub sizes: Vec<Linear>,
+    pub flags: Vec<Flag>,
+}
+
+/// What a path knows of one field in one node's payload.
+#[derive(Clone, Copy, Debug)]
+pub struct Flag {
+    pub node: usize,
+    pub field: usize,
+    pub possible: Tags,
+    /// The first node that has the very same key there.
+    pub first: usize,
 }
 
 /// One summand of a path's inequality: `factor * coefficient * basis`, times the scale of a call site.
@@ -97,7 +108,7 @@ impl Forest {
         }
         let mut known = vec![None; shapes.len()];
         let sizes = (0..shapes.len()).map(|tree| size(tree, &shapes, &mut known, most)).collect::<Option<_>>()?;
-        Some(Self { shapes, sizes })
+        Some(Self { shapes, sizes, flags: Vec::new() })
     }
 
     /// Rewrites a basic potential of `trees` as a sum over the unknown trees. These are the equations of the
@@ -110,6 +121,7 @@ impl Forest {
                 Some(flank) => self.flank(Flank { tree: trees[flank.tree], ..flank }, out),
                 None => self.size(trees[*tree], out),
             },
+            Basis::Count(count) => self.count(trees[count.tree], count.mark, out),
             Basis::Log(form) => logarithm(form.substitute(|tree| &self.sizes[trees[tree]]), out),
             Basis::One => out(Basis::One, 1),
         }
@@ -118,6 +130,21 @@ impl Forest {
     fn size(&self, tree: usize, out: &mut dyn FnMut(Basis, i64)) {
         self.sizes[tree].terms.iter().for_each(|&(part, times)| out(Basis::Size(part), times));
         out(Basis::One, self.sizes[tree].constant);
+    }
+
+    fn count(&self, tree: usize, mark: Mark, out: &mut dyn FnMut(Basis, i64)) {
+        match self.shapes[tree] {
+            Shape::Unknown => out(Basis::count(tree, mark), 1),
+            Shape::Leaf => {}
+            Shape::Node(left, right) => {
+                match self.flags.iter().find(|flag| (flag.node, flag.field) == (tree, mark.field)) {
+                    Some(flag) if flag.possible >> mark.tag & 1 == 0 => {}
+                    Some(flag) if flag.possible == 1 << mark.tag => out(Basis::One, 1),
+                    flag => out(Basis::Count(Count { tree: flag.map_or(tree, |it| it.first), mark, is_root: true }), 1),
+                }
+                [left, right].into_iter().for_each(|child| self.count(child, mark, out));
+            }
+        }
     }
 
     fn flank(&self, flank: Flank, out: &mut dyn FnMut(Basis, i64)) {

@@ -19,6 +19,8 @@ pub enum Route {
     Cut,
     /// As `Modular`, with room for many more paths.
     Exhaustive,
+    /// As `Exact`, and tells ways apart by the marks in their nodes. No other route can count those.
+    Counting,
 }
 
 /// The most paths through one function, and unknowns in one system.
@@ -34,13 +36,15 @@ impl Route {
         let is_open = function.stated.is_none() && !function.body.is_empty();
         match function.role {
             Role::Join => is_open && self != Self::Cut,
-            _ => is_open && !is_recursive && matches!(self, Self::Exact | Self::Agreeing | Self::Merged),
+            _ => {
+                is_open && !is_recursive && matches!(self, Self::Exact | Self::Agreeing | Self::Merged | Self::Counting)
+            }
         }
     }
 
     pub(super) fn merges(self) -> Merge {
         match self {
-            Self::Exact | Self::Modular | Self::Exhaustive => Merge::Never,
+            Self::Exact | Self::Modular | Self::Exhaustive | Self::Counting => Merge::Never,
             Self::Agreeing => Merge::IfKeysAgree,
             Self::Merged | Self::Cut => Merge::Always,
         }

@@ -144,6 +144,16 @@ impl Learned {
         self.possible(symbols, key) & tags != 0
     }
 
+    /// The tags that a key can have.
+    pub fn tags_of(&self, symbols: &Symbols, key: Symbol) -> Tags {
+        match symbols.terms[key] {
+            Term::Is(..) | Term::Reversed(_) => {
+                (0..4).map(|tag| Tags::from(self.allows(symbols, key, 1 << tag)) << tag).sum()
+            }
+            _ => self.possible(symbols, key),
+        }
+    }
+
     pub fn assume(&mut self, symbols: &Symbols, key: Symbol, tags: Tags) {
         let (key, tags) = Self::reduce(symbols, key, tags);
         self.tags.push((key, self.possible(symbols, key) & tags));

@@ -112,7 +112,10 @@ impl System {
         if !obligation.balance.values().all(Affine::is_nonnegative) {
             let mut knowledge = knowledge::gather(cone, &arguments(&obligation.balance), extras)?;
             let owed = obligation.balance.iter().filter(|(_, coefficient)| !coefficient.is_nonnegative());
-            knowledge.facts.extend(owed.filter_map(|(basis, _)| Some(knowledge::bound_flank(cone, basis.flank()?))));
+            knowledge.facts.extend(owed.filter_map(|(basis, _)| match *basis {
+                Basis::Count(count) => Some(Fact::Count(count)),
+                _ => Some(knowledge::bound_flank(cone, basis.flank()?)),
+            }));
             obligation.weights = self.template.problem.unknowns;
             self.template.problem.unknowns += knowledge.facts.len();
             let first = self.template.problem.rows.len();
@@ -129,7 +132,7 @@ impl System {
     fn farkas(&mut self, obligation: &Obligation, knowledge: &Knowledge, cone: &Cone) {
         let mut logarithms = vec![Affine::default(); knowledge.forms.len()];
         let mut sizes: BTreeMap<usize, Affine> = BTreeMap::new();
-        let mut constant = Affine::default();
+        let (mut counts, mut constant) = (BTreeMap::new(), Affine::default());
         let mut classes = knowledge.classes.iter();
         for (basis, coefficient) in &obligation.balance {
             match basis {
@@ -138,6 +141,7 @@ impl System {
                     if cone.generators.iter().all(|g| g.sizes[*tree] <= 2 * g.scale) => {}
                 Basis::RankLeft(_) | Basis::RankRight(_) => self.require(coefficient.clone()),
                 Basis::Size(tree) => drop(sizes.insert(*tree, coefficient.clone())),
+                Basis::Count(count) => drop(counts.insert(*count, coefficient.clone())),
                 Basis::Log(_) => logarithms[*classes.next().unwrap_or(&0)].add(Rational::ONE, coefficient),
                 Basis::One => constant = coefficient.clone(),
             }
@@ -157,7 +161,14 @@ impl System {
                 sizes.entry(flank.tree).or_default().add_unknown(weight, -Rational::ONE);
                 sizes.entry(flank.number()).or_default().add_unknown(weight, Rational::ONE);
             }
+            if let Fact::Count(count) = fact {
+                counts.entry(*count).or_default().add_unknown(weight, Rational::ONE);
+                if !count.is_root {
+                    sizes.entry(count.tree).or_default().add_unknown(weight, -Rational::ONE);
+                }
+            }
         }
+        counts.into_values().for_each(|row| self.require(row));
         // The cone knows no flanks. Each may be any size from 1 up.
         for coefficient in sizes.split_off(&Flank::FIRST).into_values() {
             constant.add(Rational::ONE, &coefficient);

@@ -4,7 +4,7 @@
 
 use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Operator, Program, Role, Settled, Step};
 use crate::linear::Linear;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Basis, Count, Mark, Potential, Signature};
 use crate::rational::Rational;
 use std::fmt::Write;
 
@@ -143,17 +143,20 @@ encode!(
         RankLeft(a),
         RankRight(a),
         Size(a),
+        Count(a),
         Log(a),
         One,
     }
 );
 encode!(struct Potential { 0 });
+encode!(struct Mark { field, tag });
+encode!(struct Count { tree, mark, is_root });
 encode!(struct Signature { pot, result });
 encode!(struct Program { functions });
-encode!(struct Function { name, site, role, trees, keys, results, body, names, stated, cost, assumed, assumes_balance, identity, settled });
+encode!(struct Function { name, site, role, trees, keys, results, body, names, stated, marks, cost, assumed, assumes_balance, identity, settled });
 encode!(struct Settled { sizes, tosses_coins, assumptions });
 encode!(struct KeyParameter { var, variants });
-encode!(struct Form { nonempty, list, stores, family });
+encode!(struct Form { nonempty, list, stores, family, place });
 encode!(
     enum Role {
         Function,

@@ -4,7 +4,7 @@
 //! Whoever drives it chooses a side, or clones the run to follow both.
 
 use super::{CostModel, Expr, ExprId, FunctionId, Key, Operator, Program, Role, Site, Step, Var};
-use crate::potential::{Measure, Potential};
+use crate::potential::{Mark, Measure, Potential};
 use std::rc::Rc;
 
 /// A tree, by its place in a [`Heap`].
@@ -54,7 +54,23 @@ impl Heap {
     }
 
     pub fn value(&self, potential: &Potential, trees: &[TreeId]) -> f64 {
-        potential.value(&trees.iter().map(|&tree| self.measure(tree)).collect::<Vec<_>>())
+        let measures: Vec<_> = trees.iter().map(|&tree| self.measure(tree)).collect();
+        potential.value(&measures, &|count| self.count(trees[count.tree], count.mark))
+    }
+
+    /// The nodes that are known to have a mark. Sharing can make a tree too large to look at all of them.
+    fn count(&self, tree: TreeId, mark: Mark) -> f64 {
+        let (mut pending, mut count) = (vec![tree], 0.0);
+        for _ in 0..1 << 16 {
+            let Some(next) = pending.pop() else { break };
+            if let Some((left, payload, right)) = self.parts(next) {
+                count += f64::from(
+                    matches!(payload, Value::Record(it) if it.get(mark.field) == Some(&Value::Tag(mark.tag))),
+                );
+                pending.extend([left, right]);
+            }
+        }
+        count
     }
 
     /// Runs `work`, and frees the nodes that it made.

@@ -14,7 +14,7 @@ pub mod simplify;
 pub use operator::Operator;
 
 use crate::linear::Linear;
-use crate::potential::Signature;
+use crate::potential::{Mark, Signature};
 use crate::rational::Rational;
 
 pub type Var = usize;
@@ -53,6 +53,8 @@ pub struct Function {
     /// The user's name for each variable, or "".
     pub names: Vec<String>,
     pub stated: Option<Signature>,
+    /// What a potential can count in its trees.
+    pub marks: Vec<Mark>,
     /// Set on functions that carry the attribute.
     pub cost: Option<CostModel>,
     pub assumed: bool,
@@ -102,6 +104,8 @@ pub struct Form {
     pub stores: bool,
     /// The node type. Functions over one node type share their inferred potential.
     pub family: usize,
+    /// A number for its field, if it is one of several trees in a struct, and otherwise 0.
+    pub place: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -339,6 +343,11 @@ impl Program {
     /// `root` and what it reaches.
     pub fn involved(&self, root: FunctionId) -> impl Iterator<Item = &Function> {
         self.reached(root).into_iter().chain([root]).map(|function| &self.functions[function])
+    }
+
+    /// Whether a proof about `root` may use a stated bound that counts a mark.
+    pub fn counts(&self, root: FunctionId) -> bool {
+        self.involved(root).any(|function| function.stated.as_ref().is_some_and(|stated| !stated.marks().is_empty()))
     }
 
     /// Whether a bound on `root` is one on its expected cost.

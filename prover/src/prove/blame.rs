@@ -50,7 +50,7 @@ impl Prover<'_> {
             coefficient.add(Rational::ONE, &loan);
             let kind = match basis {
                 Basis::RankLeft(_) | Basis::RankRight(_) => 0,
-                Basis::Size(_) => 1,
+                Basis::Size(_) | Basis::Count(_) => 1,
                 Basis::Log(_) => 2,
                 Basis::One => 3,
             };

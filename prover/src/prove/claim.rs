@@ -1,48 +1,60 @@
 //! A claim with unknown coefficients, and the order in which they are made small.
 //!
-//! Every tree going in and coming out stores the same potential, which makes the rest of `pot` an amortised
+//! The trees going in and coming out store the same potential, which makes the rest of `pot` an amortised
 //! bound. The objectives leave one claim, so every solver finds the same.
 
 use super::Prover;
+use super::stored::{Stored, keeps, places};
 use super::template::{self, Ranks, add_rank};
 use crate::check::logarithm::log2;
 use crate::check::system::{Template, known};
-use crate::language::{Form, Function, FunctionId};
+use crate::language::{Form, FunctionId};
 use crate::limits::Limit;
-use crate::potential::{Basis, Potential, Signature};
+use crate::potential::{Basis, Mark, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem};
 
-/// The coefficients of `rk_left`, `rk_right` and the size.
-pub type Stored = [Rational; 3];
-pub const NOTHING: Stored = [Rational::ZERO; 3];
 /// So many of the first objectives say how fast a bound grows.
 pub const GROWTH: usize = 3;
 
 #[derive(Clone, Copy)]
 pub enum Store<'a> {
-    Known(Stored),
+    Known(&'a Stored),
     Rank,
     Halves,
     Parts,
+    /// A multiple of the size, which may differ between the fields of a struct.
+    Sizes,
+    Count(Mark),
     /// `pot` has any ranks that it needs, and this result is handed back.
     Spent(&'a Potential),
 }
 
-/// The node type in which the function can store potential. One that hands no tree back stores none.
-pub fn family(function: &Function) -> Option<usize> {
-    function.results.iter().find(|form| form.stores).map(|form| form.family)
-}
+impl Store<'_> {
+    pub fn counts(self) -> bool {
+        match self {
+            Self::Known(stored) => stored.bases().any(|basis| basis.mark().is_some()),
+            Self::Spent(result) => result.0.iter().any(|term| term.0.mark().is_some()),
+            _ => matches!(self, Self::Count(_)),
+        }
+    }
 
-/// Whether a tree of the function holds the stored potential.
-pub fn keeps(function: &Function, form: &Form) -> bool {
-    form.stores && family(function) == Some(form.family)
-}
-
-/// What a signature keeps in the first tree that it hands back.
-pub fn stored(function: &Function, signature: &Signature) -> Stored {
-    let kept = function.results.iter().position(|form| form.stores);
-    kept.map_or(NOTHING, |tree| Basis::rank(tree).map(|basis| signature.result.get(&basis)))
+    /// What a tree at each of these places stores, as a potential of tree 0.
+    fn potentials(self, places: &[usize], problem: &mut Problem) -> Vec<Potential<Affine>> {
+        let mut common = Potential::default();
+        match self {
+            Self::Known(stored) => return places.iter().map(|&place| known(&stored.at(place))).collect(),
+            Self::Sizes => {
+                return places.iter().map(|_| Potential(vec![(Basis::Size(0), problem.unknown())])).collect();
+            }
+            Self::Rank => add_rank(&mut common, 0, &Ranks::Whole.unknowns(problem)),
+            Self::Halves => add_rank(&mut common, 0, &[problem.unknown(), problem.unknown(), Affine::default()]),
+            Self::Parts => add_rank(&mut common, 0, &Ranks::Parts.unknowns(problem)),
+            Self::Count(mark) => common.0.push((Basis::count(0, mark), problem.unknown())),
+            Self::Spent(_) => {}
+        }
+        vec![common; places.len()]
+    }
 }
 
 impl Prover<'_> {
@@ -58,21 +70,28 @@ impl Prover<'_> {
         let function = &self.program.functions[root];
         let derivation = self.derivation(root)?;
         let mut problem = Problem::default();
-        let (kept, ranks): ([Affine; 3], _) = match store {
-            Store::Known(NOTHING) => (Default::default(), if linear { Ranks::Size } else { Ranks::None }),
-            Store::Known(parts) if !linear && !tight && parts == [parts[0]; 3] => {
-                (parts.map(Affine::from), Ranks::Whole)
-            }
-            Store::Known(parts) => (parts.map(Affine::from), Ranks::Parts),
-            Store::Rank => (Ranks::Whole.unknowns(&mut problem), Ranks::Whole),
-            Store::Halves => ([problem.unknown(), problem.unknown(), Affine::default()], Ranks::Parts),
-            Store::Parts => (Ranks::Parts.unknowns(&mut problem), Ranks::Parts),
-            Store::Spent(_) => (Default::default(), Ranks::Parts),
+        let ranks = match store {
+            Store::Known(stored) if stored.is_nothing() && !linear => Ranks::None,
+            Store::Known(stored) if stored.is_rank() && !linear && !tight => Ranks::Whole,
+            Store::Known(stored) if stored.is_nothing() => Ranks::Size,
+            Store::Sizes | Store::Count(_) => Ranks::Size,
+            Store::Rank => Ranks::Whole,
+            _ => Ranks::Parts,
+        };
+        let places = places(function);
+        let kept = store.potentials(&places, &mut problem);
+        let held = |(tree, form): (usize, &Form)| {
+            let place = places.iter().position(|&place| place == form.place).filter(|_| keeps(function, form));
+            let own = place
+                .or_else(|| (keeps(function, form) && !matches!(store, Store::Known(_) | Store::Sizes)).then_some(0));
+            let terms = match store {
+                Store::Known(stored) if keeps(function, form) => known(&stored.at(form.place)).0,
+                _ => own.map(|own| kept[own].0.clone()).unwrap_or_default(),
+            };
+            terms.into_iter().map(move |(basis, coefficient)| (basis.moved(tree), coefficient))
         };
         let (mut pot, mut result) = (Potential::default(), Potential::default());
-        for tree in (0..function.results.len()).filter(|&tree| keeps(function, &function.results[tree])) {
-            add_rank(&mut result, tree, &kept);
-        }
+        result.0.extend(function.results.iter().enumerate().flat_map(held));
         if let Store::Spent(stated) = store {
             result = known(stated);
         }
@@ -81,8 +100,11 @@ impl Prover<'_> {
         let [mut spent, mut sizes, mut logarithms, mut mixed, mut at_least]: [Affine; 5] = Default::default();
         let mut ties = Vec::new();
         for (tree, (_, form)) in function.trees.iter().enumerate() {
-            if keeps(function, form) {
-                add_rank(&mut pot, tree, &kept);
+            pot.0.extend(held((tree, form)));
+            // A count that is handed back may come from those that go in.
+            for mark in result.0.iter().filter_map(|term| term.0.mark()).filter(|_| matches!(store, Store::Spent(_))) {
+                ties.push(problem.unknown());
+                pot.0.push((Basis::count(tree, mark), ties[ties.len() - 1].clone()));
             }
             if linear {
                 let parts =
@@ -120,7 +142,7 @@ impl Prover<'_> {
         let mut objectives = vec![spent, sizes, logarithms, mixed];
         objectives.extend(several.then_some(at_least));
         objectives.push(constant);
-        objectives.extend(kept.into_iter().take(2));
+        objectives.extend(kept.into_iter().flat_map(|it| it.0).map(|term| term.1).filter(|it| !it.terms.is_empty()));
         objectives.extend(ties.into_iter().rev());
         Ok((
             template::complete(

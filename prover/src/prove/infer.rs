@@ -2,12 +2,17 @@
 //!
 //! The simplest kind of bound that has a proof is found with the plain facts, and is then tightened.
 
-use super::claim::{NOTHING, Store, Stored, family, stored};
+use super::claim::Store;
+use super::stored::{Stored, family, places};
 use super::{Outcome, Prover};
 use crate::check::checker::Proof;
+use crate::check::route::Route;
 use crate::language::FunctionId;
 use crate::potential::Potential;
 use std::collections::BTreeSet;
+
+/// The most marks that are tried as a count.
+const MARKS: usize = 6;
 
 pub struct Inferred {
     pub proof: Proof,
@@ -43,7 +48,7 @@ impl Prover<'_> {
             let members: Vec<_> = (0..roots.len()).filter(|&member| belongs(roots[member])).collect();
             let declared = stated.iter().filter(|&&f| belongs(f));
             let declared: Vec<_> =
-                declared.filter_map(|&f| Some(stored(&functions[f], functions[f].stated.as_ref()?))).collect();
+                declared.filter_map(|&f| Some(Stored::of(&functions[f], functions[f].stated.as_ref()?))).collect();
             let alone: Vec<_> = members.iter().map(|&m| (roots[m], found[m].clone().ok().flatten())).collect();
             match self.share(&alone, &declared) {
                 Ok(outcomes) => {
@@ -70,15 +75,17 @@ impl Prover<'_> {
         declared: &[Stored],
     ) -> Result<Vec<(Option<Proof>, bool)>, super::Halt> {
         let functions = &self.program.functions;
-        let potential = |proof: &Proof| stored(&functions[proof.function()], &proof.certificate().claim);
+        let potential = |proof: &Proof| Stored::of(&functions[proof.function()], &proof.certificate().claim);
         let needed = members.iter().filter_map(|member| member.1.as_ref().map(potential)).collect();
         let mut best: Option<(usize, Vec<Option<Proof>>)> = None;
         for candidate in candidates(declared, needed) {
             let (mut missing, mut proofs) = (0, Vec::new());
             for (root, alone) in members {
                 let proof = match alone {
-                    Some(proof) if potential(proof) == candidate => Some(proof.clone()),
-                    _ => super::optional(self.least(*root, Store::Known(candidate), alone.is_none()))?,
+                    Some(proof) if candidate.is_kept_by(&functions[*root], &proof.certificate().claim) => {
+                        Some(proof.clone())
+                    }
+                    _ => self.paying(*root, &candidate, alone.is_some(), declared.contains(&candidate))?,
                 };
                 missing += usize::from(alone.is_some() && proof.is_none());
                 proofs.push(proof);
@@ -94,14 +101,31 @@ impl Prover<'_> {
         for (outcome, proof) in outcomes.iter_mut().zip(best.into_iter().flat_map(|best| best.1)) {
             proof.into_iter().for_each(|proof| *outcome = (Some(proof), true));
         }
-        let is_free = declared.iter().all(|&declared| declared == NOTHING) && outcomes.iter().all(|outcome| outcome.1);
+        let is_free = declared.iter().all(Stored::is_nothing) && outcomes.iter().all(|outcome| outcome.1);
         self.tighten_all(&mut Vec::from_iter(outcomes.iter_mut().filter_map(|outcome| outcome.0.as_mut())), is_free)?;
         Ok(outcomes)
     }
 
+    /// A bound that keeps this potential. A stated one is paid for even where that turns a logarithmic bound linear.
+    fn paying(&mut self, root: FunctionId, stored: &Stored, is_logarithmic: bool, is_stated: bool) -> Outcome<Proof> {
+        match super::optional(self.least(root, Store::Known(stored), !is_logarithmic))? {
+            None if is_logarithmic && is_stated => super::optional(self.least(root, Store::Known(stored), true)),
+            proof => Ok(proof),
+        }
+    }
+
     fn logarithmic(&mut self, root: FunctionId) -> Outcome<Proof> {
-        let stages = if family(&self.program.functions[root]).is_some() { 3 } else { 1 };
-        for store in [Store::Known(NOTHING), Store::Rank, Store::Halves].into_iter().take(stages) {
+        let (function, nothing) = (&self.program.functions[root], Stored::default());
+        let mut stores = vec![Store::Known(&nothing)];
+        if family(function).is_some() {
+            stores.extend([Store::Rank, Store::Halves]);
+            stores.extend((places(function).len() > 1).then_some(Store::Sizes));
+            stores.extend(function.marks.iter().take(MARKS).map(|&mark| Store::Count(mark)));
+        }
+        for store in stores {
+            if store.counts() && !matches!(self.route(root), Route::Exact | Route::Counting) {
+                break;
+            }
             if let Some(proof) = self.least(root, store, false)? {
                 return Ok(Some(proof));
             }
@@ -110,27 +134,28 @@ impl Prover<'_> {
     }
 
     fn linear(&mut self, root: FunctionId) -> Outcome<Proof> {
-        match self.least(root, Store::Known(NOTHING), true)? {
+        match self.least(root, Store::Known(&Stored::default()), true)? {
             Some(proof) => Ok(Some(proof)),
             None => self.infer_pot(root, &Potential::default()),
         }
     }
 
     fn least(&mut self, root: FunctionId, store: Store, linear: bool) -> Outcome<Proof> {
-        self.routed(root, |prover| {
+        let work = |prover: &mut Self| {
             let (template, objectives) = prover.unknown_claim(root, store, linear, false)?;
             let mut system = prover.system(template, linear, false)?;
             prover.attempt(&mut system, &objectives)
-        })
+        };
+        if store.counts() { self.detour(root, Route::Counting, work) } else { self.routed(root, work) }
     }
 }
 
 /// The potentials that a module might store: a stated one, the greatest that its functions need alone, or one of those.
 fn candidates(declared: &[Stored], needed: Vec<Stored>) -> Vec<Stored> {
-    let greatest = needed.iter().fold(NOTHING, |a, b| [0, 1, 2].map(|part| a[part].max(b[part])));
+    let greatest = needed.iter().fold(Stored::default(), |a, b| a.max(b));
     let mut candidates = Vec::new();
-    for candidate in declared.iter().copied().take(2).chain([greatest]).chain(needed) {
-        if candidate != NOTHING && !candidates.contains(&candidate) && candidates.len() < 4 {
+    for candidate in declared.iter().filter(|it| !it.is_nothing()).take(2).cloned().chain([greatest]).chain(needed) {
+        if !candidate.is_nothing() && !candidates.contains(&candidate) && candidates.len() < 4 {
             candidates.push(candidate);
         }
     }

@@ -5,6 +5,7 @@ mod claim;
 mod infer;
 mod routes;
 mod shorten;
+pub mod stored;
 mod template;
 mod tighten;
 
@@ -218,6 +219,10 @@ impl<'p> Prover<'p> {
             values = shorten::shorten(system, objectives, values);
         }
         let mut certificate = system.certificate(&values);
+        let counts = certificate.signatures.values().chain([&certificate.claim]).any(|it| !it.marks().is_empty());
+        if counts && !checker::can_count(self.derivation(root)?, root) {
+            return Ok(None);
+        }
         if !objectives.is_empty() {
             shorten::round_up(&mut certificate.claim.pot);
         }

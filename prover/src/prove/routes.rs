@@ -8,7 +8,8 @@ use crate::limits::Limit;
 
 impl<'p> Prover<'p> {
     pub fn route(&self, root: FunctionId) -> Route {
-        self.routes.get(&root).copied().unwrap_or_default()
+        let first = || if self.program.counts(root) { Route::Counting } else { Route::Exact };
+        self.routes.get(&root).copied().unwrap_or_else(first)
     }
 
     /// Makes proofs about `root` start from this route.
@@ -65,10 +66,21 @@ impl<'p> Prover<'p> {
         work: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
         let route = self.route(root);
-        if route <= Route::Modular && self.derivation(root).is_ok() {
+        if route == Route::Counting || (route <= Route::Modular && self.derivation(root).is_ok()) {
             return Ok(None);
         }
-        self.take_route(root, Route::Exhaustive);
+        self.detour(root, Route::Exhaustive, work)
+    }
+
+    /// Does work that the search can do without on another route.
+    pub(super) fn detour<T>(
+        &mut self,
+        root: FunctionId,
+        other: Route,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        let route = self.route(root);
+        self.take_route(root, other);
         let outcome = self.aside(root, work);
         self.take_route(root, route);
         optional(outcome)

@@ -8,7 +8,7 @@ use crate::check::sizes::{is_growth, subsets};
 use crate::check::system::{Template, known};
 use crate::language::{Function, FunctionId, Program};
 use crate::linear::Linear;
-use crate::potential::{Basis, Flank, Potential, Signature};
+use crate::potential::{Basis, Flank, Mark, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem};
 use std::collections::BTreeMap;
@@ -77,7 +77,12 @@ pub fn logarithms(derivation: &Derivation, function: FunctionId) -> Vec<Linear> 
     forms
 }
 
-fn internal(derivation: &Derivation, id: FunctionId, ranks: Ranks, problem: &mut Problem) -> Signature<Affine> {
+fn internal(
+    derivation: &Derivation,
+    id: FunctionId,
+    (ranks, marks): (Ranks, &[Mark]),
+    problem: &mut Problem,
+) -> Signature<Affine> {
     let function = &derivation.program.functions[id];
     let (arguments, results) = (function.trees.len(), function.results.len());
     let facts = &derivation.sizes[&id];
@@ -99,6 +104,8 @@ fn internal(derivation: &Derivation, id: FunctionId, ranks: Ranks, problem: &mut
         }
         let mut potential = Potential(forms.into_iter().map(|form| (Basis::Log(form), problem.unknown())).collect());
         (0..trees).for_each(|tree| add_rank(&mut potential, tree, &ranks.unknowns(problem)));
+        let counts = (0..trees).flat_map(|tree| marks.iter().map(move |&mark| Basis::count(tree, mark)));
+        potential.0.extend(counts.map(|count| (count, problem.unknown())));
         potential
     };
     let mut pot = side(arguments, logarithms(derivation, id), function.stated.as_ref().map(|stated| &stated.pot));
@@ -141,6 +148,7 @@ pub fn complete(
     } else {
         Subject::Body(root)
     };
+    let marks = claim.marks();
     let mut template = Template { root: subject, claim, signatures: BTreeMap::new(), lemmas: Vec::new(), problem };
     let mut pending = vec![subject];
     while let Some(subject) = pending.pop() {
@@ -153,7 +161,7 @@ pub fn complete(
                 _ => {
                     template.lemmas.push(callee);
                     pending.push(Subject::Body(callee));
-                    internal(derivation, callee, ranks, &mut template.problem)
+                    internal(derivation, callee, (ranks, &marks), &mut template.problem)
                 }
             });
         }

@@ -1,6 +1,7 @@
 //! Makes an inferred bound as low as one that is stated could be.
 
-use super::claim::{GROWTH, NOTHING, Store, keeps, stored};
+use super::claim::{GROWTH, Store};
+use super::stored::{Stored, keeps};
 use super::{Halt, Outcome, Prover, optional};
 use crate::check::checker::Proof;
 use crate::limits;
@@ -12,16 +13,14 @@ impl Prover<'_> {
     /// The ranks, the sizes and the logarithms that a bound spends. If it hands back a stated result, all of `pot`'s.
     fn growth(&self, proof: &Proof, store: Store) -> [Rational; GROWTH] {
         let (function, claim) = (&self.program.functions[proof.function()], &proof.certificate().claim);
-        let mut totals = [Rational::ZERO; GROWTH];
+        let (mut totals, stored) = ([Rational::ZERO; GROWTH], Stored::of(function, claim));
         for (basis, coefficient) in &claim.pot.0 {
-            let kept = basis
-                .ranked()
-                .filter(|&tree| !matches!(store, Store::Spent(_)) && keeps(function, &function.trees[tree].1));
-            let part = kept.and_then(|tree| Basis::rank(tree).iter().position(|part| part == basis));
-            let spent = *coefficient - part.map_or(Rational::ZERO, |part| stored(function, claim)[part]);
+            let form = basis.tree().map(|tree| function.trees[tree].1);
+            let kept = form.filter(|form| !matches!(store, Store::Spent(_)) && keeps(function, form));
+            let spent = *coefficient - kept.map_or(Rational::ZERO, |form| stored.at(form.place).get(&basis.moved(0)));
             match basis {
                 Basis::RankLeft(_) | Basis::RankRight(_) => totals[0] += spent,
-                Basis::Size(_) => totals[1] += spent,
+                Basis::Size(_) | Basis::Count(_) => totals[1] += spent,
                 Basis::Log(_) => totals[2] += spent,
                 Basis::One => {}
             }
@@ -33,15 +32,18 @@ impl Prover<'_> {
     /// greatest bound and raises none.
     pub(super) fn tighten_all(&mut self, proofs: &mut [&mut Proof], is_free: bool) -> Result<(), Halt> {
         let functions = &self.program.functions;
-        let potential = |proof: &Proof| stored(&functions[proof.function()], &proof.certificate().claim);
+        let potential = |proof: &Proof| Stored::of(&functions[proof.function()], &proof.certificate().claim);
         for proof in proofs.iter_mut() {
-            self.tightened(proof, Store::Known(potential(proof)))?.into_iter().for_each(|lower| **proof = lower);
+            self.tightened(proof, Store::Known(&potential(proof)))?.into_iter().for_each(|lower| **proof = lower);
         }
         let growths: Vec<_> = proofs.iter().map(|proof| self.growth(proof, Store::Parts)).collect();
         let greatest = (0..proofs.len()).reduce(|a, b| if growths[b] > growths[a] { b } else { a });
-        let Some(greatest) = greatest.filter(|&at| is_free && potential(proofs[at]) != NOTHING) else { return Ok(()) };
+        let Some(greatest) = greatest.filter(|&at| is_free && !potential(proofs[at]).is_nothing()) else {
+            return Ok(());
+        };
         let Some(lower) = self.tightened(proofs[greatest], Store::Parts)? else { return Ok(()) };
-        let (store, mut others) = (Store::Known(potential(&lower)), Vec::new());
+        let stored = potential(&lower);
+        let (store, mut others) = (Store::Known(&stored), Vec::new());
         for (index, proof) in proofs.iter().enumerate() {
             let other = if index == greatest { Some(lower.clone()) } else { self.tight(proof, store, None)? };
             let Some(other) = other.filter(|other| self.growth(other, store) <= growths[index]) else { return Ok(()) };
@@ -54,7 +56,7 @@ impl Prover<'_> {
     /// A bound that grows more slowly than this one, if there is one. Only logarithms gain by the weighted facts.
     pub(super) fn tightened(&mut self, proof: &Proof, store: Store) -> Outcome<Proof> {
         let growth = self.growth(proof, store);
-        if growth[2].is_zero() {
+        if growth[2].is_zero() || !proof.certificate().claim.marks().is_empty() {
             return Ok(None);
         }
         Ok(self.tight(proof, store, Some(growth))?.filter(|lower| self.growth(lower, store) < growth))

@@ -2,18 +2,23 @@
 
 use crate::language::interpret::{Heap, LEAF, TreeId, Value};
 use crate::language::{Form, KeyParameter};
+use crate::potential::Mark;
 
 /// Every shape with up to this many nodes, in all arguments together, is tried.
 pub const EXHAUSTIVE: usize = 6;
 /// Tuples of shapes of one size, and tuples of key arguments for one tuple of trees.
 const MOST_SHAPES: usize = 2_000;
 const MOST_KEYS: usize = 64;
+/// The fields of a node, from its mark on, that are given values.
+const FIELDS: usize = 8;
 
 /// The shape of a tree: the number of nodes to the left of each node, in preorder.
 #[derive(Clone, Debug, Default)]
 pub struct Sample {
     pub outline: Option<Outline>,
     lefts: Vec<usize>,
+    /// Each node has this mark.
+    pub mark: Option<Mark>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,8 +59,11 @@ impl Sample {
         for on_left in (0..nodes).rev().take(if list { 1 } else { nodes }) {
             let rights = Self::all(nodes - 1 - on_left, list);
             for left in Self::all(on_left, list) {
-                let join =
-                    |right: &Self| Self { outline: None, lefts: [&[on_left], &*left.lefts, &*right.lefts].concat() };
+                let join = |right: &Self| Self {
+                    outline: None,
+                    mark: None,
+                    lefts: [&[on_left], &*left.lefts, &*right.lefts].concat(),
+                };
                 samples.extend(rights.iter().map(join));
             }
         }
@@ -111,7 +119,7 @@ impl Outline {
             lefts.push(on_left);
             pending.extend([below - on_left, on_left]);
         }
-        Sample { outline: Some(self), lefts }
+        Sample { outline: Some(self), lefts, mark: None }
     }
 }
 
@@ -137,13 +145,13 @@ pub fn plant(samples: &[Sample], order: Order, heap: &mut Heap) -> Vec<TreeId> {
         lefts: &[usize],
         before: usize,
         preorder: usize,
-        key: &dyn Fn(usize, usize) -> i64,
+        key: &dyn Fn(usize, usize) -> Value,
         heap: &mut Heap,
     ) -> TreeId {
         let Some((&on_left, rest)) = lefts.split_first() else { return LEAF };
         let left = grow(&rest[..on_left], before, preorder + 1, key, heap);
         let right = grow(&rest[on_left..], before + on_left + 1, preorder + on_left + 1, key, heap);
-        heap.node(left, Value::Number(key(before + on_left, preorder)), right)
+        heap.node(left, key(before + on_left, preorder), right)
     }
     let planted = samples.iter().enumerate().map(|(tree, sample)| {
         let key = |inorder: usize, preorder: usize| {
@@ -152,11 +160,24 @@ pub fn plant(samples: &[Sample], order: Order, heap: &mut Heap) -> Vec<TreeId> {
                 Order::MinHeap => (preorder, 1),
                 Order::MaxHeap => (sample.nodes() - 1 - preorder, 1),
             };
-            (gap * (place * samples.len() + tree + 1)) as i64
+            let key = Value::Number((gap * (place * samples.len() + tree + 1)) as i64);
+            let field = |mark: Mark, field| if field == mark.field { Value::Tag(mark.tag) } else { key.clone() };
+            sample
+                .mark
+                .map_or(key.clone(), |mark| Value::Record((0..mark.field + FIELDS).map(|at| field(mark, at)).collect()))
         };
         grow(&sample.lefts, 0, 0, &key, heap)
     });
     planted.collect()
+}
+
+/// The key of a node that was planted.
+pub fn key_in(payload: &Value) -> Option<i64> {
+    match payload {
+        Value::Number(key) => Some(*key),
+        Value::Record(fields) => key_in(fields.last()?),
+        _ => None,
+    }
 }
 
 /// Tuples of key arguments: every key near the trees' own, or the extremes, the middle and the deepest.
@@ -164,7 +185,8 @@ pub fn keys(parameters: &[KeyParameter], trees: &[TreeId], heap: &Heap, every: b
     let (mut greatest, mut deepest) = (0, (0, 0));
     let mut pending: Vec<_> = trees.iter().filter(|_| !parameters.is_empty()).map(|&tree| (tree, 0)).collect();
     while let Some((tree, depth)) = pending.pop() {
-        if let Some((left, &Value::Number(key), right)) = heap.parts(tree) {
+        if let Some((left, payload, right)) = heap.parts(tree) {
+            let key = key_in(payload).unwrap_or(0);
             (greatest, deepest) = (greatest.max(key), deepest.max((depth, key)));
             pending.extend([(left, depth + 1), (right, depth + 1)]);
         }

@@ -9,7 +9,7 @@ pub mod inputs;
 use crate::language::interpret::{Heap, Run, Stop, TreeId, Value};
 use crate::language::{FunctionId, Program, Site};
 use crate::limits;
-use crate::potential::{Potential, Signature};
+use crate::potential::{Mark, Potential, Signature};
 use inputs::{Order, Outline, Sample};
 
 /// Interpreter steps for one input, and forks along one run.
@@ -81,14 +81,26 @@ pub fn excess(
 }
 
 pub fn refute(program: &Program, root: FunctionId, claim: &Signature) -> Option<Counterexample> {
-    let mut search = Search { program, root, claim, fuel: limits::REFUTATION_STEPS / 3 };
-    let forms: Vec<_> = program.functions[root].trees.iter().map(|tree| tree.1).collect();
+    let Some(field) = claim.marks().first().map(|mark| mark.field) else {
+        return search(Search { program, root, claim, mark: None, fuel: 0 }, limits::REFUTATION_STEPS);
+    };
+    // A count needs nodes whose marks are known.
+    let marks: Vec<_> = program.functions[root].marks.iter().filter(|mark| mark.field == field).collect();
+    let with = |&mark: &&Mark| {
+        search(Search { program, root, claim, mark: Some(*mark), fuel: 0 }, limits::REFUTATION_STEPS / marks.len())
+    };
+    marks.iter().filter(|_| claim.marks().iter().all(|mark| mark.field == field)).find_map(with)
+}
+
+fn search(mut search: Search, steps: usize) -> Option<Counterexample> {
+    search.fuel = steps / 3;
+    let forms: Vec<_> = search.program.functions[search.root].trees.iter().map(|tree| tree.1).collect();
     for nodes in 0..=inputs::EXHAUSTIVE {
         if let Some(found) = inputs::exhaustive(&forms, nodes).into_iter().find_map(|trees| search.on(trees, true)) {
             return Some(found);
         }
     }
-    search.fuel += limits::REFUTATION_STEPS / 3 * 2;
+    search.fuel += steps / 3 * 2;
     let mut passed = 0;
     for nodes in [8, 12, 20, 32, 64, 128, 250] {
         for outlines in Outline::mixes(&forms) {
@@ -113,12 +125,14 @@ struct Search<'a> {
     program: &'a Program,
     root: FunctionId,
     claim: &'a Signature,
+    mark: Option<Mark>,
     fuel: usize,
 }
 
 impl Search<'_> {
     /// Tries these shapes with each order of keys, and with each key argument or a few.
-    fn on(&mut self, samples: Vec<Sample>, every_key: bool) -> Option<Counterexample> {
+    fn on(&mut self, mut samples: Vec<Sample>, every_key: bool) -> Option<Counterexample> {
+        samples.iter_mut().for_each(|sample| sample.mark = self.mark);
         let function = &self.program.functions[self.root];
         let nodes: usize = samples.iter().map(Sample::nodes).sum();
         if function.trees.iter().zip(&samples).any(|(tree, sample)| tree.1.nonempty && sample.nodes() == 0) {

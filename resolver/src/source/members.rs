@@ -274,8 +274,9 @@ impl<'a> Source<'a> {
             let expansion = (def.kind == Kind::Invocation).then(|| self.expansion(def)).flatten();
             let has_items = match def.kind {
                 Kind::Function | Kind::Const | Kind::Static => {
-                    let defines = |word: &&str| ["fn", "const", "static", "impl", "type"].contains(word);
-                    words(def.text()).into_iter().filter(defines).count() > 1
+                    const DEFINING: [&str; 4] = ["fn", "const", "static", "type"];
+                    DEFINING.iter().map(|word| def.text().matches(word).count()).sum::<usize>() > 1
+                        && words(def.text()).iter().filter(|word| DEFINING.contains(word)).count() > 1
                 }
                 kind => matches!(kind, Kind::Module | Kind::Unseen | Kind::Impl | Kind::Trait | Kind::Block),
             };

@@ -207,7 +207,7 @@ impl<'a> Types<'a> {
             },
             (.., Some(role)) if role.is_node => {
                 let (nonempty, list) = (role.empty.is_none(), role.children.len() == 1);
-                Layout::Tree(Form { nonempty, list, stores: true, family: self.family_number(role.node) })
+                Layout::Tree(Form { nonempty, list, stores: true, family: self.family_number(role.node), place: 0 })
             }
             (.., Some(role)) => match self.layout(self.fields(ty, role.full)[role.children[0][0]]) {
                 Layout::Tree(form) => Layout::Tree(Form { nonempty: form.nonempty && role.empty.is_none(), ..form }),

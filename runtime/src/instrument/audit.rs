@@ -13,6 +13,8 @@ pub struct Audit {
     gave_up: bool,
     before: Option<Before>,
     result: Option<f64>,
+    /// What an argument lacks of the invariant that the bound assumes.
+    pub flaw: Option<String>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,7 +27,14 @@ struct Before {
 impl Audit {
     #[cold]
     pub fn start(lane: &Lane) -> Box<Self> {
-        Box::new(Self { max_nodes: lane.max_nodes(), visited: 0, gave_up: false, before: None, result: None })
+        Box::new(Self {
+            max_nodes: lane.max_nodes(),
+            visited: 0,
+            gave_up: false,
+            before: None,
+            result: None,
+            flaw: None,
+        })
     }
 
     /// Whether a tree was too large to measure.

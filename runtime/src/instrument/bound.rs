@@ -14,6 +14,8 @@ pub enum Basis {
     RankRight(usize),
     /// `|t|`.
     Size(usize),
+    /// `count(t, …)`, which has a measure of its own.
+    Count(usize),
     /// The logarithm of a weighted sum of sizes plus a constant.
     Log(&'static [(usize, f64)], f64),
 }
@@ -35,7 +37,7 @@ pub struct Bound {
     pub counts_calls: bool,
     /// Whether the function tosses coins, so that the bound holds on average.
     pub expected: bool,
-    /// Whether the function or one that it calls is `assume`d.
+    /// Whether the function or one that it calls is `assume`d, or assumes balance.
     pub assumed: bool,
     /// What it would take for the counts to be whole. It is empty if they are.
     pub missing: &'static str,
@@ -54,6 +56,7 @@ impl Basis {
             Self::RankLeft(tree) => trees[tree].rk_left,
             Self::RankRight(tree) => trees[tree].rk_right,
             Self::Size(tree) => trees[tree].leaves as f64,
+            Self::Count(measure) => trees[measure].marked as f64,
             Self::Log(weights, constant) => {
                 let sizes: f64 = weights.iter().map(|&(tree, weight)| weight * trees[tree].leaves as f64).sum();
                 (sizes + constant).max(1.0).log2()

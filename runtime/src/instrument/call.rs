@@ -4,12 +4,14 @@
 //! inline, to keep the frames of recursive functions small.
 
 use super::audit::Audit;
+use super::balance::Invariant;
 use super::lane::Lane;
 use super::meter::{self, Scope};
 use super::registry::{self, Function};
 use super::tally::Tally;
 use super::{measure, warn};
-use crate::shape::Measure;
+use crate::shape::{Measure, leaves};
+use std::cell::Cell;
 
 /// A running call of a marked function. If it is dropped and not finished, a panic is unwinding it.
 #[must_use]
@@ -49,7 +51,37 @@ impl Call {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn tree<'a, N>(&mut self, root: Option<&'a N>, children: impl Fn(&'a N) -> [Option<&'a N>; 2]) -> Measure {
         let measured = self.audit().and_then(|(audit, _)| audit.walk(root, children));
-        measured.unwrap_or(Measure { leaves: 1, rk_left: 0.0, rk_right: 0.0 })
+        measured.unwrap_or(Measure { leaves: 1, rk_left: 0.0, rk_right: 0.0, marked: 0 })
+    }
+
+    /// Counts the nodes with a tag, in a tree that has been measured.
+    pub fn count<'a, N>(
+        &mut self,
+        root: Option<&'a N>,
+        children: impl Fn(&'a N) -> [Option<&'a N>; 2],
+        read: impl Fn(&'a N) -> [Option<i64>; 1],
+        tag: i64,
+    ) -> Measure {
+        let marked = Cell::new(0);
+        leaves(root.filter(|_| self.audited()), |node| {
+            marked.set(marked.get() + usize::from(read(node) == [Some(tag)]));
+            children(node)
+        });
+        Measure { leaves: 0, rk_left: 0.0, rk_right: 0.0, marked: marked.get() }
+    }
+
+    /// Checks an argument that has been measured against the invariant that the bound assumes.
+    pub fn expect_balance<'a, N, const FIELDS: usize>(
+        &mut self,
+        name: &str,
+        invariant: &Invariant,
+        root: Option<&'a N>,
+        children: impl Fn(&'a N) -> [Option<&'a N>; 2],
+        read: impl Fn(&'a N) -> [Option<i64>; FIELDS],
+    ) {
+        if let Some((audit, _)) = self.audit().filter(|(audit, _)| !audit.gave_up() && audit.flaw.is_none()) {
+            audit.flaw = invariant.flaw(root, children, read).map(|flaw| format!("`{name}` is not balanced: {flaw}"));
+        }
     }
 
     /// Ends the audit of a call whose trees cannot be measured.
@@ -145,6 +177,7 @@ fn conclude(
     } else {
         let finding = audit.finding(cost?)?;
         let violation = if bound.expected { lane.weigh(&finding) } else { finding.violation() };
+        let violation = audit.flaw.clone().or(violation);
         (finding.tally(violation.is_some()), Some(finding), violation)
     };
     lane.note(&outcome, finding.as_ref());

@@ -5,6 +5,7 @@
 //! [`measure`]. The [`registry`] knows every lane, and merges them for the [`report`] at [`exit`].
 
 mod audit;
+pub mod balance;
 pub mod bound;
 pub mod call;
 pub mod evidence;

@@ -28,6 +28,7 @@ impl Sums {
                 assert!(argument >= 1.0, "a logarithm of {argument}");
                 argument.log2()
             }
+            Basis::Count(_) => unimplemented!("the oracle's keys have no marks"),
             Basis::One => 1.0,
         };
         potential.0.iter().map(|(basis, coefficient)| coefficient.to_f64() * basic(basis)).sum()

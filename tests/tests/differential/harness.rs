@@ -146,9 +146,8 @@ fn trial(file: &File, name: &str, case: &Case, seed: u64) -> Result<f64, String>
     };
 
     let signature = function.signature.as_ref().unwrap();
-    let measures = |ids: &[TreeId]| ids.iter().map(|&id| heap.measure(id)).collect::<Vec<_>>();
-    let handed_back = outputs.map_or(0.0, |ids| signature.result.value(&measures(ids)));
-    let slack = signature.pot.value(&measures(&inputs)) - cost - handed_back;
+    let handed_back = outputs.map_or(0.0, |ids| heap.value(&signature.result, ids));
+    let slack = heap.value(&signature.pot, &inputs) - cost - handed_back;
     if slack < -1e-9 { fail(format!("exceeds its bound by {}", -slack)) } else { Ok(slack) }
 }
 

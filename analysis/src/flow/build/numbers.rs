@@ -81,9 +81,15 @@ impl<'a> Steps<'_, '_, 'a> {
     /// The first or the second variant of the result, with this field. It may also be the other one.
     fn maybe(&mut self, variant: usize, value: LocalId) -> LocalId {
         let (result, site) = (self.builder.temporary(self.ty), self.site);
-        let other = self.builder.types.fields(self.ty, 1 - variant).iter().map(|&ty| self.builder.value(ty, Rvalue::Unknown, site));
+        let other = self
+            .builder
+            .types
+            .fields(self.ty, 1 - variant)
+            .iter()
+            .map(|&ty| self.builder.value(ty, Rvalue::Unknown, site));
         let other = Rvalue::Build(1 - variant, other.collect());
-        let succeeds = |builder: &mut Builder<'_, 'a>| builder.assign(result, Rvalue::Build(variant, vec![value]), site);
+        let succeeds =
+            |builder: &mut Builder<'_, 'a>| builder.assign(result, Rvalue::Build(variant, vec![value]), site);
         self.builder.switch(Test::Unknown, site, succeeds, |builder| builder.assign(result, other, site));
         result
     }
@@ -95,7 +101,10 @@ impl<'a> Steps<'_, '_, 'a> {
                 Some(self.compare(value, if name == "is_positive" { "gt" } else { "lt" }, zero))
             }
             (".." | "..=", &[start, end, value]) => {
-                let both = [self.compare(start, "le", value), self.compare(value, if name == ".." { "lt" } else { "le" }, end)];
+                let both = [
+                    self.compare(start, "le", value),
+                    self.compare(value, if name == ".." { "lt" } else { "le" }, end),
+                ];
                 self.on_truths("BitAnd", both[0], both[1])
             }
             (_, &[a, b]) => self.on_truths(name, a, b),
@@ -197,7 +206,8 @@ impl<'a> Builder<'_, 'a> {
             _ if ty.is("bool") => steps.test(name, operands),
             _ if ty.is("Option") || ty.is("Result") => {
                 steps.ty = ty.args[0];
-                let value = if name == "try_from" { steps.cast(operands[0], from) } else { steps.on_integers(name, operands) };
+                let value =
+                    if name == "try_from" { steps.cast(operands[0], from) } else { steps.on_integers(name, operands) };
                 steps.ty = ty;
                 value.map(|value| steps.maybe(usize::from(ty.is("Option")), value))
             }

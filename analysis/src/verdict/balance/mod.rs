@@ -3,13 +3,13 @@
 //! The levels give a logarithmic bound to a function, or else to the loops and recursive functions that it calls. The
 //! usual prover takes those as lemmas, and does the rest.
 
-pub mod fields;
 mod premise;
 mod structure;
 
 pub use premise::{Calls, Cause, Disproof, Doubt, Premise};
 
 use super::decide::is_logarithmic;
+use super::payload::Payload;
 use super::{Goal, Inferred};
 use crate::balance::guess::{Made, Workshop};
 use crate::balance::{cost, lemmas};
@@ -45,7 +45,7 @@ impl<'b, 'a> Balance<'b, 'a> {
     /// Whether to look for balance before anything else: the function recurses, and some node is given a constant.
     pub fn is_likely(&self, goal: &Goal<'a>) -> bool {
         let Some(subject) = Subject::of(&self.numbers, goal) else { return false };
-        let stored = fields::Payload::of(&self.numbers, subject.family).stored;
+        let stored = Payload::of(&self.numbers, subject.family).stored;
         let sets_constant = |expr: &Expr| match expr {
             Expr::Let { step: Step::Node { key: Key::Record(parts), .. }, .. } => stored
                 .iter()

@@ -1,6 +1,5 @@
 //! One structure: its keepers lowered with their numbers, and the invariant that they are found to keep.
 
-use super::fields::Payload;
 use super::premise::{Calls, Cause, Doubt, Premise};
 use crate::balance::Operation;
 use crate::balance::contracts::{self, Breach, Contracts};
@@ -13,6 +12,7 @@ use crate::lower::Functions;
 use crate::source::{Def, Kind};
 use crate::typing::slots::Slot;
 use crate::verdict::decide::is_broken;
+use crate::verdict::payload::Payload;
 use crate::verdict::{Goal, Scopes, goal};
 
 /// What a structure is, for the purposes of one function.
@@ -126,17 +126,16 @@ impl<'a> Subject<'a> {
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
         let (types, members, payload) =
             (program.types, self.members(program, asking), Payload::of(program, self.family));
-        if std::env::var("DBG").is_ok() { eprintln!("{}", members.functions.program()); for l in &members.functions.lowered { if let Some(r) = &l.refusal { if let crate::source::Problem::Unsupported(p) | crate::source::Problem::IllTyped(p) = &r.problem { eprintln!("REFUSED {} {p}", l.instance); } } } }
         let mut workshop = Workshop::new(members.functions.program(), &members.operations);
         let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
         let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;
         let premise = |invariant: &Invariant| {
-            let stored = invariant.fields.iter().filter_map(|field| payload.find(field));
+            let stored = invariant.fields.iter().filter_map(|field| payload.find(&field.path));
             let names = stored.map(|stored| (stored.name(types), stored.variants(types))).collect_vec();
             Premise { invariant: invariant.clone(), names, trees: Vec::new(), is_assumed: self.is_assumed }
         };
         let exposure = |invariant: &Invariant| {
-            let marks = invariant.fields.iter().filter_map(|field| Some(payload.find(field)?.route[0].field));
+            let marks = invariant.fields.iter().filter_map(|field| Some(payload.find(&field.path)?.route[0].field));
             let exposure = self.guard.exposure(types, &marks.collect_vec()).map(Cause::Exposed);
             exposure.or(members.obstacle.clone()).filter(|_| !self.is_assumed)
         };

@@ -28,6 +28,8 @@ pub struct Strategy<'a> {
     /// Whether one path holds both sides of a coin, as expected costs need, or one side, as sizes do.
     pub pair_coins: bool,
     pub merge: Merge,
+    /// The fields of a payload whose tags a path must know. Ways that are merged cannot tell.
+    pub flags: &'a [usize],
     /// The most paths to list.
     pub most: usize,
 }
@@ -46,7 +48,8 @@ pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result
     let mut paths = Vec::new();
     for run in explorer.finish(run)?.into_iter().chain([unstarted]) {
         let forest = Forest::new(run.shapes, 4 * limits::PATH_TREES as i64).ok_or(Limit::Terms)?;
-        let Run { events, nonempty, origins, .. } = run;
+        let Run { events, nonempty, origins, flags, .. } = run;
+        let forest = Forest { flags, ..forest };
         paths.push(Path { arguments: function.trees.len(), events, forest, nonempty, origins });
     }
     paths.sort_by_key(|path| path.returned().is_none());
@@ -107,6 +110,7 @@ impl Explorer<'_> {
             self.advance(run, &mut agenda);
             for mut run in agenda.finished.drain(..) {
                 run.refold();
+                run.read_flags(self.strategy.flags, &mut self.symbols);
                 if seen.insert(run.essence()) {
                     distinct.push(run);
                 }

@@ -1,7 +1,7 @@
 //! A run on unknown trees and keys, as far as it has come.
 
-use crate::check::path::{Action, Event, Shape};
-use crate::check::symbols::{Learned, Symbol};
+use crate::check::path::{Action, Event, Flag, Shape};
+use crate::check::symbols::{Learned, Symbol, Symbols, Term};
 use crate::language::{ExprId, FunctionId, Site, Var};
 use crate::rational::Rational;
 use std::rc::Rc;
@@ -41,14 +41,15 @@ pub struct Run {
     pub origins: Vec<(FunctionId, Var)>,
     pub nonempty: Vec<usize>,
     pub events: Vec<Event>,
+    pub flags: Vec<Flag>,
 }
 
 impl Run {
     pub fn new(frame: Frame) -> Self {
         let (callers, learned, unrolled, rekeyed) = Default::default();
         let thread = Thread { frame, callers, weight: Rational::ONE, learned, unrolled, rekeyed };
-        let (waiting, shapes, payloads, origins, nonempty, events) = Default::default();
-        Self { thread, waiting, shapes, payloads, origins, nonempty, events }
+        let (waiting, shapes, payloads, origins, nonempty, events, flags) = Default::default();
+        Self { thread, waiting, shapes, payloads, origins, nonempty, events, flags }
     }
 
     pub fn add(&mut self, shape: Shape, payload: Symbol, origin: (FunctionId, Var)) -> usize {
@@ -91,6 +92,19 @@ impl Run {
         }
     }
 
+    /// Notes what a finished run knows of these fields in each node.
+    pub fn read_flags(&mut self, fields: &[usize], symbols: &mut Symbols) {
+        for &field in fields {
+            let mut keys = Vec::new();
+            for node in (0..self.shapes.len()).filter(|&it| matches!(self.shapes[it], Shape::Node(..))) {
+                let key = symbols.intern(Term::Field(self.payloads[node], field));
+                keys.push((key, node));
+                let first = keys.iter().find(|it| it.0 == key).map_or(node, |it| it.1);
+                self.flags.push(Flag { node, field, possible: self.thread.learned.tags_of(symbols, key), first });
+            }
+        }
+    }
+
     /// All that the run's inequality depends on, as numbers, which hash quickly.
     pub fn essence(&self) -> Vec<i128> {
         let (mut words, mut calls) = (Vec::new(), 0);
@@ -121,6 +135,7 @@ impl Run {
         }
         list(&mut words, 9, &self.nonempty);
         words.push(calls);
+        self.flags.iter().for_each(|flag| words.extend([flag.possible as i128, flag.first as i128]));
         for shape in &self.shapes {
             match *shape {
                 Shape::Unknown => words.push(-1),

@@ -63,7 +63,12 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A call like `i32::abs(x)` or `u8::try_from(x)`.
-    pub(super) fn call_by_path(&mut self, callee: &Unresolved<'a>, written: &[&'a syn::Expr], site: Site<'a>) -> Option<Checked<'a>> {
+    pub(super) fn call_by_path(
+        &mut self,
+        callee: &Unresolved<'a>,
+        written: &[&'a syn::Expr],
+        site: Site<'a>,
+    ) -> Option<Checked<'a>> {
         let (&[subject], &[first, ref rest @ ..]) = (&callee.mentions[..], written) else { return None };
         if subject.is_integer() && callee.name == "try_from" && rest.is_empty() {
             let ty = self.types.standard("Result", vec![subject, self.types.unnamed(Origin::Std)]);
@@ -76,7 +81,10 @@ impl<'a> Checker<'_, 'a> {
             }));
         }
         let method = self.integer_method(subject, &callee.name, rest.len())?;
-        Some(self.coerced(first, subject).and_then(|first| self.call_on_integer(method, first, rest.first().copied(), site)))
+        Some(
+            self.coerced(first, subject)
+                .and_then(|first| self.call_on_integer(method, first, rest.first().copied(), site)),
+        )
     }
 
     /// A call like `(-1..=1).contains(&x)`.
@@ -84,10 +92,14 @@ impl<'a> Checker<'_, 'a> {
         fn is_integer(end: &syn::Expr) -> bool {
             match unwrapped(end) {
                 syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => is_integer(expr),
-                end => matches!(end, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if !number.suffix().starts_with('f')),
+                end => {
+                    matches!(end, syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) if !number.suffix().starts_with('f'))
+                }
             }
         }
-        let syn::Expr::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) = unwrapped(&call.receiver) else {
+        let syn::Expr::Range(syn::ExprRange { start: Some(start), end: Some(end), limits, .. }) =
+            unwrapped(&call.receiver)
+        else {
             return None;
         };
         (call.method == "contains" && call.args.len() == 1 && (is_integer(start) || is_integer(end))).then(|| {

@@ -1,8 +1,9 @@
-//! The numbers and tags in a node, of which an invariant may speak.
+//! The numbers and tags in a node, of which an invariant or a count may speak.
 
 use crate::balance::invariant::Field;
 use crate::collections::CollectVec;
 use crate::flow::Program;
+use crate::potential::Mark;
 use crate::typing::slots::Access;
 use crate::typing::{Head, Ty, Types};
 
@@ -16,9 +17,8 @@ pub struct Stored<'a> {
     pub ty: Ty<'a>,
 }
 
-/// A family's node type, its fields that are no children, and which of their parts can be followed.
+/// The number of a node's fields that are no children, and which of their parts can be followed.
 pub struct Payload<'a> {
-    pub node: Ty<'a>,
     pub keys: usize,
     pub stored: Vec<Stored<'a>>,
 }
@@ -27,8 +27,18 @@ impl<'a> Payload<'a> {
     pub fn of(program: &Program<'_, 'a>, family: usize) -> Self {
         let (types, def) = (program.types, program.types.family(family));
         let named = types.ty(Head::Adt(def), types.identity(def));
-        let node = types.role(named).and_then(|role| role.tuple).unwrap_or(named);
-        let mut payload = Self { node, keys: 0, stored: Vec::new() };
+        Self::of_tree(program, named)
+    }
+
+    /// For a type that is one tree.
+    pub fn of_tree(program: &Program<'_, 'a>, tree: Ty<'a>) -> Self {
+        let types = program.types;
+        let inner = |ty: &Ty<'a>| match types.role(*ty) {
+            Some(role) => (!role.is_node).then(|| types.fields(*ty, role.full)[role.children[0][0]]),
+            None => ty.args().first().copied(),
+        };
+        let node = std::iter::successors(Some(tree), inner).take(crate::limits::BRACKETS).last().unwrap_or(tree);
+        let mut payload = Self { keys: 0, stored: Vec::new() };
         if let Some(role) = types.role(node) {
             let children = role.children.iter().map(Vec::as_slice).collect_vec();
             payload.spread(program, (node, role.full), &children, &[], &mut 0);
@@ -84,8 +94,25 @@ impl<'a> Payload<'a> {
         }
     }
 
-    pub fn find(&self, field: &Field) -> Option<&Stored<'a>> {
-        self.stored.iter().find(|stored| stored.field.path == field.path)
+    pub fn find(&self, path: &[usize]) -> Option<&Stored<'a>> {
+        self.stored.iter().find(|stored| stored.field.path == path)
+    }
+
+    /// What a potential can count, with its name there.
+    pub fn marks(&self, types: &Types<'a>) -> Vec<(String, Mark)> {
+        let mut marks = Vec::new();
+        for stored in self.stored.iter().filter(|it| it.field.is_tag && it.field.path.len() == 1) {
+            let is_alone = self.stored.iter().filter(|other| other.ty == stored.ty).count() == 1;
+            let owner = stored.ty.def().filter(|_| is_alone).map_or_else(|| stored.name(types), |def| def.name.clone());
+            for (tag, variant) in stored.variants(types).into_iter().enumerate() {
+                let name = match stored.ty.is("bool") {
+                    true => format!("{}{}", if tag == 0 { "!" } else { "" }, stored.name(types)),
+                    false => format!("{owner}::{variant}"),
+                };
+                marks.push((name, Mark { field: stored.field.path[0], tag }));
+            }
+        }
+        marks
     }
 }
 

@@ -1,0 +1,86 @@
+//! Amortised bounds add up over a run only if every keeper pays for the potential that they store.
+
+use super::Goal;
+use crate::collections::{CollectVec, PushAll};
+use crate::keepers::{Guard, Inside};
+use crate::language::Program;
+use crate::potential::Signature;
+use crate::prove::stored::{Stored, family, keeps};
+use crate::source::{Def, Kind};
+use crate::typing::Types;
+use crate::typing::body::{Callee, ExprKind};
+use crate::typing::slots::slots;
+
+/// The keepers that a function's amortised bound does not add up with.
+#[derive(Clone, Default)]
+pub struct Strangers {
+    /// These store another potential, or none.
+    pub unpaid: Vec<String>,
+    pub unmarked: Vec<String>,
+}
+
+/// The guard and the family of the trees in which a goal can store potential.
+fn structure<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Option<(Option<Guard<'a>>, usize)> {
+    let function = &program.functions[goal.id];
+    let (_, slot) = goal.scopes.results.get(function.results.iter().position(|form| keeps(function, form))?)?;
+    Some((Guard::of(types, slot), family(function)?))
+}
+
+/// Whether a keeper hands back a tree that it was given, or one with nodes.
+fn may_store<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
+    let (signature, mut pending) = (types.signature(def), Vec::new());
+    let gets = |is_lent: bool| {
+        signature.inputs.iter().any(|&input| slots(types, input).trees.iter().any(|it| !is_lent || it.loan.is_some()))
+    };
+    let is_drop = def.owner().and_then(|owner| types.implemented(owner)?.def) == Some(types.source.standard("Drop"));
+    if is_drop || !(gets(true) || types.holds_trees(signature.output)) {
+        return false;
+    }
+    let Some(body) = types.body(def).ok().filter(|_| !gets(false)) else { return true };
+    pending.push_all(body.functions.iter().map(|function| &function.value));
+    while let Some(expr) = pending.pop() {
+        let ty = body.solved(types, expr.ty);
+        match &*expr.kind {
+            ExprKind::Build(_, fields, _) if !fields.is_empty() && types.role(ty).is_some_and(|it| it.is_node) => {
+                return true;
+            }
+            ExprKind::Call(Callee::Def { def, .. }, _) if !def.is_library() && types.holds_trees(ty) => return true,
+            _ => pending.push_all(expr.parts().1),
+        }
+    }
+    false
+}
+
+fn unmarked<'a>(types: &Types<'a>, guard: Guard<'a>) -> Vec<String> {
+    types.claims.tentatively(|| {
+        let keepers = Inside::new(types, guard).keepers(&[]).into_iter().map(|keeper| keeper.def);
+        let unmarked =
+            keepers.filter(|&def| def.kind == Kind::Function && !types.source.is_marked(def) && may_store(types, def));
+        (unmarked.map(|def| def.name.clone()).collect_vec(), false)
+    })
+}
+
+/// For each of these goals, with its bound if it has one.
+pub(super) fn strangers<'a>(
+    types: &Types<'a>,
+    program: &Program,
+    goals: &[(&Goal<'a>, Option<&Signature>)],
+) -> Vec<Strangers> {
+    let structures = goals.iter().map(|goal| structure(types, program, goal.0)).collect_vec();
+    let mut known: Vec<(Guard<'a>, Vec<String>)> = Vec::new();
+    let of_goal = |(&(goal, signature), structure): (&(&Goal<'a>, Option<&Signature>), &Option<_>)| {
+        let stored = Some(Stored::of(&program.functions[goal.id], signature?)).filter(|it| !it.is_nothing())?;
+        let others = goals.iter().zip(&structures).filter(|other| other.1 == structure).map(|other| other.0);
+        let unpaid = others
+            .filter(|(other, bound)| bound.is_some_and(|it| !stored.is_kept_by(&program.functions[other.id], it)));
+        let unmarked = (*structure)?.0.map(|guard: Guard<'a>| {
+            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard))));
+            known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()).collect_vec()
+        });
+        Some(Strangers {
+            unpaid: unpaid.map(|it| it.0.def.name.clone()).collect_vec(),
+            unmarked: unmarked.unwrap_or_default(),
+        })
+    };
+    goals.iter().zip(&structures).map(of_goal).map(Option::unwrap_or_default).collect_vec()
+}
