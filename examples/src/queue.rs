@@ -27,14 +27,14 @@ pub mod proved {
 
     impl<T> Queue<T> {
         /// Adds an item at the back.
-        #[amortised(pot = "|self.back| + 1", result = "|self.back|")]
+        #[amortised]
         pub fn push(&mut self, item: T) {
             let back = mem::replace(&mut self.back, Leaf);
             self.back = Tree::node(Leaf, item, back);
         }
 
         /// Takes out the oldest item.
-        #[amortised(pot = "|self.back| + 1", result = "|self.back|")]
+        #[amortised]
         pub fn pop(&mut self) -> Option<T> {
             if self.front.is_leaf() {
                 self.front = reverse(mem::replace(&mut self.back, Leaf));

@@ -23,7 +23,7 @@ fn listed(heading: &str) -> Vec<String> {
 #[test]
 fn every_structure_runs_every_workload() {
     let (structures, workloads) = (listed("Structures:"), listed("Workloads:"));
-    assert_eq!((structures.len(), workloads.len()), (12, 4));
+    assert_eq!((structures.len(), workloads.len()), (16, 4));
     for structure in &structures {
         for workload in &workloads {
             let (status, stdout, stderr) = demo(&format!(

@@ -1,9 +1,10 @@
-//! The heaps against `BinaryHeap`, and the queue against `VecDeque`.
+//! The heaps against `BinaryHeap`, the queue against `VecDeque`, and the counter against a number.
 
 mod common;
 
 use amortised::Tree;
 use amortised_examples::{boxed_meldable_heap::MeldableHeap, boxed_skew_heap::SkewHeap, queue::Queue};
+use amortised_examples::{counter::Counter, leftist_heap::LeftistHeap};
 use amortised_examples::{meldable_heap, pairing_heap, pairing_heap_calls, skew_heap, splay_heap};
 use common::{Step, scripts};
 use std::cmp::Reverse;
@@ -99,4 +100,22 @@ fn a_long_queue_needs_no_deep_stack() {
     let mut queue = Queue::default();
     (0..200_000).for_each(|item| queue.push(item));
     assert_eq!(queue.pop(), Some(0));
+}
+
+#[test]
+fn leftist_heap() {
+    check(LeftistHeap::push, LeftistHeap::pop);
+    check_append(LeftistHeap::push, LeftistHeap::pop, LeftistHeap::peek, LeftistHeap::append);
+    let mut spine = LeftistHeap::default();
+    (0..200_000).rev().for_each(|key| spine.push(key));
+    assert_eq!(spine.pop(), Some(0));
+}
+
+#[test]
+fn counter() {
+    let mut counter = Counter::default();
+    for count in 0..5_000 {
+        assert_eq!(counter.value(), count);
+        counter.increment();
+    }
 }

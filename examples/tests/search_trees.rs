@@ -3,6 +3,7 @@
 mod common;
 
 use amortised::Tree::{self, Leaf, Node};
+use amortised_examples::{avl_map::AvlMap, red_black_set::RedBlackSet};
 use amortised_examples::{random_splay, rotation_splay::SplaySet, splay_map::SplayMap, splay_tree};
 use common::{Step, scripts};
 use std::collections::{BTreeMap, BTreeSet};
@@ -120,4 +121,35 @@ fn splay_map_survives_a_million_sorted_inserts() {
     }
     assert_eq!(map.get(&0), Some(&1));
     assert_eq!(map.len(), 1_000_000);
+}
+
+#[test]
+fn avl_map() {
+    for script in scripts() {
+        let (mut map, mut oracle) = (AvlMap::default(), BTreeMap::new());
+        for (value, (step, key)) in script.into_iter().enumerate() {
+            match step {
+                Step::Add => assert_eq!(map.insert(key, value), oracle.insert(key, value)),
+                Step::Take if value % 5 == 0 => assert_eq!(map.pop_first(), oracle.pop_first()),
+                Step::Take => assert_eq!(map.remove(&key), oracle.remove(&key)),
+            }
+            assert_eq!(map.get(&(key / 2)), oracle.get(&(key / 2)));
+        }
+        assert!(iter::from_fn(|| map.pop_first()).eq(oracle));
+    }
+}
+
+#[test]
+fn red_black_set() {
+    for script in scripts() {
+        let (mut set, mut oracle) = (RedBlackSet::default(), BTreeSet::new());
+        for (step, key) in script {
+            match step {
+                Step::Add => assert_eq!(set.insert(key), oracle.insert(key)),
+                Step::Take => assert_eq!(set.remove(&key), oracle.remove(&key)),
+            }
+            assert_eq!(set.contains(&(key / 2)), oracle.contains(&(key / 2)));
+        }
+        assert!((0..200).filter(|key| set.contains(key)).eq(oracle));
+    }
 }

@@ -43,9 +43,13 @@ pub const STRUCTURES: &[Structure] = &[
     structure!("splay_tree"),
 ];
 
+/// Those whose bounds rest on what their nodes store.
+pub const STORING: &[Structure] =
+    &[structure!("avl_map"), structure!("counter"), structure!("leftist_heap"), structure!("red_black_set")];
+
 impl Structure {
     pub fn named(name: &str) -> &'static Self {
-        STRUCTURES.iter().find(|structure| structure.name == name).expect("a structure of the gallery")
+        STRUCTURES.iter().chain(STORING).find(|structure| structure.name == name).expect("a structure of the gallery")
     }
 
     pub fn analyse(&self, solver: Solver) -> File {

@@ -12,7 +12,11 @@ use fastrand::Rng;
 
 /// Only the tree called `top` is known to have a node.
 fn scope(paths: &[&str], outgoing: bool) -> Scope {
-    let named = |path: &&str| Named { path: path.split('.').map(str::to_owned).collect(), nonempty: *path == "top" };
+    let named = |path: &&str| Named {
+        path: path.split('.').map(str::to_owned).collect(),
+        nonempty: *path == "top",
+        marks: Vec::new(),
+    };
     let sealed = vec![(vec!["forest".to_owned()], "a `Vec` of trees".to_owned())];
     Scope { trees: paths.iter().map(named).collect(), sealed, outgoing }
 }

@@ -2,9 +2,13 @@
 
 use crate::workload::Operation::{self, Find, Insert, Remove};
 use amortised::Tree;
+use amortised_examples::avl_map::AvlMap;
 use amortised_examples::boxed_meldable_heap::MeldableHeap;
 use amortised_examples::boxed_skew_heap::SkewHeap;
+use amortised_examples::counter::Counter;
+use amortised_examples::leftist_heap::LeftistHeap;
 use amortised_examples::queue::Queue;
+use amortised_examples::red_black_set::RedBlackSet;
 use amortised_examples::rotation_splay::SplaySet;
 use amortised_examples::splay_map::SplayMap;
 use amortised_examples::{
@@ -33,7 +37,11 @@ pub const STRUCTURES: &[Structure] = &[
         about: "a splay tree that rotates on a coin toss; its removals are lookups",
         start: || search_tree(random_splay::insert, random_splay::splay, random_splay::splay),
     },
-    Structure { name: "rotation-splay", about: "a splay tree in place, with every rotation counted", start: splay_set },
+    Structure {
+        name: "rotation-splay",
+        about: "a splay tree in place, with every rotation counted",
+        start: || set(SplaySet::insert, SplaySet::contains, SplaySet::remove),
+    },
     Structure { name: "splay-map", about: "a map on top-down splaying", start: splay_map },
     Structure {
         name: "splay-heap",
@@ -63,6 +71,14 @@ pub const STRUCTURES: &[Structure] = &[
         start: || heap(MeldableHeap::push, MeldableHeap::pop),
     },
     Structure { name: "queue", about: "the queue of two lists", start: || heap(Queue::push, Queue::pop) },
+    Structure { name: "avl-map", about: "an AVL map", start: avl_map },
+    Structure {
+        name: "red-black-set",
+        about: "a red-black set",
+        start: || set(RedBlackSet::insert, |set, key| set.contains(key), RedBlackSet::remove),
+    },
+    Structure { name: "leftist-heap", about: "a leftist heap", start: || heap(LeftistHeap::push, LeftistHeap::pop) },
+    Structure { name: "counter", about: "a binary counter; every operation is an increment", start: counter },
 ];
 
 fn search_tree(insert: fn(u64, Keys) -> Keys, find: fn(&u64, Keys) -> Keys, remove: fn(&u64, Keys) -> Keys) -> Apply {
@@ -77,26 +93,40 @@ fn search_tree(insert: fn(u64, Keys) -> Keys, find: fn(&u64, Keys) -> Keys, remo
     })
 }
 
-fn splay_set() -> Apply {
-    let mut set = SplaySet::default();
+fn set<S: Default + 'static>(
+    insert: fn(&mut S, u64) -> bool,
+    find: fn(&mut S, &u64) -> bool,
+    remove: fn(&mut S, &u64) -> bool,
+) -> Apply {
+    let mut set = S::default();
     Box::new(move |operation| {
         match operation {
-            Insert(key) => set.insert(key),
-            Find(key) => set.contains(&key),
-            Remove(key) => set.remove(&key),
+            Insert(key) => insert(&mut set, key),
+            Find(key) => find(&mut set, &key),
+            Remove(key) => remove(&mut set, &key),
         };
     })
 }
 
 fn splay_map() -> Apply {
-    let mut map = SplayMap::new();
-    Box::new(move |operation| {
-        match operation {
-            Insert(key) => map.insert(key, ()).is_some(),
-            Find(key) => map.contains_key(&key),
-            Remove(key) => map.remove(&key).is_some(),
-        };
-    })
+    set(
+        |map: &mut SplayMap<_, _>, key| map.insert(key, ()).is_none(),
+        SplayMap::contains_key,
+        |map, key| map.remove(key).is_some(),
+    )
+}
+
+fn avl_map() -> Apply {
+    set(
+        |map: &mut AvlMap<_, _>, key| map.insert(key, ()).is_none(),
+        |map, key| map.get(key).is_some(),
+        |map, key| map.remove(key).is_some(),
+    )
+}
+
+fn counter() -> Apply {
+    let mut counter = Counter::default();
+    Box::new(move |_| counter.increment())
 }
 
 fn tree_heap(push: fn(u64, Keys) -> Keys, pop: fn(Keys) -> (Option<u64>, Keys)) -> Apply {
