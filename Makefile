@@ -8,7 +8,7 @@ endif
 endif
 FEATURES := --no-default-features --features $(SOLVER)
 
-.PHONY: demo test bench overhead soundness generate
+.PHONY: demo test bench overhead soundness mutants generate
 
 demo:
 	cargo run --release -p amortised-examples --bin demo $(FEATURES),instrument -- $(ARGS)
@@ -28,6 +28,9 @@ overhead:
 
 soundness:
 	cargo run --release -p amortised-tests --bin soundness $(FEATURES) -- 20000
+
+mutants:
+	cargo run -p amortised-tests --bin mutants $(FEATURES)
 
 generate:
 	cargo run --release -p amortised-generator -- --count 20000 $(ARGS)

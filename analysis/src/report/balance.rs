@@ -99,10 +99,11 @@ pub fn derivation(premise: &Premise) -> String {
 
 /// As in `insert 2, 7; remove 7`.
 fn run(calls: &Calls) -> String {
-    let same = |calls: &[(String, i64)]| {
-        format!("{} {}", calls[0].0, calls.iter().map(|it| it.1.to_string()).collect_vec().join(", "))
+    let same = |calls: &[(String, Option<i64>)]| {
+        let keys = calls.iter().filter_map(|it| Some(format!(" {}", it.1?))).collect_vec();
+        format!("{}{}", calls[0].0, keys.join(","))
     };
-    calls.chunk_by(|a, b| a.0 == b.0).map(same).collect_vec().join("; ")
+    calls.chunk_by(|a, b| a.0 == b.0 && a.1.is_some()).map(same).collect_vec().join("; ")
 }
 
 fn flaw(premise: &Premise, flaw: Flaw) -> String {

@@ -7,7 +7,7 @@
 use super::Operation;
 use super::cost::{Descent, Spending};
 use super::forest::{Asking, Forest, Question, Rules, Tree};
-use super::invariant::{Invariant, LEAF, floor};
+use super::invariant::{Classes, Invariant, LEAF, floor};
 use super::keys::Value;
 use super::levels::CLIP;
 use super::pattern::{Pattern, Sketch, Token};
@@ -46,6 +46,8 @@ pub struct Contracts {
     pub all: Vec<Contract>,
     /// See [`Invariant::rate`].
     pub rate: Rational,
+    /// See [`Invariant::ample`].
+    pub ample: Classes,
 }
 
 #[derive(Clone)]
@@ -79,8 +81,9 @@ struct Tabulation<'p> {
 }
 
 impl Contract {
-    pub fn outcomes(&self) -> usize {
-        self.outcomes.iter().flatten().count()
+    /// The classes that each piece of the arguments may have.
+    pub fn classes(&self) -> impl Iterator<Item = Classes> {
+        self.arguments.pieces()
     }
 }
 
@@ -96,32 +99,37 @@ pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation])
     let (contracts, started, waiting, symbols, steps, is_lost) = Default::default();
     let mut table =
         Tabulation { program, rules: &rules, has_contracts, contracts, started, waiting, symbols, steps, is_lost };
+    let ample = invariant.ample();
+    let kinds = if ample == 0 || ample == invariant.nodes() { vec![!0] } else { vec![!ample, ample] };
     for (index, operation) in operations.iter().enumerate() {
-        let root = table.root(operation).ok_or(Breach::Unkept(index))?;
+        let roots = kinds.iter().map(|&kind| table.root(operation, kind));
+        let roots = roots.collect::<Option<Vec<_>>>().ok_or(Breach::Unkept(index))?;
         let kept = operation.coming_out.iter().rev().fold(0, |set, &is_kept| set << 1 | u64::from(is_kept));
+        let is_broken = |table: &Tabulation| roots.iter().any(|&root| table.contracts[root].broken & kept != 0);
         while table.round() {
-            if table.is_lost || table.contracts[root].broken & kept != 0 {
+            if table.is_lost || is_broken(&table) {
                 return Err(Breach::Unkept(index));
             }
             if table.steps > limits::BALANCE_STEPS {
                 return Err(Breach::Limit(index));
             }
         }
-        if table.contracts[root].broken & kept != 0 {
+        if is_broken(&table) {
             return Err(Breach::Unkept(index));
         }
     }
-    Ok(Contracts { all: table.contracts, rate })
+    Ok(Contracts { all: table.contracts, rate, ample })
 }
 
 impl<'p> Tabulation<'p> {
-    fn root(&mut self, operation: &Operation) -> Option<usize> {
+    /// The contract for the calls in which the structure's first tree has one of these classes.
+    fn root(&mut self, operation: &Operation, kind: Classes) -> Option<usize> {
         let (function, mut forest) = (&self.program.functions[operation.function], Forest::new(self.rules));
-        let mut values = Vec::new();
+        let (mut values, mut kind) = (Vec::new(), Some(kind));
         for (&(_, form), &is_kept) in function.trees.iter().zip(&operation.going_in) {
             let classes = self.rules.invariant.nodes() | if form.nonempty { 0 } else { LEAF };
             let tree = if is_kept {
-                Tree::Kept { level: forest.levels.fresh(), classes, parts: None }
+                Tree::Kept { level: forest.levels.fresh(), classes: classes & kind.take().unwrap_or(!0), parts: None }
             } else {
                 Tree::Wild(None)
             };

@@ -77,11 +77,11 @@ pub fn bound(
     for root in &roots {
         let mut rows: Vec<_> = totals.iter().chain([&constant]).cloned().collect();
         let own = &unknowns[root];
-        contracts.all[*root]
-            .pieces
-            .iter()
-            .zip(&own.multiples)
-            .for_each(|(it, own)| rows[it.0].add(-Rational::ONE, own));
+        let contract = &contracts.all[*root];
+        for ((piece, classes), multiple) in contract.pieces.iter().zip(contract.classes()).zip(&own.multiples) {
+            rows[piece.0].add(-Rational::ONE, multiple);
+            rows[arguments].add(i64::from(classes & !contracts.ample == 0).into(), multiple);
+        }
         rows[arguments].add(-Rational::ONE, &own.constant);
         problem.rows.extend(rows);
     }

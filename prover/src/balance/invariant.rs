@@ -132,6 +132,11 @@ impl Invariant {
         least.is_positive().then(|| (Rational::ONE / least).round_up(PARTS.into()))
     }
 
+    /// The classes whose trees have `level + 1 <= c log|t|`, since both children have the node's level and `b <= 2`.
+    pub fn ample(&self) -> Classes {
+        self.classes.iter().rev().fold(0, |set, class| set << 1 | Classes::from(class.drops() == Some([0, 0])))
+    }
+
     /// For each class, a level that none of its nodes is below.
     pub fn floors(&self) -> Vec<i64> {
         let mut floors = vec![0; self.classes.len()];

@@ -73,13 +73,22 @@ impl Structure {
     }
 }
 
-/// The core program of a module with no bound stated in it, and its marked functions, unless it calls outside.
-pub fn lowered(items: &[Item]) -> Option<(Program, Vec<FunctionId>)> {
+/// Does some work with these items as an annotated module.
+pub(super) fn with_types<R>(items: &[Item], work: impl FnOnce(&Types) -> R) -> R {
     let (module, files) = (syn::parse_quote!(#[amortised] mod m { #(#items)* }), Files::of_texts(&[]));
     let (parsed, storage, arenas) = (Parsed::default(), Storage::default(), Arenas::default());
     let source = Source::new(&parsed, &storage, &files, Syntax::Item(&module), None);
-    let (types, goals) = (Types::new(&source, &arenas, &[]), source.goals());
-    let functions = Functions::lower(&flow::Program::new(&types), &goals);
+    work(&Types::new(&source, &arenas, &[]))
+}
+
+/// The core program of a module with no bound stated in it, and its marked functions, unless it calls outside.
+pub fn lowered(items: &[Item]) -> Option<(Program, Vec<FunctionId>)> {
+    with_types(items, |types| lower(&flow::Program::new(types)))
+}
+
+pub(super) fn lower(flow: &flow::Program) -> Option<(Program, Vec<FunctionId>)> {
+    let (source, goals) = (flow.types.source, flow.types.source.goals());
+    let functions = Functions::lower(flow, &goals);
     let needs_summary = |lowered: &Lowered| matches!(lowered.refusal, Some(Refusal { problem: Problem::Needs(_), .. }));
     let (mut program, mut roots) = (functions.program().clone(), Vec::new());
     for (&goal, lowered) in goals.iter().zip(&functions.lowered) {
@@ -118,7 +127,7 @@ pub fn mutant(rng: &mut Rng) -> (Program, FunctionId) {
     (program, root)
 }
 
-fn mutate(program: &Program, function: &mut Function, at: ExprId, kind: u8, rng: &mut Rng) -> Option<()> {
+pub(super) fn mutate(program: &Program, function: &mut Function, at: ExprId, kind: u8, rng: &mut Rng) -> Option<()> {
     let (fresh, original) = (function.names.len(), function.body.clone());
     match (kind, &mut function.body[at]) {
         (0, Expr::Let { step: Step::Node { left, right, .. }, .. } | Expr::Match { left, right, .. }) => {

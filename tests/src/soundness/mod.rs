@@ -3,8 +3,11 @@
 pub mod claims;
 pub mod gallery;
 pub mod generate;
+pub mod mutants;
 pub mod oracle;
 mod search;
+mod stock;
+pub mod stored;
 pub mod trees;
 
 pub use search::{Findings, search};

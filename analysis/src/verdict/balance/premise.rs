@@ -16,8 +16,8 @@ pub struct Premise {
     pub is_assumed: bool,
 }
 
-/// Calls by their names, each with its key.
-pub type Calls = Vec<(String, i64)>;
+/// Calls by their names, each with its key if it takes one.
+pub type Calls = Vec<(String, Option<i64>)>;
 
 /// Why a bound cannot rest on an invariant that runs suggest.
 #[derive(Clone)]

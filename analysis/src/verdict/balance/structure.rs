@@ -211,8 +211,11 @@ impl<'a> Members<'a> {
 
 /// The calls that made a tree, and one more key, with the keys counted from 1 in their order.
 pub fn calls(functions: &Functions, made: &Made, key: Option<i64>) -> (Calls, Option<i64>) {
-    let keys = std::collections::BTreeSet::from_iter(made.calls.iter().map(|call| call.1).chain(key));
+    let function = |id: usize| &functions.program().functions[id];
+    let used =
+        |&(id, key): &(usize, i64)| (!function(id).keys.is_empty() || function(id).trees.len() > 1).then_some(key);
+    let keys = std::collections::BTreeSet::from_iter(made.calls.iter().filter_map(used).chain(key));
     let small = |key: i64| keys.range(..=key).count() as i64;
-    let named = |&(function, key): &(usize, i64)| (functions.program().functions[function].name.clone(), small(key));
+    let named = |call: &(usize, i64)| (function(call.0).name.clone(), used(call).map(small));
     (made.calls.iter().map(named).collect_vec(), key.map(small))
 }

@@ -1,0 +1,110 @@
+//! A bound rests on an invariant only if nothing can make a tree without it.
+
+use crate::{AVL, assert_documented, avl, bound, proved, refused};
+
+const CUTS: &str = "`cut` breaks the balance that `insert` keeps";
+const CUT: &str = "pub fn cut(&mut self) { if let Some(top) = &mut self.root { top.left = None } }";
+const BARE: (&str, &str) = ("mark", r#"#[amortised(cost = "ticks")]"#);
+const ASSUMING: (&str, &str) = ("mark", r#"#[amortised(assume_balanced, cost = "ticks")]"#);
+const OPEN: (&str, &str) = ("set", "#[derive(Default)] pub struct Set { pub root: Link }");
+const OPEN_NODE: (&str, &str) = ("node", "pub struct Node { key: u32, height: Height, pub left: Link, right: Link }");
+
+fn method() -> String {
+    avl(&[("method", "$")])
+}
+
+twins! {
+    an_unmarked_keeper: avl(&[("method", "pub fn cut(&mut self) { if let Some(top) = &mut self.root { $ } }")]),
+        "top.left = None" => CUTS, "top.key = 0";
+    a_stale_height: avl(&[("method", "pub fn grow(&mut self) { if let Some(top) = &mut self.root { top.height += $ } }")]),
+        "1" => "insert 1; grow leaves a node whose `height` is `2`, not `1`", "0";
+    a_fault_that_no_short_run_shows:
+        avl(&[("method", "pub fn cut(&mut self) { if let Some(top) = &mut self.root { if top.height == 40 { $ } } }")]),
+        "top.left = None" => "`cut` was not shown to keep", "self.root = top.left.take()";
+    a_private_helper_counts_through_its_callers:
+        avl(&[("method", "fn trim(&mut self) { if let Some(top) = &mut self.root { top.left = None } }
+            pub fn cut(&mut self) { self.trim(); $ }")]),
+        "" => CUTS, "self.root = None";
+    a_trait_impl: avl(&[("item", "impl From<u32> for Set { fn from(key: u32) -> Self {
+            Set { root: Some(Box::new(Node { key, height: $, left: None, right: None })) } } }")]),
+        "2" => "`from`", "1";
+    a_child_module: avl(&[("item", "pub mod inner { pub fn cut(set: &mut super::Set) {
+            if let Some(top) = &mut set.root { $ } } }")]),
+        "top.right = None" => CUTS, "top.key = 0";
+    a_field_that_the_crate_sees: avl(&[
+            ("set", "#[derive(Default)] pub struct Set { pub(crate) root: Link }"),
+            ("node", "pub(crate) struct Node { key: u32, height: Height, pub(crate) left: Link, right: Link }"),
+            ("outside", "pub fn cut(set: &mut set::Set) { if let Some(top) = &mut set.root { $ } }"),
+        ]),
+        "top.left = None" => CUTS, "set.root = top.left.take()";
+    a_public_link: avl(&[OPEN, ("node", "pub struct Node { pub key: u32, height: Height, $ left: Link, right: Link }")]),
+        "pub" => "`Node::left` is public", "";
+    a_public_height: avl(&[OPEN, ("node", "pub struct Node { pub key: u32, $ height: Height, left: Link, right: Link }")]),
+        "pub" => "`Node::height` is public", "";
+    a_derive: avl(&[("set", "#[derive(Default, $)] pub struct Set { root: Link }")]),
+        "serde::Deserialize" => "`#[derive(Deserialize)]` on `Set`", "serde::Serialize";
+    a_loan: avl(&[OPEN_NODE, ("method", "pub fn top(&mut self) -> Option<&mut $ }")]),
+        "Node> { self.root.as_deref_mut()" => "`top` hands out a `&mut`", "u32> { Some(&mut self.root.as_mut()?.key)";
+    a_callback: avl(&[OPEN_NODE, ("method", "pub fn visit(&mut self, $ }")]),
+        "f: fn(&mut Node)) { if let Some(top) = &mut self.root { f(top) }" => "`visit` may change the tree",
+        "f: fn(&mut u32)) { if let Some(top) = &mut self.root { f(&mut top.key) }";
+    unsafe_code: method(),
+        "pub fn raw(&self) -> u32 { unsafe { self.root.as_ref().unwrap_unchecked().key } }" => "`raw` has `unsafe` code",
+        "pub fn raw(&self) -> u32 { self.root.as_ref().unwrap().key }";
+    a_keeper_that_is_not_understood: method(),
+        "pub fn cut(&mut self) { let mut all = vec![self.root.take()]; self.root = all.pop().unwrap(); }"
+            => "`cut` may change the tree, and could not be analysed",
+        "pub fn of(keys: Vec<u32>) -> Self { let mut set = Self::default(); for key in keys { set.insert(key) } set }";
+    tests_may_forge: avl(&[("item", "$ fn cut(set: &mut Set) { set.root.as_mut().unwrap().left = None }")]),
+        "pub" => CUTS, "#[test]";
+    the_least_bound: avl(&[("mark", r#"#[amortised(pot = "$ log|self|", cost = "ticks")]"#)]),
+        "1.44" => "1.441 log|self|", "1.441";
+}
+
+#[test]
+fn the_invariant_is_documented() {
+    let words = "3/2 log|self|, since each node's `height` is its height, and sibling heights differ by at most 1";
+    assert_documented(&proved(AVL), "contains", words);
+}
+
+#[test]
+fn a_faulty_keeper_is_shown_by_a_short_run() {
+    let keeper = "pub fn cut(&mut self) { if let Some(top) = &mut self.root { top.left = None; top.height = height(&top.right) + 1 } }";
+    refused(&avl(&[("method", keeper)]), "insert 1, 2, 3, 4; cut leaves a node whose subtrees have heights 0 and 2");
+}
+
+#[test]
+fn a_counterexample_is_a_tree_that_the_keepers_make() {
+    let text = avl(&[("mark", r#"#[amortised(pot = "log|self|", cost = "ticks")]"#)]);
+    refused(&text, "bound does not hold for `contains`");
+    refused(&text, "on the tree after insert 1, 2, with the key 3");
+}
+
+#[test]
+fn an_inferred_bound_says_why_it_is_linear() {
+    let file = proved(&avl(&[BARE, ("method", CUT)]));
+    assert_eq!(bound(&file, "contains"), r#"pot = "|self| - 1""#);
+    assert_documented(&file, "contains", &format!("It is linear because {CUTS}"));
+    assert_documented(&file, "contains", "`assume_balanced`");
+}
+
+#[test]
+fn assuming_balance_excuses_all_but_marked_functions() {
+    for forgery in [&[("method", CUT)][..], &[OPEN, OPEN_NODE]] {
+        let file = proved(&avl(&[&[ASSUMING], forgery].concat()));
+        assert_eq!(bound(&file, "contains"), r#"pot = "1.441 log|self|""#);
+        assert_documented(&file, "contains", "**Proved if its arguments are balanced:**");
+    }
+    let stated = ("mark", r#"#[amortised(assume_balanced, pot = "3/2 log|self|", cost = "ticks")]"#);
+    refused(&avl(&[stated, ("method", &format!("#[amortised] {CUT}"))]), "even with `assume_balanced`");
+}
+
+#[test]
+fn a_caller_inherits_the_assumption() {
+    let stated = ("mark", r#"#[amortised(assume_balanced, pot = "3/2 log|self|", cost = "ticks")]"#);
+    let caller =
+        r#"#[amortised(cost = "ticks")] pub fn both(set: &set::Set) -> bool { set.contains(1) && set.contains(2) }"#;
+    let file = proved(&avl(&[stated, ("method", CUT), ("outside", caller)]));
+    assert_eq!(bound(&file, "both"), r#"pot = "3 log|set|""#);
+    assert_documented(&file, "both", "**Proved if the arguments of `contains` are balanced:**");
+}

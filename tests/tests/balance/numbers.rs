@@ -1,0 +1,51 @@
+//! Each way to write arithmetic on heights, beside a twin that is off by a little.
+
+use crate::avl;
+
+const UNPROVED: &str = "`contains`";
+
+fn measure() -> String {
+    avl(&[("measure", "node.height = $;")])
+}
+
+fn steep(integer: &str) -> String {
+    avl(&[("integer", &format!("type Height = {integer};")), ("steep", "$")])
+}
+
+twins! {
+    max_as_a_method: measure(), "a.min(b) + 1" => UNPROVED, "1 + b.max(a)";
+    max_as_a_function: measure(), "cmp::max(a, b)" => UNPROVED, "cmp::max(a + 1, b + 1)";
+    max_by_its_path: measure(), "i32::min(a, b) + 2" => UNPROVED, "i32::max(a, b) + 1";
+    max_by_a_branch: measure(), "if a > b + 1 { a + 1 } else { b + 1 }" => UNPROVED, "if a > b { a + 1 } else { b + 1 }";
+    max_by_min: measure(), "a + b - a.max(b) + 1" => UNPROVED, "a + b - a.min(b) + 1";
+    max_by_an_ordering: measure(),
+        "match a.cmp(&b) { Ordering::Less => a + 1, _ => b + 1 }" => UNPROVED,
+        "match a.cmp(&b) { Ordering::Less => b + 1, _ => a + 1 }";
+    compound_assignment: measure(),
+        "{ let mut it = a.max(b); it -= 1; it }" => UNPROVED, "{ let mut it = a.max(b); it += 1; it }";
+    checked_addition: measure(), "a.max(b).checked_sub(1).unwrap()" => UNPROVED, "a.max(b).checked_add(1).unwrap()";
+    a_bool_as_a_number: measure(), "a.max(b) + i32::from(a > b)" => UNPROVED, "a.max(b) + i32::from(a >= 0)";
+    a_constant: avl(&[("item", "const ONE: i32 = $;"), ("measure", "node.height = a.max(b) + ONE;")]),
+        "2 - 2" => UNPROVED, "2 - 1";
+    abs: steep("i8"), "(a - b).abs() > 0" => UNPROVED, "(a - b).abs() > 1";
+    abs_diff: steep("usize"), "a.abs_diff(b) == 3" => UNPROVED, "a.abs_diff(b) == 2";
+    negation: steep("i64"), "a - b > 1 || -(b - a) > 1" => UNPROVED, "a - b > 1 || -(a - b) > 1";
+    saturating_subtraction: steep("u16"),
+        "a.saturating_sub(b) > 1" => UNPROVED, "a.saturating_sub(b) > 1 || b.saturating_sub(a) > 1";
+    a_match_on_ranges: steep("isize"),
+        "match a - b { -2..=1 => false, _ => true }" => UNPROVED, "match a - b { -2..2 if b - a < 2 => false, _ => true }";
+    a_range_that_contains: steep("i32"), "!(-1..1).contains(&(a - b))" => UNPROVED, "!(-1..=1).contains(&(a - b))";
+    a_cast_that_changes_the_sign: steep("i32"),
+        "(a - b) as u8 > 1" => UNPROVED, "(a - b) as i8 > 1 || (b - a) as i8 > 1";
+    a_conversion: steep("u8"), "i16::from(a) - i16::from(b) > 1" => UNPROVED, "(i16::from(a) - i16::from(b)).abs() > 1";
+    arithmetic_that_is_not_followed: measure(), "((a.max(b) + 1) as f32 * 1.01) as i32" => UNPROVED, "(a.max(b) + 1) * 1";
+    an_empty_tree: avl(&[("height", "$")]),
+        "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
+}
+
+/// Runs stay far below this height, so only the proof can see that the cast wraps.
+#[test]
+fn a_cast_is_followed_only_where_it_keeps_the_value() {
+    crate::proved(&measure().replace('$', "(a.max(b) + 100) as u8 as i32 - 99"));
+    crate::refused(&measure().replace('$', "(a.max(b) + 200) as u8 as i32 - 199"), "was not shown to keep");
+}
