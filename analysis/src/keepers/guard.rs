@@ -30,6 +30,10 @@ pub enum Exposure {
     Unsafe(String),
     /// This function hands out a `&mut` into a tree.
     Lends(String),
+    /// A closure in this function may change a tree that has no known type.
+    Closure(String),
+    /// This function may drop a structure that it has changed, and its `Drop` shows it to other code.
+    Drops(String),
     /// The code within the boundary cannot be read.
     Unseen,
 }
@@ -39,6 +43,11 @@ fn reach<'a>(source: &Source<'a>, def: Def<'a>, field: &syn::Field) -> Option<De
     let field = Some(&field.vis).filter(|_| def.kind == Kind::Struct);
     let limited = [def.visibility(), field].into_iter().flatten().filter(|it| !matches!(it, Visibility::Public(_)));
     limited.map(|visibility| source.reach(def, Some(visibility))).max_by_key(|module| module.ancestors().count())
+}
+
+/// A generic type's own code cannot vouch for the trees among its arguments, which are keys to it.
+fn is_given_trees<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
+    ty.args().iter().any(|&argument| types.holds_trees(argument))
 }
 
 impl<'a> Guard<'a> {
@@ -54,15 +63,20 @@ impl<'a> Guard<'a> {
     /// `amortised::Tree` has none.
     pub fn of(types: &Types<'a>, slot: &Slot<'a>) -> Option<Self> {
         let node = Some(types.family(slot.form.family)).filter(|node| !node.is_library())?;
-        let wrappers = slot.route.iter().rev().filter_map(|access| access.ty.def());
+        let wrappers = slot.route.iter().rev().filter(|it| !is_given_trees(types, it.ty)).filter_map(|it| it.ty.def());
         let wrappers = wrappers.filter(|def| def.kind == Kind::Struct && !def.is_library());
         let wrapper = wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public);
         Some(wrapper.unwrap_or_else(|| Self::new(types, node, false)))
     }
 
-    /// Whether a tree of the structure's family is one of the structure's.
-    pub fn protects(self, slot: &Slot<'a>) -> bool {
+    /// Whether a tree of the structure's family may be one of the structure's.
+    pub fn may_protect(self, slot: &Slot<'a>) -> bool {
         !self.is_wrapper || slot.route.iter().any(|access| access.ty.def() == Some(self.def))
+    }
+
+    /// Whether it surely is.
+    pub fn protects(self, types: &Types<'a>, slot: &Slot<'a>) -> bool {
+        !self.is_wrapper || slot.route.iter().any(|it| it.ty.def() == Some(self.def) && !is_given_trees(types, it.ty))
     }
 
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {

@@ -47,11 +47,14 @@ impl<'t, 'a> Inside<'t, 'a> {
     pub fn new(types: &'t Types<'a>, guard: Guard<'a>) -> Self {
         let (items, scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
         let is_compiled = |def: Def<'a>| types.source.is_enabled(def) && !is_test(types, def);
-        let is_writer =
-            |&def: &Def<'a>| scanner.may_write(def) && is_compiled(def) && writers::may_write(types, guard, def);
-        let writers = items.iter().copied().filter(is_writer).collect_vec();
+        let suspects = items.iter().copied().filter(|&def| scanner.may_write(def) && is_compiled(def)).collect_vec();
+        let writers = suspects.iter().copied().filter(|&def| writers::may_write(types, guard, def)).collect_vec();
         let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && is_compiled(def);
-        let exposure = items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone()));
+        let exposure =
+            items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone())).or_else(|| {
+                let unseen = suspects.iter().find(|&&def| writers::may_write_unseen(types, guard, def));
+                unseen.map(|def| Exposure::Closure(def.name.clone()))
+            });
         let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
         inside.hidden = inside.writers.iter().copied().filter(|&def| !inside.is_entry(def)).collect_vec();
         for next in 0.. {
@@ -61,6 +64,11 @@ impl<'t, 'a> Inside<'t, 'a> {
             let callers = callers.collect_vec();
             inside.hidden.push_all(callers);
         }
+        if scanner.is_shown_when_dropped {
+            let callers = inside.hidden.iter().flat_map(|&hidden| inside.callers(hidden));
+            let dropper = inside.writers.iter().copied().chain(callers).find(|&it| writers::may_drop(types, guard, it));
+            inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
+        }
         inside
     }
 
@@ -69,7 +77,7 @@ impl<'t, 'a> Inside<'t, 'a> {
         let (source, names) = (self.types.source, self.types.source.aliases(callee.name()));
         let calls = |&def: &Def<'a>| {
             def != callee
-                && names.iter().any(|name| source.may_define(def, name))
+                && names.iter().any(|name| text::may_say(source, def, name))
                 && source.is_enabled(def)
                 && !is_test(self.types, def)
                 && writers::may_name(self.types, def, callee)
@@ -105,6 +113,10 @@ impl<'t, 'a> Inside<'t, 'a> {
         let callers = self.hidden.iter().map(|&hidden| self.callers(hidden)).collect_vec();
         let mut pending = self.writers.iter().chain(callers.iter().flatten()).copied().collect_vec();
         pending.retain(|def| !self.hidden.contains(def));
+        let is_called_unseen = |&(&hidden, callers): &(&Def<'a>, &Vec<Def<'a>>)| {
+            callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, hidden))
+        };
+        pending.push_all(self.hidden.iter().zip(&callers).filter(is_called_unseen).map(|it| *it.0));
         let (mut keepers, mut seen) = (Vec::new(), Vec::new());
         while let Some(def) = pending.pop() {
             if seen.contains(&def) {

@@ -2,8 +2,9 @@
 
 use super::Guard;
 use crate::collections::{CollectVec, PushAll};
-use crate::source::{Def, Kind};
+use crate::source::{Def, Kind, Source, name};
 use crate::typing::{Head, Ty, Types};
+use syn::{FnArg, Pat};
 
 /// The methods of `Option` that only look.
 const LOOKS: [&str; 4] = ["as_ref", "as_deref", "is_some", "is_none"];
@@ -16,10 +17,38 @@ pub struct Scanner<'t, 'a> {
     constructors: Vec<String>,
     /// The fields that matter, with their types.
     fields: Vec<(String, Ty<'a>)>,
+    /// Whether the guard's `Drop` may hand `self` to a marked function or to unknown code.
+    pub is_shown_when_dropped: bool,
 }
 
 fn has(words: &[String], token: &str) -> bool {
     words.iter().any(|word| word == token)
+}
+
+/// Whether it may call a macro that a body around it defines or imports.
+fn may_call_local_macro(def: Def) -> bool {
+    let is_body = |around: Def| matches!(around.kind, Kind::Function | Kind::Const | Kind::Static);
+    def.text().contains('!') && def.ancestors().skip(1).any(is_body)
+}
+
+pub fn may_say<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
+    source.may_define(def, word) || may_call_local_macro(def)
+}
+
+/// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
+fn is_in_braces(tokens: &[&str], at: usize) -> bool {
+    let (is_number, mut depth) = (tokens[at].starts_with(|it: char| it.is_ascii_digit()), 0);
+    let is_opening = |token: &&&str| {
+        depth += i32::from(matches!(**token, ")" | "]" | "}")) - i32::from(matches!(**token, "(" | "[" | "{"));
+        depth < 0
+    };
+    matches!(tokens[at - 1], "{" | "," | "]" | "ref" | "mut")
+        && tokens.get(at + 1).is_some_and(|&next| next == ":" || (!is_number && matches!(next, "," | "}")))
+        && tokens[..at].iter().rev().find(is_opening) == Some(&"{")
+}
+
+fn body<'t, 'a>(tokens: &'t [&'a str]) -> &'t [&'a str] {
+    &tokens[tokens.iter().position(|token| *token == "{").unwrap_or(tokens.len())..]
 }
 
 impl<'t, 'a> Scanner<'t, 'a> {
@@ -30,7 +59,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
         for next in 0.. {
             let Some(name) = names.get(next).cloned() else { break };
             let is_new = |alias: &&Def<'a>| {
-                alias.mentions(&name) && !has(&names, alias.name()) && types.declared(**alias).def() == Some(guard.def)
+                let may_be_guard = |ty: Ty<'a>| ty.def() == Some(guard.def) || matches!(ty.head, Head::Assoc(_));
+                (source.may_define(**alias, &name) || alias.mentions("as"))
+                    && !has(&names, alias.name())
+                    && may_be_guard(types.declared(**alias))
             };
             let new = aliases.iter().filter(is_new).flat_map(|alias| source.aliases(alias.name())).collect_vec();
             names.push_all(new);
@@ -48,20 +80,23 @@ impl<'t, 'a> Scanner<'t, 'a> {
             .filter(|it| matters(it.2))
             .map(|it| (it.0.clone(), it.2))
             .collect_vec();
-        Self { types, guard, names, constructors, fields }
+        let mut scanner = Self { types, guard, names, constructors, fields, is_shown_when_dropped: false };
+        let is_shown = |&def: &Def<'a>| scanner.is_drop(def) && !scanner.hides_self(def, &mut Vec::new());
+        scanner.is_shown_when_dropped = source.named("drop").iter().any(is_shown);
+        scanner
     }
 
     fn is_in_own_impl(&self, def: Def<'a>) -> bool {
         let owner = def.ancestors().find(|around| around.kind == Kind::Impl);
         owner.is_some_and(|owner| {
-            self.names.iter().any(|name| self.types.source.may_define(owner, name))
+            (self.names.iter().any(|name| self.types.source.may_define(owner, name)) || owner.mentions("as"))
                 && self.types.declared(owner).def().is_none_or(|it| it == self.guard.def)
         })
     }
 
     fn has_a_word(&self, def: Def<'a>) -> bool {
         let mut words = self.constructors.iter().chain(self.fields.iter().map(|field| &field.0));
-        words.any(|word| self.types.source.may_define(def, word))
+        words.any(|word| may_say(self.types.source, def, word))
             || (self.types.source.may_define(def, "Self") && self.is_in_own_impl(def))
     }
 
@@ -77,16 +112,28 @@ impl<'t, 'a> Scanner<'t, 'a> {
             return false;
         }
         let (tokens, is_own) = (def.tokens(), self.guard.def.kind == Kind::Struct && self.is_in_own_impl(def));
-        let Some(function) = def.function().filter(|_| !self.calls_own_macro(&tokens)) else { return true };
-        let body = &tokens[tokens.iter().position(|token| *token == "{").unwrap_or(tokens.len())..];
+        let Some(function) = def.function().filter(|_| !self.calls_own_macro(def, &tokens)) else { return true };
+        let (body, inputs) = (body(&tokens), &self.types.signature(def).inputs);
         let follows = |at: usize, wanted: &[&str]| body[at + 1..].starts_with(wanted);
+        // The parameters through which nothing can be changed that anyone will see.
+        let mut harmless = Vec::from_iter((is_own && self.uses_up_self(def)).then(|| "self".to_owned()));
+        for (parameter, input) in function.signature.inputs.iter().zip(inputs.iter()) {
+            let word = match parameter {
+                FnArg::Receiver(_) => "self".to_owned(),
+                FnArg::Typed(typed) => match &*typed.pat {
+                    Pat::Ident(plain) if plain.subpat.is_none() => name(&plain.ident),
+                    Pat::Wild(_) => continue,
+                    _ => return true,
+                },
+            };
+            let may_be_rebound = word != "self" && (0..body.len()).any(|at| body[at] == word && !follows(at, &["."]));
+            harmless.push_all((input.head == Head::Ref(false) && !may_be_rebound).then_some(word));
+        }
         let builds = |at: usize| {
-            (has(&self.constructors, body[at]) || (is_own && body[at] == "Self"))
-                && (!follows(at, &[":", ":"]) || follows(at, &[":", ":", "<"]))
+            let is_constructor = has(&self.constructors, body[at]) || (is_own && body[at] == "Self");
+            (is_constructor && (!follows(at, &[":", ":"]) || follows(at, &[":", ":", "<"])))
+                || (self.fields.iter().any(|field| field.0 == body[at]) && is_in_braces(body, at))
         };
-        let first = function.signature.receiver().and(self.types.signature(def).inputs.first().copied());
-        let is_self_safe =
-            first.is_some_and(|it| it.head == Head::Ref(false)) || (is_own && self.uses_up_self(def, body));
         let changes = |at: usize| {
             let field = self.fields.iter().find(|field| field.0 == body[at]).filter(|_| body[at - 1] == ".");
             field.is_some_and(|field| {
@@ -98,32 +145,60 @@ impl<'t, 'a> Scanner<'t, 'a> {
                 !(follows(at, &["("])
                     || is_borrowed
                     || is_looked_at
-                    || (is_self_safe && at == start + 2 && body[start] == "self"))
+                    || (at == start + 2 && has(&harmless, body[start])))
             })
         };
         (1..body.len()).any(|at| builds(at) || changes(at))
     }
 
-    fn calls_own_macro(&self, tokens: &[&str]) -> bool {
+    fn calls_own_macro(&self, def: Def<'a>, tokens: &[&str]) -> bool {
         let is_own =
             |name: &str| self.types.source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function);
-        tokens.windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_own(it[0]))
+        may_call_local_macro(def)
+            || tokens.windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_own(it[0]))
+    }
+
+    fn is_drop(&self, def: Def<'a>) -> bool {
+        let implemented = def.owner().and_then(|owner| self.types.implemented(owner)?.def);
+        implemented == Some(self.types.source.standard("Drop")) && !def.is_library() && self.is_in_own_impl(def)
     }
 
     /// Whether a wrapper's method is the last to see `self`, and shows only its fields to other code.
-    fn uses_up_self(&self, def: Def<'a>, body: &[&str]) -> bool {
-        let (signature, declared) = (self.types.signature(def), self.types.declared_fields(self.guard.def));
-        let is_drop = || {
-            let implemented = def.owner().and_then(|owner| self.types.implemented(owner)?.def);
-            implemented == Some(self.types.source.standard("Drop"))
-        };
-        let names_a_field = |at: usize| match body[at + 1..] {
-            [".", field, after, ..] => after != "(" && declared.iter().any(|it| it.0 == field),
-            _ => false,
-        };
+    fn uses_up_self(&self, def: Def<'a>) -> bool {
+        let is_by_value = self.types.signature(def).inputs.first().is_some_and(|it| it.def() == Some(self.guard.def));
+        let tokens = def.tokens();
         self.guard.is_wrapper
             && !self.types.lends_tree(self.guard.ty(self.types))
-            && signature.inputs.first().is_some_and(|first| first.def() == Some(self.guard.def) || is_drop())
-            && (0..body.len()).all(|at| body[at] != "self" || names_a_field(at))
+            && ((is_by_value && !self.is_shown_when_dropped) || self.is_drop(def))
+            && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.is_empty())
+    }
+
+    /// The methods that a body calls on `self`, if otherwise it names only its fields.
+    fn methods_on_self(&self, body: &[&'a str]) -> Option<Vec<&'a str>> {
+        let (declared, mut methods) = (self.types.declared_fields(self.guard.def), Vec::new());
+        for at in (0..body.len()).filter(|&at| body[at] == "self") {
+            match body[at + 1..] {
+                [".", method, "(", ..] => methods.push(method),
+                [".", field, ..] if declared.iter().any(|it| it.0 == field) => {}
+                _ => return None,
+            }
+        }
+        Some(methods)
+    }
+
+    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same.
+    fn hides_self(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
+        if seen.contains(&def) {
+            return true;
+        }
+        seen.push(def);
+        let (source, tokens) = (self.types.source, def.tokens());
+        let is_hiding = |method: &str| {
+            let is_own = |it: &Def<'a>| it.kind == Kind::Function && !it.is_library() && self.is_in_own_impl(*it);
+            let own = source.named(method).iter().copied().filter(is_own).collect_vec();
+            !own.is_empty() && own.into_iter().all(|it| self.hides_self(it, seen))
+        };
+        !source.is_marked(def)
+            && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.into_iter().all(is_hiding))
     }
 }

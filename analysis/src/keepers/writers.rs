@@ -3,6 +3,7 @@
 use super::Guard;
 use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
+use crate::typing::slots::slots;
 use crate::typing::{Head, Ty, Types};
 
 /// Whether any expression or any whole pattern of an item passes the test, or might.
@@ -48,6 +49,48 @@ pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool 
             || pattern.children().iter().any(|child| borrows(child, is_guard))
     }
     any(types, def, &writes, &|body, pattern| borrows(pattern, &|ty| is_guard(body, ty)))
+}
+
+fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
+    let Some(body) = def.function().and_then(|_| types.body(def).ok()) else { return false };
+    let mut pending = Vec::from_iter(body.functions.iter().skip(1).map(|closure| &closure.value));
+    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.extend(expr.parts().1))).any(|expr| test(&expr.kind))
+}
+
+/// Whether a closure may reach a field of the guard through a parameter whose type was not worked out.
+pub fn may_write_unseen<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+    let is_guarded = |name: &str| types.declared_fields(guard.def).iter().any(|field| field.0 == name);
+    any_in_closure(types, def, &|kind| matches!(kind, ExprKind::Part(_, Ok(name)) if is_guarded(name)))
+}
+
+/// The same for a method.
+pub fn may_call_unseen<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) -> bool {
+    any_in_closure(
+        types,
+        caller,
+        &|kind| matches!(kind, ExprKind::Call(Callee::Foreign(it), _) if it.name == callee.name),
+    )
+}
+
+/// Whether a function owns or overwrites a structure. One that has no node in sight may.
+pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+    let is_owned = |body: &Body<'a>, ty: Ty<'a>| {
+        let ty = body.solved(types, ty);
+        !matches!(ty.head, Head::Ref(_)) && slots(types, ty).trees.iter().any(|slot| guard.may_protect(slot))
+    };
+    let owns = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
+        ExprKind::Assign(place, _) => is_owned(body, place.ty),
+        _ => !expr.is_place() && is_owned(body, expr.ty),
+    };
+    let may_be_node = |body: &Body<'a>, expr: &Expr<'a>| {
+        let ty = body.solved(types, expr.ty);
+        match &*expr.kind {
+            ExprKind::Build(_, fields, _) => !fields.is_empty() && types.role(ty).is_some_and(|role| role.is_node),
+            ExprKind::Block(..) | ExprKind::Branch(_) => false,
+            _ => types.holds_trees(ty),
+        }
+    };
+    any(types, def, &owns, &|body, pattern| is_owned(body, pattern.ty)) && any(types, def, &may_be_node, &|_, _| false)
 }
 
 /// A trait's method stands for each that has its name.

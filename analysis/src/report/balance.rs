@@ -149,6 +149,12 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
         Cause::Exposed(Exposure::Lends(function)) => {
             format!("`{function}` hands out a `&mut` into the tree, through which its balance can be upset")
         }
+        Cause::Exposed(Exposure::Closure(function)) => {
+            format!("a closure in `{function}` may change the tree; give its parameters types")
+        }
+        Cause::Exposed(Exposure::Drops(function)) => {
+            format!("`{function}` may drop a tree that it has changed, and `drop` passes `self` on")
+        }
         Cause::Exposed(Exposure::Unseen) => "other code may change the tree, and cannot be read from here".to_owned(),
     }
 }

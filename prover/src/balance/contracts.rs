@@ -48,6 +48,8 @@ pub struct Contracts {
     pub rate: Rational,
     /// See [`Invariant::ample`].
     pub ample: Classes,
+    /// For each function, whether every call of it goes through a contract.
+    pub has_contracts: Vec<bool>,
 }
 
 #[derive(Clone)]
@@ -91,7 +93,7 @@ impl Contract {
 pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation]) -> Result<Contracts, Breach> {
     let rate = invariant.rate().ok_or(Breach::Loose)?;
     let cap = (!invariant.is_size()).then(|| (rate * 64.into()).round_up(1).numerator() as i64 + 1);
-    let rules = Rules { invariant: invariant.clone(), floors: invariant.floors(), cap };
+    let rules = Rules { invariant: invariant.clone(), floors: invariant.floors(), cap, work: Default::default() };
     let has_contract = |(id, function): (FunctionId, &crate::language::Function)| {
         function.role != Role::Join && (function.cost.is_some() || program.reached(id).contains(&id))
     };
@@ -110,7 +112,7 @@ pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation])
             if table.is_lost || is_broken(&table) {
                 return Err(Breach::Unkept(index));
             }
-            if table.steps > limits::BALANCE_STEPS {
+            if table.is_spent() {
                 return Err(Breach::Limit(index));
             }
         }
@@ -118,7 +120,7 @@ pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation])
             return Err(Breach::Unkept(index));
         }
     }
-    Ok(Contracts { all: table.contracts, rate, ample })
+    Ok(Contracts { all: table.contracts, rate, ample, has_contracts: table.has_contracts })
 }
 
 impl<'p> Tabulation<'p> {
@@ -170,7 +172,7 @@ impl<'p> Tabulation<'p> {
     }
 
     fn is_spent(&self) -> bool {
-        self.is_lost || self.steps > limits::BALANCE_STEPS
+        self.is_lost || self.steps + self.rules.work.get() > limits::BALANCE_STEPS
     }
 
     fn resume(&mut self, waiting: usize, outcome: usize) {

@@ -16,6 +16,7 @@ pub struct Rules {
     pub floors: Vec<i64>,
     /// No level reaches this in a tree of fewer than 2^64 nodes. A size has no such number.
     pub cap: Option<i64>,
+    pub work: std::cell::Cell<usize>,
 }
 
 #[derive(Clone)]
@@ -52,13 +53,13 @@ pub type Asking<T> = Result<T, Question>;
 pub struct Forest<'r> {
     pub rules: &'r Rules,
     pub trees: Vec<Tree>,
-    pub levels: Levels,
+    pub levels: Levels<'r>,
     pub tags: Vec<(Symbol, Tags)>,
 }
 
 impl<'r> Forest<'r> {
     pub fn new(rules: &'r Rules) -> Self {
-        Self { rules, trees: Vec::new(), levels: Levels::default(), tags: Vec::new() }
+        Self { rules, trees: Vec::new(), levels: Levels::new(&rules.work), tags: Vec::new() }
     }
 
     pub fn add(&mut self, tree: Tree) -> usize {

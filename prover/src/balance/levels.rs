@@ -3,22 +3,29 @@
 //! A level is a linear form over variables that are at least 1, as sizes are. Most are one variable plus a constant, so
 //! ranges decide most questions, and the rest go to the checker's elimination.
 
-use crate::check::entail::entails;
+use crate::check::entail::eliminate;
 use crate::linear::Linear;
+use std::cell::Cell;
 
 /// Differences beyond this are not told apart.
 pub const CLIP: i64 = 3;
 /// Stands for no bound. Forms are kept small enough that no sum comes near it.
 pub const FAR: i64 = 1 << 48;
 
-#[derive(Clone, Default)]
-pub struct Levels {
+#[derive(Clone)]
+pub struct Levels<'w> {
     ranges: Vec<(i64, i64)>,
     /// Forms of several variables that are at least 0.
     facts: Vec<Linear>,
+    /// The steps that eliminations count for, on all ways together.
+    work: &'w Cell<usize>,
 }
 
-impl Levels {
+impl<'w> Levels<'w> {
+    pub fn new(work: &'w Cell<usize>) -> Self {
+        Self { ranges: Vec::new(), facts: Vec::new(), work }
+    }
+
     /// A level about which nothing is known.
     pub fn fresh(&mut self) -> Linear {
         self.ranges.push((1, FAR));
@@ -58,7 +65,10 @@ impl Levels {
             known.extend((low > 1).then(|| Linear::size(variable).shifted(-low)));
             known.extend((high < FAR).then(|| Linear::size(variable).times(-1).shifted(high)));
         }
-        entails(&known, form)
+        let mut work = self.work.get();
+        let holds = eliminate(&known, form, &mut work);
+        self.work.set(work);
+        holds
     }
 
     /// Whether the form is at least 0, if that is sure either way.

@@ -8,6 +8,12 @@ use std::collections::BTreeSet;
 /// Whether `goal >= 0` for all whole sizes, each at least 1, that make every fact at least 0.
 /// A `true` is certain. Too much work gives `false`.
 pub fn entails(facts: &[Linear], goal: &Linear) -> bool {
+    eliminate(facts, goal, &mut 0)
+}
+
+/// The same, adding to `work` the rows that it looks at and combines.
+pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
+    *work += facts.len();
     let evident = |form: &Linear| form.terms.iter().all(|term| term.1 >= 0) && form.value(|_| 1) >= 0;
     if evident(goal) || facts.iter().any(|fact| evident(&goal.plus(-1, fact))) {
         return true;
@@ -24,6 +30,7 @@ pub fn entails(facts: &[Linear], goal: &Linear) -> bool {
         let Some(tree) = trees.iter().copied().min_by_key(|&tree| count(tree, 1) * count(tree, -1)) else {
             return false;
         };
+        *work += rows.len() * trees.len() + count(tree, 1) * count(tree, -1);
         trees.remove(&tree);
         rows.push(Linear::size(tree).shifted(-1));
         let mut next: BTreeSet<Linear> = rows.iter().filter(|row| weight(row, tree) == 0).cloned().collect();

@@ -170,7 +170,9 @@ impl<'a> Def<'a> {
     }
 
     fn printed(self) -> &'a (String, Vocabulary) {
-        self.0.printed.get_or_init(|| (self.syntax().tokens().to_token_stream().to_string(), Vocabulary::default()))
+        self.0.printed.get_or_init(|| {
+            (super::rules::unstamped(&self.syntax().tokens().to_token_stream().to_string()), Vocabulary::default())
+        })
     }
 
     /// The words, literals and single signs of its text.

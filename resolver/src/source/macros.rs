@@ -7,6 +7,7 @@ use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
+use std::rc::Rc;
 use syn::parse::{ParseStream, Parser};
 use syn::{Expr, Item, Macro, Pat, Token};
 
@@ -26,6 +27,7 @@ pub(super) struct Expansions<'a> {
     /// The words in the definitions of the crate's macros of each name, and in those that they call.
     vocabulary: Map<String, Vec<&'a str>>,
     all_rules: Option<Vec<Def<'a>>>,
+    spellings: Option<Rc<[(&'a str, Def<'a>)]>>,
     count: usize,
     tokens: usize,
 }
@@ -154,19 +156,37 @@ impl<'a> Source<'a> {
         self.all_rules().into_iter().find(|rules| rules.name == name && is_exported(rules) && self.is_enabled(*rules))
     }
 
+    /// Those macros, each under its own name and under every other that a module imports it as.
+    fn spellings(&self) -> Rc<[(&'a str, Def<'a>)]> {
+        if let Some(known) = &self.expansions.borrow().spellings {
+            return known.clone();
+        }
+        let mut all = self.all_rules().into_iter().map(|rules| (rules.name(), rules)).collect_vec();
+        let modules = if all.is_empty() { Vec::new() } else { self.modules() };
+        let imports = modules.into_iter().flat_map(|it| self.members(it)).filter(|def| def.kind == Kind::Use);
+        let words = imports.flat_map(|import| words(import.text())).collect_vec();
+        for next in 0.. {
+            let Some(&(name, rules)) = all.get(next) else { break };
+            for renaming in words.windows(3).filter(|it| it[..2] == [name, "as"]) {
+                all.push_all(Some((renaming[2], rules)).filter(|it| !all.contains(it)));
+            }
+        }
+        self.expansions.borrow_mut().spellings.insert(all.into()).clone()
+    }
+
     /// Whether the word is in a definition's text, or in that of a macro that it may call.
     pub fn may_define(&self, def: Def<'a>, word: &str) -> bool {
-        let calls = |rules: &Def<'a>| def.mentions(rules.name()) && self.vocabulary_has(rules.name(), word);
+        let calls = |&(name, _): &(&'a str, Def<'a>)| def.mentions(name) && self.vocabulary_has(name, word);
         def.mentions(word)
             || (def.kind == Kind::Invocation && def.name == "include")
-            || (!def.is_library() && def.text().contains('!') && self.all_rules().iter().any(calls))
+            || (!def.is_library() && def.text().contains('!') && self.spellings().iter().any(calls))
     }
 
     fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
         if self.expansions.borrow().vocabulary.get(name).is_none() {
-            let (mut all, mut vocabulary) = (self.all_rules(), vec![name]);
-            while let Some(next) = all.iter().position(|rules| vocabulary.contains(&rules.name())) {
-                vocabulary.push_all(words(all.swap_remove(next).text()));
+            let (mut all, mut vocabulary) = (self.spellings().to_vec(), vec![name]);
+            while let Some(next) = all.iter().position(|it| vocabulary.contains(&it.0)) {
+                vocabulary.push_all(words(all.swap_remove(next).1.text()));
             }
             self.expansions.borrow_mut().vocabulary.insert(name.to_owned(), vocabulary);
         }

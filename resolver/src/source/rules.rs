@@ -11,6 +11,12 @@ use syn::parse::{Parse, ParseStream, Parser};
 
 pub(super) const STAMP: char = 'ǂ';
 
+/// A text with its names as their macros spell them.
+pub(super) fn unstamped(text: &str) -> String {
+    let mut parts = text.split(STAMP);
+    parts.next().into_iter().chain(parts.map(|part| part.trim_start_matches(|it: char| it.is_ascii_digit()))).collect()
+}
+
 /// Words that syn takes for names, and that mean something in some places.
 const CONTEXTUAL: [&str; 5] = ["macro_rules", "union", "raw", "safe", "gen"];
 

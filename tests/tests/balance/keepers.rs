@@ -4,6 +4,9 @@ use crate::{AVL, assert_documented, avl, bound, proved, refused};
 
 const CUTS: &str = "`cut` breaks the balance that `insert` keeps";
 const CUT: &str = "pub fn cut(&mut self) { if let Some(top) = &mut self.root { top.left = None } }";
+const CHANGE: &str = "macro_rules! change { (＄set:expr) => { if let Some(top) = &mut ＄set.root { $ } } }";
+const TRIM: &str = "fn trim(&mut self) { if let Some(top) = &mut self.root { top.left = None } }
+    pub fn empty(&mut self) { self.trim(); self.root = None }";
 const BARE: (&str, &str) = ("mark", r#"#[amortised(cost = "ticks")]"#);
 const ASSUMING: (&str, &str) = ("mark", r#"#[amortised(assume_balanced, cost = "ticks")]"#);
 const OPEN: (&str, &str) = ("set", "#[derive(Default)] pub struct Set { pub root: Link }");
@@ -57,6 +60,60 @@ twins! {
         "pub fn of(keys: Vec<u32>) -> Self { let mut set = Self::default(); for key in keys { set.insert(key) } set }";
     tests_may_forge: avl(&[("item", "$ fn cut(set: &mut Set) { set.root.as_mut().unwrap().left = None }")]),
         "pub" => CUTS, "#[test]";
+    a_keeper_that_a_macro_writes: avl(&[("item", "macro_rules! make { () => { impl Set {
+            pub fn cut(&mut self) { if let Some(top) = &mut self.root { $ } } } } } make!();")]),
+        "top.left = None" => CUTS, "top.key = 0";
+    a_renamed_macro: avl(&[
+            ("item", &format!("{CHANGE} pub(crate) use change as other;")),
+            ("method", "pub fn cut(&mut self) { other!(self) }"),
+        ]),
+        "top.left = None" => CUTS, "top.key = 0";
+    a_macro_in_a_body_around: avl(&[("item", &format!(
+            "fn around() {{ {} impl Set {{ pub fn cut(&mut self) {{ $ }} }} }}", CHANGE.replace('$', "top.left = None")))]),
+        "change!(self)" => "`cut`", "";
+    a_pattern_in_a_parameter: avl(&[("item", "pub fn cut(Set { root: link }: &mut Set) { if let Some(top) = link { $ } }")]),
+        "top.left = None" => CUTS, "top.key = 0";
+    a_build_through_an_associated_type: avl(&[("item", "impl std::ops::Neg for Set { type Output = Self;
+            fn neg(self) -> Self { let mut root = self.root; if let Some(top) = &mut root { $ { root } } }")]),
+        "top.left = None } Self::Output" => "`neg`", "top.key = 0 } Self";
+    a_generic_holder: avl(&[("method", "pub fn cut(&mut self) { if let Some(top) = &mut self.root { $ } }")])
+            .replace("root: Link }", "root: Slot<Link> } #[derive(Default)] struct Slot<T> { it: T }")
+            .replace("self.root", "self.root.it"),
+        "top.left = None" => CUTS, "top.key = 0";
+    an_impl_in_a_type: avl(&[("item", "pub type Length = [u8; { $ 0 }]; pub type Hook = fn(Set);")]),
+        "impl Set { pub fn cut(&mut self) { self.root.as_mut().unwrap().left = None } }" => "could not be analysed", "";
+    a_drop_that_shows_a_broken_tree: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { $; } }"),
+        ]),
+        "self.contains(0)" => "`end` may drop a tree that it has changed", "self.clear()";
+    a_drop_that_shows_no_broken_tree: avl(&[
+            ("method", "pub fn new() -> Self { Self { root: None } } $"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }"),
+        ]),
+        "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; *self = Self::new() }" => "`end` may drop", "";
+    a_shared_parameter_cannot_write:
+        avl(&[("method", "pub fn both(&self, other: $ Self) -> usize { Vec::from_iter(self.root.iter().chain(other.root.iter())).len() }")]),
+        "&mut" => "`both` may change the tree", "&";
+    a_closure_that_is_returned: avl(&[("item", "pub fn editor() -> impl Fn(&mut Set) { |set| { $ } }")]),
+        "if let Some(top) = &mut set.root { top.left = None }" => "`editor`", "set.insert(0)";
+    a_closure_that_calls_a_private_writer: avl(&[
+            ("method", TRIM),
+            ("item", "pub fn editor() -> impl Fn(&mut Set) { $ }"),
+        ]),
+        "|set| set.trim()" => "`trim` breaks", "|set| set.empty()";
+    a_closure_that_a_keeper_returns: avl(&[("method", &format!("{TRIM} pub fn editor(&mut self) -> impl Fn(&mut Set) {{ $ }}"))]),
+        "|set| set.trim()" => "`trim` breaks", "|set| set.empty()";
+    a_typed_closure_that_a_keeper_returns:
+        avl(&[("method", &format!("{TRIM} pub fn editor(&mut self) -> impl Fn(&mut Set) {{ |set: &mut Set| $ }}"))]),
+        "set.trim()" => "`trim` breaks", "set.empty()";
+    a_typed_closure_that_writes: avl(&[("method", "pub fn editor(&mut self) -> Box<dyn Fn(&mut Set)> { Box::new(|set: &mut Set| { $ }) }")]),
+        "if let Some(top) = &mut set.root { top.left = None }" => "`editor`", "set.insert(0)";
+    a_private_writer_that_is_returned: avl(&[
+            ("method", TRIM),
+            ("item", "pub fn editor() -> impl Fn(&mut Set) { $ }"),
+        ]),
+        "Set::trim" => "`trim` breaks", "Set::empty";
     the_least_bound: avl(&[("mark", r#"#[amortised(pot = "$ log|self|", cost = "ticks")]"#)]),
         "1.44" => "1.441 log|self|", "1.441";
 }

@@ -9,8 +9,8 @@ macro_rules! twins {
     ($($name:ident: $program:expr, $false:literal => $words:expr, $true:literal;)*) => {$(
         #[test]
         fn $name() {
-            crate::refused(&$program.replace('$', $false), $words);
-            crate::proved(&$program.replace('$', $true));
+            crate::refused(&crate::filled(&$program, $false), $words);
+            crate::proved(&crate::filled(&$program, $true));
         }
     )*};
 }
@@ -53,6 +53,11 @@ fn avl(lines: &[(&str, &str)]) -> String {
         let (before, after) = text.split_once(&format!("/*{name}*/")).expect("a named line");
         format!("{before}{line}\n{}", after.split_once('\n').unwrap().1)
     })
+}
+
+/// A wide `＄` stands for a macro's own.
+fn filled(program: &str, code: &str) -> String {
+    program.replace('$', code).replace('＄', "$")
 }
 
 fn analyse(text: &str) -> File {

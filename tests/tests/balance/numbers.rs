@@ -3,6 +3,7 @@
 use crate::avl;
 
 const UNPROVED: &str = "`contains`";
+const UNKEPT: &str = "`contains`: `cut`";
 
 fn measure() -> String {
     avl(&[("measure", "node.height = $;")])
@@ -10,6 +11,13 @@ fn measure() -> String {
 
 fn steep(integer: &str) -> String {
     avl(&[("integer", &format!("type Height = {integer};")), ("steep", "$")])
+}
+
+/// The set with a keeper that breaks it under a condition, and more items.
+fn cut_if(condition: &str, items: &str) -> String {
+    let keeper =
+        format!("pub fn cut(&mut self) {{ if {{ {condition} }} {{ self.root.as_mut().unwrap().left = None }} }}");
+    avl(&[("method", &keeper), ("item", items)])
 }
 
 twins! {
@@ -39,6 +47,15 @@ twins! {
         "(a - b) as u8 > 1" => UNPROVED, "(a - b) as i8 > 1 || (b - a) as i8 > 1";
     a_conversion: steep("u8"), "i16::from(a) - i16::from(b) > 1" => UNPROVED, "(i16::from(a) - i16::from(b)).abs() > 1";
     arithmetic_that_is_not_followed: measure(), "((a.max(b) + 1) as f32 * 1.01) as i32" => UNPROVED, "(a.max(b) + 1) * 1";
+    a_method_that_only_signed_types_have: cut_if("let zero: $ = 0; zero.signum() != 0", ""), "u32" => UNKEPT, "i32";
+    a_rival_method: cut_if("let zero: &i32 = &0; zero.abs() != 0", "$"),
+        "trait Own { fn abs(self) -> i32; } impl Own for &i32 { fn abs(self) -> i32 { 7 } }" => UNKEPT, "";
+    a_rival_comparison: cut_if("let zero: i32 = 0; zero.lt(&0)", "$"),
+        "trait Own { fn lt(self, other: &i32) -> bool; } impl Own for i32 { fn lt(self, _: &i32) -> bool { true } }" => UNKEPT, "";
+    a_rival_on_ranges: cut_if("(0..1).contains(&5)", "$"),
+        "trait Own { fn contains(self, it: &i32) -> bool; }
+        impl Own for std::ops::Range<i32> { fn contains(self, _: &i32) -> bool { true } }" => UNKEPT, "";
+    a_literal_that_wraps: cut_if("let it: i8 = $; it < 0", ""), "0x80" => UNKEPT, "0x7F";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }
@@ -48,4 +65,26 @@ twins! {
 fn a_cast_is_followed_only_where_it_keeps_the_value() {
     crate::proved(&measure().replace('$', "(a.max(b) + 100) as u8 as i32 - 99"));
     crate::refused(&measure().replace('$', "(a.max(b) + 200) as u8 as i32 - 199"), "was not shown to keep");
+}
+
+#[test]
+fn a_size_that_saturates_is_no_size() {
+    let text = include_str!("../../fixtures/balance/leftist_weight.rs").replace("usize", "u8");
+    let stated = text.replace(")]\n    pub fn push", r#", pot = "log|self|")] pub fn push"#);
+    crate::proved(&stated);
+    let sum = "host.weight += guest.weight;";
+    assert!(stated != text && stated.contains(sum));
+    crate::refused(&stated.replace(sum, "host.weight = host.weight.saturating_add(guest.weight);"), "`push`");
+}
+
+#[test]
+fn tangled_arithmetic_ends_at_the_limit() {
+    let step = |it| format!("z = (z + a * {it} - b * {it} + c - d * {it}).max(c * {it} - a).min(d * 3 + b);");
+    let keeper = format!(
+        "pub fn tangle(&mut self, x: &Self, y: &Self, w: &Self) {{
+            let (a, b, c, d, mut z) = (height(&self.root), height(&x.root), height(&y.root), height(&w.root), 0);
+            {} if z == 77 {{ self.root = None }} }}",
+        (1..=8).map(step).collect::<String>()
+    );
+    crate::refused(&avl(&[("method", &keeper)]), "`tangle` has too many ways");
 }

@@ -155,7 +155,7 @@ impl<'a> Steps<'_, '_, 'a> {
             ("Add" | "checked_add" | "saturating_add" | "wrapping_add", _) => self.apply(Add, operands),
             ("saturating_sub", _) if at_most.0 == 0 => {
                 let difference = self.apply(Sub, operands);
-                self.apply(Max, &[difference, zero])
+                return Some(self.apply(Max, &[difference, zero]));
             }
             ("Sub" | "checked_sub" | "saturating_sub" | "wrapping_sub", _) => self.apply(Sub, operands),
             ("Neg", _) => {
@@ -172,7 +172,8 @@ impl<'a> Steps<'_, '_, 'a> {
             ("BitXor", _) => self.apply(Xor, operands),
             _ => return None,
         };
-        Some(self.apply(fit(surely, false), &[exact]))
+        let is_meant_to_overflow = name.starts_with("saturating_") || name.starts_with("wrapping_");
+        Some(self.apply(fit(surely, is_meant_to_overflow), &[exact]))
     }
 
     fn cast(&mut self, value: LocalId, from: Ty) -> Option<LocalId> {
@@ -192,6 +193,16 @@ impl<'a> Steps<'_, '_, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
+    /// A literal that is too large for its type wraps, where the lint against that is allowed.
+    pub(super) fn literal(&self, number: i64, ty: Ty<'a>) -> Rvalue<'a> {
+        let fits = range(ty).is_none_or(|[surely, at_most]| {
+            let is_unnamed = at_most.0 == i128::MIN && surely.0 == 0;
+            let (least, most) = if is_unnamed && self.program.follows_numbers { (-128, surely.1) } else { at_most };
+            (least..=most).contains(&number.into())
+        });
+        if fits { Rvalue::Number(number) } else { Rvalue::Unknown }
+    }
+
     fn variants_of_flag(&self, local: LocalId) -> Option<Def<'a>> {
         Some(self.locals[local].ty).filter(|&ty| self.types.is_flag(ty))?.def()
     }

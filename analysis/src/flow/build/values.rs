@@ -37,7 +37,7 @@ impl<'a> Builder<'_, 'a> {
                 let place = self.place(expr, false);
                 self.taken(place, self.generic(expr.ty))
             }
-            ExprKind::Number(number) => Rvalue::Number(*number),
+            ExprKind::Number(number) => self.literal(*number, self.ty(expr.ty)),
             ExprKind::Unknown => {
                 self.name_function(self.ty(expr.ty), site);
                 Rvalue::Unknown

@@ -119,7 +119,9 @@ impl<'b, 'a> Balance<'b, 'a> {
         self.examine(goal)?;
         let (structure, member) = self.structure(goal)?;
         let operation = &structure.operations[member];
-        let pot = |callee| self.pot(structure, operation.function, callee);
+        let pot = |callee| {
+            self.pot(structure, operation.function, callee).filter(|_| structure.contracts.has_contracts[callee])
+        };
         let program = lemmas::for_callees(structure.functions.program(), operation.function, &pot)?;
         Some((program, operation.function, structure.premise_of(member)))
     }

@@ -10,6 +10,7 @@ use crate::flow::Program;
 use crate::keepers::{Exposure, Guard, Inside};
 use crate::lower::Functions;
 use crate::source::{Def, Kind};
+use crate::typing::Types;
 use crate::typing::slots::Slot;
 use crate::verdict::decide::is_broken;
 use crate::verdict::payload::Payload;
@@ -61,14 +62,13 @@ impl<'a> Subject<'a> {
         goal.scopes.arguments.iter().find_map(subject)
     }
 
-    fn operation(self, scopes: &Scopes<'a>, function: usize, is_bare: bool) -> Operation {
-        let kept = |slots: &[(_, Slot<'a>)]| {
-            slots
-                .iter()
-                .map(|it| it.1.form.family == self.family && (is_bare || self.guard.protects(&it.1)))
-                .collect_vec()
-        };
-        Operation { function, going_in: kept(&scopes.arguments), coming_out: kept(&scopes.results) }
+    fn operation(self, types: &Types<'a>, scopes: &Scopes<'a>, function: usize, is_bare: bool) -> Operation {
+        let kept = |slot: &Slot<'a>, is_protected: bool| slot.form.family == self.family && (is_bare || is_protected);
+        Operation {
+            function,
+            going_in: scopes.arguments.iter().map(|it| kept(&it.1, self.guard.protects(types, &it.1))).collect_vec(),
+            coming_out: scopes.results.iter().map(|it| kept(&it.1, self.guard.may_protect(&it.1))).collect_vec(),
+        }
     }
 
     fn members(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Members<'a> {
@@ -101,7 +101,8 @@ impl<'a> Subject<'a> {
                         && !is_broken(functions.program(), lowered.id)
                 });
                 defs.push_all(scopes.as_ref().map(|_| def));
-                operations.push_all(scopes.map(|scopes| self.operation(&scopes, lowered.id, bare.contains(&def))));
+                operations
+                    .push_all(scopes.map(|scopes| self.operation(types, &scopes, lowered.id, bare.contains(&def))));
             }
             let before = clients.len();
             clients.push_all(keepers.iter().filter(|it| !it.is_writer && !defs.contains(&it.def)).map(|it| it.def));

@@ -327,6 +327,7 @@ impl<'a> Checker<'_, 'a> {
         }
         let comparison =
             COMPARISONS.iter().find(|it| **it == word).filter(|_| call.args.len() == 1 && !types.holds_trees(ty));
+        let comparison = comparison.filter(|_| !(self.is_integer(ty) && self.has_rival(&word)));
         let is_plain = call.args.is_empty() && !types.holds_trees(ty);
         let callee = match (comparison, &*word) {
             (Some(method), _) => {

@@ -3,7 +3,7 @@
 use super::paths::Value;
 use super::{Checked, Checker, node, unwrapped};
 use crate::source::names::{Namespace, Origin, SCALARS};
-use crate::source::{Kind, Site, name};
+use crate::source::{Def, Kind, Site, name};
 use crate::typing::body::{Callee, Expr, ExprKind, PatternKind, Unresolved};
 use crate::typing::infer::Fit;
 use crate::typing::{Head, Ty};
@@ -29,13 +29,22 @@ const METHODS: [(&str, usize); 12] = [
 type Test<'a> = (&'static str, Expr<'a>);
 
 impl<'a> Checker<'_, 'a> {
-    fn is_integer(&self, ty: Ty<'a>) -> bool {
+    pub(super) fn is_integer(&self, ty: Ty<'a>) -> bool {
         let ty = self.resolve(ty).referent();
         ty.is_integer() || self.table.is_integer(ty)
     }
 
     pub(super) fn integer_method(&self, receiver: Ty<'a>, name: &str, arguments: usize) -> Option<&'static str> {
-        METHODS.iter().find(|it| **it == (name, arguments) && self.is_integer(receiver)).map(|it| it.0)
+        let method = METHODS.iter().find(|it| **it == (name, arguments) && self.is_integer(receiver))?;
+        let is_unsigned = matches!(self.resolve(receiver).referent().head, Head::Scalar(it) if it.starts_with('u'));
+        // The methods without an argument belong to signed types.
+        (!(is_unsigned && arguments == 0) && !self.has_rival(name)).then_some(method.0)
+    }
+
+    /// Whether one of the crate's traits has a method of this name, which may come before the standard one.
+    pub(super) fn has_rival(&self, name: &str) -> bool {
+        let is_in_trait = |def: &Def<'a>| def.owner().is_some_and(|owner| owner.kind == Kind::Trait);
+        self.types.source.named(name).iter().any(|def| !def.is_library() && is_in_trait(def))
     }
 
     pub(super) fn call_on_integer(
@@ -102,7 +111,8 @@ impl<'a> Checker<'_, 'a> {
         else {
             return None;
         };
-        (call.method == "contains" && call.args.len() == 1 && (is_integer(start) || is_integer(end))).then(|| {
+        let is_test = call.method == "contains" && call.args.len() == 1 && (is_integer(start) || is_integer(end));
+        (is_test && !self.has_rival("contains")).then(|| {
             let ty = self.table.fresh_integer(self.types);
             let mut operands = vec![self.coerced(start, ty)?, self.coerced(end, ty)?];
             operands.push(self.coerced(&call.args[0], self.types.reference(false, ty))?);
