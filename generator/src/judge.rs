@@ -15,7 +15,7 @@ pub struct Bound {
     pub result: String,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Verdict {
     Refused(String),
     Held(Bound),
@@ -28,6 +28,32 @@ pub enum Verdict {
 pub struct Case {
     pub program: Program,
     pub verdict: Verdict,
+}
+
+impl Verdict {
+    /// The bound that was proved, rightly or not.
+    pub fn bound(&self) -> Option<&Bound> {
+        match self {
+            Self::Held(bound) | Self::Violated(bound, _) => Some(bound),
+            _ => None,
+        }
+    }
+
+    pub fn is_failure(&self) -> bool {
+        matches!(self, Self::Violated(..) | Self::Defect(_))
+    }
+
+    /// What becomes of a claim, given the rig's output and the name that starts its line there.
+    pub(crate) fn tried(self, output: &str, name: &str) -> Self {
+        let Self::Held(bound) = self else { return self };
+        let prefix = format!("{name} ");
+        let finding = output.lines().find_map(|line| line.strip_prefix(&prefix)).unwrap_or("the twin did not run");
+        match finding.strip_prefix("violated ") {
+            Some(input) => Self::Violated(bound, input.to_owned()),
+            None if finding.starts_with("held") => Self::Held(bound),
+            None => Self::Defect(finding.to_owned()),
+        }
+    }
 }
 
 impl Bound {
@@ -51,26 +77,38 @@ impl std::fmt::Display for Bound {
 
 /// Judges the programs of these seeds, `size` to a file, on several threads.
 pub fn judge_all(toolchain: &Toolchain, seeds: Range<u64>, size: usize, jobs: usize) -> Result<Vec<Case>> {
+    let mut cases = in_batches(seeds, size, jobs, |batch| {
+        let programs: Vec<_> = batch.into_iter().map(Program::new).collect();
+        let claims = ask(toolchain, &programs)?;
+        judge(toolchain, programs, claims, "")
+    })?;
+    cases.sort_by_key(|case| case.program.seed);
+    Ok(cases)
+}
+
+/// Shares the seeds among threads, `size` at a time. The results come in no order.
+pub(crate) fn in_batches<T: Send>(
+    seeds: Range<u64>,
+    size: usize,
+    jobs: usize,
+    each: impl Fn(Vec<u64>) -> Result<Vec<T>> + Sync,
+) -> Result<Vec<T>> {
     let seeds = Mutex::new(seeds);
-    let work = || -> Result<Vec<Case>> {
-        let mut cases = Vec::new();
+    let work = || -> Result<Vec<T>> {
+        let mut results = Vec::new();
         loop {
             let batch: Vec<_> = seeds.lock().expect("the seeds").by_ref().take(size).collect();
             if batch.is_empty() {
-                return Ok(cases);
+                return Ok(results);
             }
-            let programs: Vec<_> = batch.into_iter().map(Program::new).collect();
-            let claims = ask(toolchain, &programs)?;
-            cases.extend(judge(toolchain, programs, claims, "")?);
+            results.extend(each(batch)?);
         }
     };
     let parts: Result<Vec<_>> = std::thread::scope(|scope| {
         let workers: Vec<_> = (0..jobs).map(|_| scope.spawn(work)).collect();
         workers.into_iter().map(|worker| worker.join().expect("a worker")).collect()
     });
-    let mut cases: Vec<_> = parts?.into_iter().flatten().collect();
-    cases.sort_by_key(|case| case.program.seed);
-    Ok(cases)
+    Ok(parts?.into_iter().flatten().collect())
 }
 
 /// The answers to `pot = "?"`. Silence may be a dropped mark, so it is taken to claim that the cost is 0.
@@ -154,14 +192,7 @@ fn run_twins(toolchain: &Toolchain, cases: &mut [Case]) -> Result<()> {
         }
     };
     for case in cases {
-        let Verdict::Held(bound) = &case.verdict else { continue };
-        let prefix = format!("{} ", case.program.seed);
-        let finding = output.lines().find_map(|line| line.strip_prefix(&prefix)).unwrap_or("the twin did not run");
-        if let Some(input) = finding.strip_prefix("violated ") {
-            case.verdict = Verdict::Violated(bound.clone(), input.to_owned());
-        } else if !finding.starts_with("held") {
-            case.verdict = Verdict::Defect(finding.to_owned());
-        }
+        case.verdict = case.verdict.clone().tried(&output, &case.program.seed.to_string());
     }
     Ok(())
 }

@@ -1,26 +1,42 @@
-//! A ledger has one line for each seed, with its bound or refusal, so that two checkouts can be compared.
+//! A ledger has one line for each marked function, with its bound or refusal, so that two checkouts can be compared.
 
 use crate::Result;
 use crate::judge::{Bound, Case, Verdict};
-use crate::program::Program;
 use crate::rig::{Measure, evaluate};
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-/// The columns are the seed, a fingerprint of its program, the verdict and the details.
-pub fn write(cases: &[Case]) -> String {
-    let line =
-        |Case { program, verdict }: &Case| format!("{}\t{}\t{}\n", program.seed, fingerprint(program), entry(verdict));
-    cases.iter().map(line).collect()
+pub struct Entry<'a> {
+    /// Starts with the seed.
+    pub name: String,
+    /// What sort of program it is.
+    pub sort: String,
+    pub source: String,
+    pub verdict: &'a Verdict,
 }
 
-fn fingerprint(program: &Program) -> String {
+pub fn entries(cases: &[Case]) -> Vec<Entry<'_>> {
+    let entries = cases.iter().map(|Case { program, verdict }| Entry {
+        name: program.seed.to_string(),
+        sort: format!("{:?}", program.form),
+        source: program.marked(""),
+        verdict,
+    });
+    entries.collect()
+}
+
+/// The columns are the name, a fingerprint of its program, the verdict and the details.
+pub fn write(entries: &[Entry]) -> String {
+    entries.iter().map(|it| format!("{}\t{}\t{}\n", it.name, fingerprint(&it.source), columns(it.verdict))).collect()
+}
+
+fn fingerprint(source: &str) -> String {
     let mut hasher = DefaultHasher::new();
-    program.marked("").hash(&mut hasher);
+    source.hash(&mut hasher);
     format!("{:08x}", hasher.finish() as u32)
 }
 
-fn entry(verdict: &Verdict) -> String {
+fn columns(verdict: &Verdict) -> String {
     let (word, details) = match verdict {
         Verdict::Held(bound) => ("held", bound.to_string()),
         Verdict::Violated(bound, _) => ("violated", bound.to_string()),
@@ -31,24 +47,20 @@ fn entry(verdict: &Verdict) -> String {
 }
 
 /// One line for each seed whose bound held in the ledger, and is now missing or greater.
-pub fn losses(ledger: &str, cases: &[Case]) -> Result<Vec<String>> {
-    let cases: BTreeMap<_, _> = cases.iter().map(|case| (case.program.seed, case)).collect();
+pub fn losses(ledger: &str, entries: &[Entry]) -> Result<Vec<String>> {
+    let entries: BTreeMap<_, _> = entries.iter().map(|entry| (&*entry.name, entry)).collect();
     let mut losses = Vec::new();
     for line in ledger.lines() {
         let [seed, print, word, details] = line.splitn(4, '\t').collect::<Vec<_>>()[..] else {
             return Err(format!("not a line of a ledger: {line}").into());
         };
-        let Some(Case { program, verdict }) = cases.get(&seed.parse()?) else { continue };
-        if print != fingerprint(program) {
+        let Some(Entry { sort, source, verdict, .. }) = entries.get(seed) else { continue };
+        if print != fingerprint(source) {
             return Err(format!("seed {seed} was another program when the ledger was saved").into());
         }
         let Some(old) = Bound::parse(details).filter(|_| word == "held") else { continue };
         if !matches!(verdict, Verdict::Held(new) if !is_greater(&new.pot, &old.pot)) {
-            losses.push(format!(
-                "seed {seed} ({:?}): had {old}; now {}",
-                program.form,
-                entry(verdict).replace('\t', ": ")
-            ));
+            losses.push(format!("seed {seed} ({sort}): had {old}; now {}", columns(verdict).replace('\t', ": ")));
         }
     }
     Ok(losses)
@@ -57,8 +69,9 @@ pub fn losses(ledger: &str, cases: &[Case]) -> Result<Vec<String>> {
 /// Whether `new` exceeds `old` when each tree is a leaf, a node, a long spine or a balanced tree.
 fn is_greater(new: &str, old: &str) -> bool {
     let words = [new, old].into_iter().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && !"._".contains(c)));
-    let is_name =
-        |word: &&str| word.starts_with(char::is_alphabetic) && !["log", "rk", "rk_left", "rk_right"].contains(word);
+    let is_name = |word: &&str| {
+        word.starts_with(char::is_alphabetic) && !["log", "rk", "rk_left", "rk_right", "count"].contains(word)
+    };
     let mut names: Vec<_> = words.filter(is_name).collect();
     names.sort_unstable();
     names.dedup();

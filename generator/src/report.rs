@@ -23,8 +23,12 @@ pub struct Tally {
 
 impl Tally {
     pub fn of<'a>(cases: impl IntoIterator<Item = &'a Case>) -> Self {
+        Self::of_verdicts(cases.into_iter().map(|case| &case.verdict))
+    }
+
+    pub fn of_verdicts<'a>(verdicts: impl Iterator<Item = &'a Verdict>) -> Self {
         let mut tally = Self::default();
-        for Case { verdict, .. } in cases {
+        for verdict in verdicts {
             tally.programs += 1;
             tally.bounds += usize::from(matches!(verdict, Verdict::Held(_) | Verdict::Violated(..)));
             tally.violations += usize::from(matches!(verdict, Verdict::Violated(..)));
@@ -65,20 +69,25 @@ pub fn summary(cases: &[Case]) -> String {
         text += &row(name, cases, |program| program.form == form);
     }
     text += &row("all", cases, |_| true);
-    text += &refusals(cases);
-    for case in cases {
-        if let Verdict::Defect(message) = &case.verdict {
-            let _ = writeln!(text, "defect of the generator, seed {}: {message}", case.program.seed);
+    let verdicts = || cases.iter().map(|case| (case.program.seed, &case.verdict));
+    text + &refusals(verdicts()) + &defects(verdicts())
+}
+
+pub(crate) fn defects<'a>(verdicts: impl Iterator<Item = (u64, &'a Verdict)>) -> String {
+    let mut text = String::new();
+    for (seed, verdict) in verdicts {
+        if let Verdict::Defect(message) = verdict {
+            let _ = writeln!(text, "defect of the generator, seed {seed}: {message}");
         }
     }
     text
 }
 
-fn refusals(cases: &[Case]) -> String {
+pub(crate) fn refusals<'a>(verdicts: impl Iterator<Item = (u64, &'a Verdict)>) -> String {
     let mut seeds = BTreeMap::<_, Vec<_>>::new();
-    for case in cases {
-        if let Verdict::Refused(message) = &case.verdict {
-            seeds.entry(opening(message)).or_default().push(case.program.seed);
+    for (seed, verdict) in verdicts {
+        if let Verdict::Refused(message) = verdict {
+            seeds.entry(opening(message)).or_default().push(seed);
         }
     }
     let mut rows: Vec<_> = seeds.into_iter().collect();
@@ -96,46 +105,53 @@ fn opening(message: &str) -> String {
     prose.join("_").split_whitespace().take(WORDS).collect::<Vec<_>>().join(" ")
 }
 
+pub(crate) fn finding(verdict: &Verdict) -> String {
+    match verdict {
+        Verdict::Held(_) => "The bound held.".to_owned(),
+        Verdict::Violated(_, input) => format!("False {input}"),
+        Verdict::Refused(message) => format!("Refused: {message}"),
+        Verdict::Defect(message) => format!("A defect of the generator: {message}"),
+    }
+}
+
+pub(crate) fn comment(text: &str) -> String {
+    text.lines().map(|line| format!("// {line}\n")).collect()
+}
+
 /// The program as a crate of its own, under a comment with its verdict.
 fn listing(Case { program, verdict }: &Case) -> String {
-    let (claim, finding) = match verdict {
-        Verdict::Held(bound) => (bound.to_string(), "The bound held.".to_owned()),
-        Verdict::Violated(bound, input) => (bound.to_string(), format!("False {input}")),
-        Verdict::Refused(message) => ("pot = \"?\"".to_owned(), format!("Refused: {message}")),
-        Verdict::Defect(message) => ("pot = \"?\"".to_owned(), format!("A defect of the generator: {message}")),
-    };
-    let hazards = program.hazards.iter().map(|hazard| format!("Hazard: {}; {}.", hazard.kind.name(), hazard.name));
-    let comment: String =
-        hazards.chain(finding.lines().map(str::to_owned)).map(|line| format!("// {line}\n")).collect();
-    comment + &file(&program.marked(&claim))
+    let claim = verdict.bound().map_or_else(|| "pot = \"?\"".to_owned(), Bound::to_string);
+    let hazards = program.hazards.iter().map(|hazard| format!("Hazard: {}; {}.\n", hazard.kind.name(), hazard.name));
+    comment(&(hazards.collect::<String>() + &finding(verdict))) + &file(&program.marked(&claim))
 }
 
 /// The listing, and then the twin as a binary that needs the rig.
 pub fn show(case: &Case) -> String {
     let Case { program, verdict } = case;
-    let bound = match verdict {
-        Verdict::Held(bound) | Verdict::Violated(bound, _) => bound.clone(),
-        _ => Bound::zero(),
-    };
+    let bound = verdict.bound().cloned().unwrap_or_else(Bound::zero);
     let twin = file(&(program.twin() + &main_for([(program, &bound)].into_iter())));
     format!("{}\n// The twin.\n{}", formatted(listing(case)), formatted(twin))
 }
 
 /// Writes each program that breaks its bound or is a defect, and gives their number.
 pub fn save(cases: &[Case], folder: &Path) -> Result<usize> {
-    let failed: Vec<_> =
-        cases.iter().filter(|case| matches!(case.verdict, Verdict::Violated(..) | Verdict::Defect(_))).collect();
-    for chunk in failed.chunks(500) {
+    let failed = cases.iter().filter(|case| case.verdict.is_failure());
+    write_all(failed.map(|case| (case.program.module(), listing(case))).collect(), folder)
+}
+
+/// Writes each source under its name, and gives their number.
+pub(crate) fn write_all(sources: Vec<(String, String)>, folder: &Path) -> Result<usize> {
+    for chunk in sources.chunks(500) {
         std::fs::create_dir_all(folder)?;
         let mut rustfmt = rustfmt();
-        for case in chunk {
-            let path = folder.join(format!("{}.rs", case.program.module()));
-            std::fs::write(&path, listing(case))?;
+        for (name, source) in chunk {
+            let path = folder.join(format!("{name}.rs"));
+            std::fs::write(&path, source)?;
             rustfmt.arg(path);
         }
         let _ = rustfmt.status();
     }
-    Ok(failed.len())
+    Ok(sources.len())
 }
 
 fn rustfmt() -> Command {
@@ -145,7 +161,7 @@ fn rustfmt() -> Command {
 }
 
 /// Leaves the source as it is where rustfmt is missing.
-fn formatted(source: String) -> String {
+pub(crate) fn formatted(source: String) -> String {
     let attempt = || {
         let mut child = rustfmt().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().ok()?;
         child.stdin.take()?.write_all(source.as_bytes()).ok()?;

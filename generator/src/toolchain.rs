@@ -25,6 +25,8 @@ pub enum Stage {
     Build,
     /// Builds a binary with the rig.
     Link,
+    /// The same, but overflow panics.
+    LinkChecked,
 }
 
 /// An error, or a warning that stands for one.
@@ -138,7 +140,8 @@ impl Toolchain {
     }
 
     pub fn compile(&self, source: &str, stage: Stage) -> Result<Compilation> {
-        let (folder, file) = (Folder::new()?, if stage == Stage::Link { "main.rs" } else { "lib.rs" });
+        let (folder, file) =
+            (Folder::new()?, if matches!(stage, Stage::Link | Stage::LinkChecked) { "main.rs" } else { "lib.rs" });
         fs::write(folder.0.join(file), source)?;
         let mut rustc = tool(&self.rustc, &folder.0);
         rustc.args([file, "--edition=2024", "--crate-name=programs", "--error-format=json", "-Ccodegen-units=1"]);
@@ -149,6 +152,7 @@ impl Toolchain {
             Stage::Check => rustc.args(["--crate-type=lib", "--emit=metadata"]),
             Stage::Build => rustc.arg("--crate-type=lib"),
             Stage::Link => rustc.args(["--extern=rig", "-Cdebug-assertions=off", "-L"]).arg(&self.rig.0),
+            Stage::LinkChecked => rustc.args(["--extern=rig", "-Coverflow-checks=on", "-L"]).arg(&self.rig.0),
         };
         let output = rustc.output()?;
         let complaints = records(&output.stderr).filter_map(|record| complaint(&record, file)).collect();

@@ -1,17 +1,11 @@
 //! A short seeded run of the generator, and a check that it can notice a false bound.
 
+mod common;
+
 use amortised_generator::judge::{Bound, Verdict, judge, judge_all};
 use amortised_generator::program::{Form, Program};
 use amortised_generator::report::{Tally, summary};
-use amortised_generator::toolchain::{Product, Toolchain, workspace};
-use std::sync::Mutex;
-
-fn toolchain() -> Toolchain {
-    static BUILDING: Mutex<()> = Mutex::new(());
-    let _turn = BUILDING.lock();
-    let product = Product { checkout: workspace().to_owned(), solver: "simplex".to_owned(), is_optimised: false };
-    Toolchain::new(&product).expect("the macro builds")
-}
+use common::toolchain;
 
 #[test]
 fn no_proved_bound_is_false() {

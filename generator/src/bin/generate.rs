@@ -3,13 +3,14 @@
 use amortised_generator::judge::judge_all;
 use amortised_generator::report::{self, Tally};
 use amortised_generator::toolchain::{Product, Toolchain, workspace};
-use amortised_generator::{Result, ledger};
+use amortised_generator::{Result, balanced, ledger};
 use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 const USAGE: &str = "\
 usage: generate [options]
+  --balanced          balanced trees, each in a file of its own, in place of the general programs
   --checkout DIR      the workspace whose macro is tested (this one)
   --solver NAME       simplex or z3 (simplex)
   --count N           programs (1000)
@@ -24,6 +25,7 @@ The status is 1 if a bound is false, and 2 if the generator itself fails.";
 
 struct Options {
     product: Product,
+    is_balanced: bool,
     count: u64,
     seed: u64,
     jobs: usize,
@@ -37,6 +39,7 @@ struct Options {
 fn options() -> Result<Options> {
     let mut options = Options {
         product: Product { checkout: workspace().to_owned(), solver: "simplex".to_owned(), is_optimised: true },
+        is_balanced: false,
         count: 1000,
         seed: 0,
         jobs: 1,
@@ -48,6 +51,10 @@ fn options() -> Result<Options> {
     };
     let mut arguments = std::env::args().skip(1);
     while let Some(name) = arguments.next() {
+        if name == "--balanced" {
+            options.is_balanced = true;
+            continue;
+        }
         let value = arguments.next().ok_or(USAGE)?;
         let number = || value.parse::<u64>().map_err(|_| format!("{name} takes a number, not `{value}`"));
         match name.as_str() {
@@ -73,25 +80,42 @@ fn run() -> Result<Tally> {
     let options = options()?;
     let toolchain = Toolchain::new(&options.product)?;
     let (first, count) = options.show.map_or((options.seed, options.count), |seed| (seed, 1));
-    let cases = judge_all(&toolchain, first..first.saturating_add(count), options.batch, options.jobs)?;
+    let seeds = first..first.saturating_add(count);
+    if options.is_balanced {
+        use balanced::{judge, report};
+        let cases = judge::judge_all(&toolchain, seeds, options.jobs)?;
+        if let (Some(_), [case]) = (options.show, &cases[..]) {
+            print!("{}", report::show(case));
+        } else {
+            print!("{}", report::summary(&cases));
+            record(&options, report::save(&cases, &options.out)?, &report::entries(&cases))?;
+        }
+        return Ok(report::tally(&cases));
+    }
+    let cases = judge_all(&toolchain, seeds, options.batch, options.jobs)?;
     if let (Some(_), [case]) = (options.show, &cases[..]) {
         print!("{}", report::show(case));
-        return Ok(Tally::of(&cases));
+    } else {
+        print!("{}", report::summary(&cases));
+        record(&options, report::save(&cases, &options.out)?, &ledger::entries(&cases))?;
     }
-    print!("{}", report::summary(&cases));
+    Ok(Tally::of(&cases))
+}
+
+/// Says where programs were saved, and writes or compares a ledger.
+fn record(options: &Options, saved: usize, entries: &[ledger::Entry]) -> Result<()> {
     if let Some(path) = &options.save_bounds {
-        fs::write(path, ledger::write(&cases))?;
+        fs::write(path, ledger::write(entries))?;
     }
-    let saved = report::save(&cases, &options.out)?;
     if saved > 0 {
         println!("\n{saved} programs saved in {}", options.out.display());
     }
     if let Some(ledger) = &options.compare {
-        let losses = ledger::losses(ledger, &cases)?;
+        let losses = ledger::losses(ledger, entries)?;
         println!("\n{} bounds lost or greater", losses.len());
         losses.iter().for_each(|loss| println!("{loss}"));
     }
-    Ok(Tally::of(&cases))
+    Ok(())
 }
 
 fn main() -> ExitCode {

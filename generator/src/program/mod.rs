@@ -10,7 +10,7 @@ mod loops;
 mod scope;
 mod species;
 mod statement;
-mod text;
+pub(crate) mod text;
 
 pub use draft::Form;
 pub use hazard::{Hazard, Kind};

@@ -4,10 +4,12 @@
 
 mod meter;
 mod potential;
+mod sequence;
 mod shape;
 mod trial;
 
 pub use meter::{copy, lap, spend, spin, step};
 pub use potential::{Measure, evaluate};
+pub use sequence::{Operation, Structure, try_sequences};
 pub use shape::Shape;
 pub use trial::{Run, Trial, try_all};

@@ -6,10 +6,11 @@ pub struct Measure {
     pub leaves: f64,
     left: f64,
     right: f64,
+    red: f64,
 }
 
 impl Measure {
-    pub const LEAF: Self = Self { leaves: 1.0, left: 0.0, right: 0.0 };
+    pub const LEAF: Self = Self { leaves: 1.0, left: 0.0, right: 0.0, red: 0.0 };
 
     /// Burns fuel, because a shared tree can be exponentially large.
     pub fn node(left: Self, right: Self) -> Self {
@@ -22,7 +23,13 @@ impl Measure {
             leaves: left.leaves + right.leaves,
             left: left.left + right.left + left.leaves.log2(),
             right: left.right + right.right + right.leaves.log2(),
+            red: left.red + right.red,
         }
+    }
+
+    /// Gives the root a colour. It is black otherwise.
+    pub fn painted(self, is_red: bool) -> Self {
+        Self { red: self.red + f64::from(is_red), ..self }
     }
 
     pub fn list(nodes: u32) -> Self {
@@ -65,7 +72,7 @@ impl Reader<'_> {
             coefficient /= self.number()?;
         }
         self.eat("*");
-        let has_atom = self.rest.trim_start().starts_with(['|', 'l', 'r']);
+        let has_atom = self.rest.trim_start().starts_with(['|', 'l', 'r', 'c']);
         Some(coefficient * if has_atom { self.atom()? } else { 1.0 })
     }
 
@@ -82,6 +89,8 @@ impl Reader<'_> {
             Some(self.atom()?.log2())
         } else if self.eat("(") {
             self.sum().filter(|_| self.eat(")"))
+        } else if self.eat("count(") {
+            self.count()
         } else if self.eat("rk_left") {
             self.rank(|tree| tree.left)
         } else if self.eat("rk_right") {
@@ -90,6 +99,17 @@ impl Reader<'_> {
             self.rank(|tree| tree.left + tree.right + tree.leaves)
         } else {
             None
+        }
+    }
+
+    fn count(&mut self) -> Option<f64> {
+        let tree = self.tree(',')?;
+        let (colour, rest) = self.rest.split_once(')')?;
+        self.rest = rest;
+        match colour.trim().trim_start_matches("Colour::") {
+            "red" | "Red" => Some(tree.red),
+            "!red" | "Black" => Some(tree.leaves - 1.0 - tree.red),
+            _ => None,
         }
     }
 
@@ -110,12 +130,13 @@ impl Reader<'_> {
 #[cfg(test)]
 #[test]
 fn terms_have_their_documented_values() {
-    let trees = [("a", Measure::list(1)), ("w.front", Measure::list(3)), ("w.back", Measure::LEAF)];
+    let trees = [("a", Measure::list(1)), ("w.front", Measure::list(3).painted(true)), ("w.back", Measure::LEAF)];
     let ranks = 6f64.log2();
     for (text, value) in [
         ("3/2 |a| - 1", 2.0),
         ("2 log|w.front| + log(2|a|+|w.front|)", 7.0),
         ("rk_left(w.front) + rk_right(w.front)", ranks),
+        ("3 count(w.front, Colour::Red) + count(w.front, !red)", 5.0),
         ("1/2 rk", (ranks + 7.0) / 2.0),
     ] {
         assert!((evaluate(text, &trees).expect(text) - value).abs() < 1e-9, "{text}");
