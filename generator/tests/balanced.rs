@@ -15,7 +15,7 @@ fn logarithmic(verdicts: &[Verdict]) -> usize {
 
 #[test]
 fn no_proved_bound_is_false() {
-    let cases = judge_all(&toolchain(), 0..12, 2).expect("a run");
+    let cases = judge_all(&toolchain(), 0..20, 2).expect("a run");
     let (Tally { violations, defects, .. }, summary) = (tally(&cases), summary(&cases));
     assert!(violations == 0 && defects == 0, "`generate --balanced --show SEED` prints a program\n{summary}");
     assert!(cases.iter().any(|case| logarithmic(&case.verdicts) > 0), "some bound should be logarithmic\n{summary}");

@@ -43,7 +43,7 @@ const fn open(name: &'static str, items: &'static str, call: &'static str) -> Ro
 
 const METHOD: &str = "tree.extra(key);";
 
-pub const ROUTES: [Route; 15] = [
+pub const ROUTES: [Route; 14] = [
     closed("a method", "impl Tree { pub fn extra(&mut self, key: u32) { let link = &mut self.root; $edit } }", METHOD),
     closed(
         "a private helper",
@@ -106,11 +106,6 @@ pub const ROUTES: [Route; 15] = [
         impl Drop for Guard<'_> { fn drop(&mut self) { let (link, key) = (&mut *self.0, self.1); $edit } }
         impl Tree { pub fn guard(&mut self, key: u32) -> Guard<'_> { Guard(&mut self.root, key) } }",
         "drop(tree.guard(key));",
-    ),
-    closed(
-        "a panic that is caught",
-        "impl Tree { pub fn extra(&mut self, key: u32) { let link = &mut self.root; $edit panic!() } }",
-        "let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| tree.extra(key)));",
     ),
     open(
         "a lent `&mut`",

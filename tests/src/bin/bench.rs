@@ -3,7 +3,7 @@
 use amortised_analysis::solve::Solver;
 use amortised_tests::driver::File;
 use amortised_tests::scale;
-use amortised_tests::soundness::gallery::STRUCTURES;
+use amortised_tests::soundness::gallery::{STORING, STRUCTURES};
 use amortised_tests::user::{Crate, checkout, dependency};
 use std::time::{Duration, Instant};
 
@@ -74,6 +74,21 @@ fn branches() {
     for levels in 5..9 {
         table(&format!("a descent of {levels} levels in each call"), &scale::descent(levels));
         table("the same, with a false bound", &scale::stating(&scale::descent(levels), r#"pot = "log|link|""#));
+    }
+    peak_memory();
+}
+
+fn balance() {
+    heading();
+    for structure in STORING {
+        timings(structure.name, |solver| structure.analyse(solver));
+    }
+    let folder = std::fs::read_dir(checkout().join("tests/fixtures/balance")).expect("the fixtures");
+    for path in std::collections::BTreeSet::from_iter(folder.flatten().map(|entry| entry.path())) {
+        let text = std::fs::read_to_string(&path).expect("a fixture");
+        if text.contains("#[amortised") {
+            table(&path.file_stem().unwrap_or_default().to_string_lossy(), &text);
+        }
     }
     peak_memory();
 }
@@ -186,11 +201,10 @@ fn ratios(solver: &str) {
 
 fn main() {
     let only = std::env::args().nth(1);
-    if only.as_deref().is_none_or(|only| only == "gallery") {
-        gallery();
-    }
-    if only.as_deref().is_none_or(|only| only == "branches") {
-        branches();
+    for (name, part) in [("gallery", gallery as fn()), ("branches", branches), ("balance", balance)] {
+        if only.as_deref().is_none_or(|only| only == name) {
+            part();
+        }
     }
     for solver in Solver::ALL.iter().map(|solver| format!("{solver:?}").to_lowercase()) {
         if only.as_ref().is_none_or(|only| *only == solver) {

@@ -3,7 +3,7 @@
 use crate::common::{SOLVER, agreed_errors, assert_refused, errors, module, transcript};
 use amortised_analysis::solve::Solver;
 use amortised_tests::driver::{File, Options};
-use amortised_tests::soundness::gallery::{STRUCTURES, Structure};
+use amortised_tests::soundness::gallery::{STORING, STRUCTURES, Structure};
 use quote::ToTokens;
 use std::sync::OnceLock;
 use syn::visit_mut::VisitMut;
@@ -32,6 +32,18 @@ const TABLE: &[(&str, &str, &str, &str)] = &[
     ("splay_map", "insert", "1/2 rk(self) + 2 log|self| + 1", "1/2 rk"),
     ("splay_map", "remove", "1/2 rk(self) + 5/2 log|self| + 1/2", "1/2 rk"),
     ("splay_map", "pop_first", "1/2 rk(self) + log|self| + 1/2", "1/2 rk"),
+    ("queue", "push", "|self.back| + 1", "|self.back|"),
+    ("queue", "pop", "|self.back| + 1", "|self.back|"),
+    ("counter", "increment", "count(self, is_set) + 2", "count(self, is_set)"),
+];
+
+/// The same for bounds that rest on an invariant, and store nothing.
+const BALANCED: &[(&str, &[&str], &str)] = &[
+    ("avl_map", &["get", "insert", "remove", "pop_first"], "1.441 log|self|"),
+    ("red_black_set", &["contains", "insert", "remove"], "2 log|self|"),
+    ("leftist_heap", &["push"], "log|self|"),
+    ("leftist_heap", &["pop"], "2 log|self|"),
+    ("leftist_heap", &["append"], "log|self| + log|other|"),
 ];
 
 fn inferred(structure: &str) -> Vec<(String, String)> {
@@ -41,8 +53,9 @@ fn inferred(structure: &str) -> Vec<(String, String)> {
 /// The transcript of a structure, and the bound of each of its functions.
 fn analysed(structure: &str) -> &'static (String, Vec<(String, String)>) {
     type Analysed = (String, Vec<(String, String)>);
-    static FILES: [OnceLock<Analysed>; STRUCTURES.len()] = [const { OnceLock::new() }; STRUCTURES.len()];
-    FILES[STRUCTURES.iter().position(|it| it.name == structure).unwrap()].get_or_init(|| {
+    const COUNT: usize = STRUCTURES.len() + STORING.len();
+    static FILES: [OnceLock<Analysed>; COUNT] = [const { OnceLock::new() }; COUNT];
+    FILES[STRUCTURES.iter().chain(STORING).position(|it| it.name == structure).unwrap()].get_or_init(|| {
         let file = Structure::named(structure).analyse(SOLVER);
         assert_eq!(file.errors(), "", "{structure}");
         let functions = file.units.iter().flat_map(|unit| &unit.functions);
@@ -115,6 +128,25 @@ fn each_row_is_refused_with_a_little_less() {
     }
 }
 
+#[test]
+fn balanced_rows_are_inferred_and_proved_when_pasted() {
+    for &(structure, functions, pot) in BALANCED {
+        for function in functions {
+            assert!(
+                inferred(structure).contains(&(function.to_string(), arguments(pot, ""))),
+                "{structure}::{function}"
+            );
+        }
+        let text = Structure::named(structure).files[0].1;
+        let stating = |pot: &str| {
+            let signature = format!("pub fn {}(", functions[0]);
+            errors(&text.replace(&format!("]\n        {signature}"), &format!("(pot = {pot:?})] {signature}")))
+        };
+        assert_eq!(stating(pot), "", "{structure}");
+        assert_refused(&stating(&pot.replace("log|self|", "log|self| - 0.01")));
+    }
+}
+
 /// The least coefficient of the logarithm is 1.4404…, the reciprocal of the golden ratio's logarithm.
 #[test]
 fn weighted_facts_beat_three_halves() {
@@ -146,7 +178,7 @@ fn inferred_bounds_are_proved_when_pasted_together() {
 /// With one solver in the build, this shows that a second run says the same.
 #[test]
 fn inference_says_the_same_with_each_solver() {
-    for structure in STRUCTURES {
+    for structure in STRUCTURES.iter().chain(STORING) {
         let file = structure.analyse(Solver::ALL[Solver::ALL.len() - 1]);
         assert_eq!(transcript(&file), analysed(structure.name).0, "{}", structure.name);
     }
