@@ -46,6 +46,8 @@ pub struct Function {
 /// Every annotated item of a crate.
 pub struct File {
     pub units: Vec<Unit>,
+    /// The part of their time that went into invariants.
+    pub searching: Duration,
 }
 
 /// How much the analysis sees, and whether it keeps what its stages print.
@@ -101,7 +103,7 @@ impl File {
             annotated(syn::parse_file(text).expect("Rust source").items, path, &mut waiting);
         }
         let (files, inferred) = (Files::of_texts(if options.unseen { &[] } else { texts }), Inferred::default());
-        let mut file = Self { units: Vec::new() };
+        let mut file = Self { units: Vec::new(), searching: Duration::ZERO };
         loop {
             let before = waiting.len();
             waiting.retain(|item| {
@@ -116,7 +118,7 @@ impl File {
         let stuck: Vec<_> =
             waiting.iter().filter_map(|item| file.unit(item, (&files, &inferred), (solver, options), true)).collect();
         file.units.extend(stuck);
-        file
+        Self { searching: inferred.searching(), ..file }
     }
 
     /// The marked function of this name, and its unit.

@@ -36,11 +36,14 @@ fn assert_shown(page: &str, start: &str, output: &str) {
 }
 
 #[test]
-fn the_readme_has_the_bound_that_is_inferred() {
-    let bound = "amortised cost at most 1.441 log|self|";
-    user("readme", README, &[]).succeed(&["doc", "--no-deps"]);
-    let page = std::fs::read_to_string(checkout().join("target/users/doc/readme/struct.SkewHeap.html")).unwrap();
-    assert!(README.contains(bound) && page.contains(&format!("{bound}, with the potential 0.655 rk_right(self)")));
+fn the_readme_is_proved_and_its_fault_is_as_shown() {
+    let (readme, rest) = (user("readme", README, &[]), include_str!("../fixtures/readme.rs"));
+    readme.write("src/edit.rs", rest);
+    readme.succeed(&["doc", "--no-deps"]);
+    let page = std::fs::read_to_string(checkout().join("target/users/doc/readme/struct.Set.html")).unwrap();
+    assert!(page.contains("cost at most 3/2 log|self|, since each node"), "{page}");
+    readme.write("src/edit.rs", &rest.replace("return Some(balanced(node));", "return Some(measured(node));"));
+    assert_shown(README, "error: could not prove", &readme.fail(&["check"]));
 }
 
 #[test]

@@ -10,6 +10,7 @@ use crate::typing::Types;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 /// It is none if the function has no bound.
 type Known = Option<Found>;
@@ -20,6 +21,7 @@ pub struct Inferred {
     bounds: Mutex<BTreeMap<Place, Known>>,
     /// The `pot` that a function's levels give it.
     lemmas: Mutex<BTreeMap<Place, (Potential, Premise)>>,
+    searching: Mutex<Duration>,
 }
 
 /// A file, an offset, and a module path, since a file can be the text of two modules.
@@ -31,6 +33,17 @@ fn key(def: Def) -> Option<Place> {
 }
 
 impl Inferred {
+    /// The time that has gone into looking for invariants, and proving them.
+    pub fn searching(&self) -> Duration {
+        *self.searching.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn search<R>(&self, work: impl FnOnce() -> R) -> R {
+        let (start, found) = (Instant::now(), work());
+        *self.searching.lock().unwrap_or_else(PoisonError::into_inner) += start.elapsed();
+        found
+    }
+
     pub(super) fn get(&self, def: Def) -> Option<Known> {
         self.bounds.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
     }

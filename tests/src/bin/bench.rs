@@ -35,7 +35,8 @@ fn timings(title: &str, analyse: impl Fn(Solver) -> File) {
     let times = |time: &dyn Fn(&File) -> Duration| {
         files.iter().map(|file| format!("{:>9}", milliseconds(time(file)))).collect::<String>()
     };
-    println!("{title:<50}{}", times(&analysis_time));
+    let share = 100.0 * files[0].searching.as_secs_f64() / analysis_time(&files[0]).as_secs_f64();
+    println!("{title:<50}{}{share:>13.1}%", times(&analysis_time));
     for function in files[0].units.iter().flat_map(|unit| &unit.functions) {
         let (name, effort) = (&function.name, function.effort);
         println!(
@@ -50,7 +51,7 @@ fn timings(title: &str, analyse: impl Fn(Solver) -> File) {
 fn heading() {
     let solvers: String = Solver::ALL.iter().map(|solver| format!("{:>9}", format!("{solver:?}"))).collect();
     println!(
-        "Milliseconds, best of {RUNS}. A file's time includes lowering.\n{:<34}{:>6}{:>10}{solvers}",
+        "Milliseconds, best of {RUNS}. A file's time includes lowering.\n{:<34}{:>6}{:>10}{solvers}    invariants",
         "", "paths", "unknowns"
     );
 }

@@ -56,7 +56,8 @@ fn programs_use_every_construct() {
             features = std::array::from_fn(|feature| features[feature] || has[feature]);
         }
     }
-    assert_eq!((exprs.len(), steps.len(), features), (9, 9, [true; 8]));
+    // The trials of stored fields have the remaining step, `Compute`.
+    assert_eq!((exprs.len(), steps.len(), features), (9, 10, [true; 8]));
 }
 
 #[test]

@@ -42,9 +42,13 @@ impl<'b, 'a> Balance<'b, 'a> {
         Self { numbers, plain, goals, solver: request.solver, inferred: request.inferred, examined: Vec::new() }
     }
 
+    fn subject(&self, goal: &Goal<'a>) -> Option<Subject<'a>> {
+        self.inferred.search(|| Subject::of(&self.numbers, goal))
+    }
+
     /// Whether to look for balance before anything else: the function recurses, and some node is given a constant.
     pub fn is_likely(&self, goal: &Goal<'a>) -> bool {
-        let Some(subject) = Subject::of(&self.numbers, goal) else { return false };
+        let Some(subject) = self.subject(goal) else { return false };
         let stored = Payload::of(&self.numbers, subject.family).stored;
         let sets_constant = |expr: &Expr| match expr {
             Expr::Let { step: Step::Node { key: Key::Record(parts), .. }, .. } => stored
@@ -62,12 +66,12 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     fn examine(&mut self, goal: &Goal<'a>) -> Option<&Result<Structure<'a>, Doubt>> {
-        let subject = Subject::of(&self.numbers, goal)?;
+        let subject = self.subject(goal)?;
         if !self.examined.iter().any(|known| known.0 == subject) {
             let asking = self.goals.iter().filter(|goal| Subject::of(&self.numbers, goal) == Some(subject));
             let asking = asking.map(|goal| goal.def).collect_vec();
             let examined = self.numbers.types.claims.tentatively(|| {
-                let examined = subject.examine(&self.numbers, &asking);
+                let examined = self.inferred.search(|| subject.examine(&self.numbers, &asking));
                 let is_used = matches!(examined, Some(Ok(_)));
                 (examined, is_used)
             });
