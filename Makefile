@@ -33,4 +33,4 @@ mutants:
 	cargo run -p amortised-tests --bin mutants $(FEATURES)
 
 generate:
-	cargo run --release -p amortised-generator -- --count $(if $(filter --balanced,$(ARGS)),2000,20000) $(ARGS)
+	cargo run --release -p amortised-generator -- --count $(if $(filter --balanced,$(ARGS)),400,20000) $(ARGS)

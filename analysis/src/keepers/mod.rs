@@ -64,9 +64,14 @@ impl<'t, 'a> Inside<'t, 'a> {
             let callers = callers.collect_vec();
             inside.hidden.push_all(callers);
         }
-        if scanner.is_shown_when_dropped {
+        if types.source.named("drop").iter().any(|def| !def.is_library()) {
             let callers = inside.hidden.iter().flat_map(|&hidden| inside.callers(hidden));
-            let dropper = inside.writers.iter().copied().chain(callers).find(|&it| writers::may_drop(types, guard, it));
+            let dropper = inside
+                .writers
+                .iter()
+                .copied()
+                .chain(callers)
+                .find(|&it| writers::may_drop(types, guard, scanner.is_shown_when_dropped, it));
             inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
         }
         inside

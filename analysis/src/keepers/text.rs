@@ -17,7 +17,7 @@ pub struct Scanner<'t, 'a> {
     constructors: Vec<String>,
     /// The fields that matter, with their types.
     fields: Vec<(String, Ty<'a>)>,
-    /// Whether the guard's `Drop` may hand `self` to a marked function or to unknown code.
+    /// Whether the guard's own `Drop` may let other code see the structure.
     pub is_shown_when_dropped: bool,
 }
 
@@ -81,7 +81,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
             .map(|it| (it.0.clone(), it.2))
             .collect_vec();
         let mut scanner = Self { types, guard, names, constructors, fields, is_shown_when_dropped: false };
-        let is_shown = |&def: &Def<'a>| scanner.is_drop(def) && !scanner.hides_self(def, &mut Vec::new());
+        let is_shown =
+            |&def: &Def<'a>| scanner.is_drop(def) && !(guard.is_wrapper && scanner.hides_self(def, &mut Vec::new()));
         scanner.is_shown_when_dropped = source.named("drop").iter().any(is_shown);
         scanner
     }
@@ -108,6 +109,11 @@ impl<'t, 'a> Scanner<'t, 'a> {
     }
 
     pub fn may_write(&self, def: Def<'a>) -> bool {
+        self.may_write_beside(def, &|| self.uses_up_self(def))
+    }
+
+    /// The same apart from the fields of `self`, if that is `excused`.
+    fn may_write_beside(&self, def: Def<'a>, is_excused: &dyn Fn() -> bool) -> bool {
         if !self.has_a_word(def) {
             return false;
         }
@@ -116,7 +122,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         let (body, inputs) = (body(&tokens), &self.types.signature(def).inputs);
         let follows = |at: usize, wanted: &[&str]| body[at + 1..].starts_with(wanted);
         // The parameters through which nothing can be changed that anyone will see.
-        let mut harmless = Vec::from_iter((is_own && self.uses_up_self(def)).then(|| "self".to_owned()));
+        let mut harmless = Vec::from_iter((is_own && is_excused()).then(|| "self".to_owned()));
         for (parameter, input) in function.signature.inputs.iter().zip(inputs.iter()) {
             let word = match parameter {
                 FnArg::Receiver(_) => "self".to_owned(),
@@ -176,6 +182,9 @@ impl<'t, 'a> Scanner<'t, 'a> {
     /// The methods that a body calls on `self`, if otherwise it names only its fields.
     fn methods_on_self(&self, body: &[&'a str]) -> Option<Vec<&'a str>> {
         let (declared, mut methods) = (self.types.declared_fields(self.guard.def), Vec::new());
+        let may_capture =
+            |token: &&str| token.contains('"') && ["{self", "\\x", "\\u"].iter().any(|it| token.contains(it));
+        (!body.iter().any(may_capture)).then_some(())?;
         for at in (0..body.len()).filter(|&at| body[at] == "self") {
             match body[at + 1..] {
                 [".", method, "(", ..] => methods.push(method),
@@ -186,7 +195,19 @@ impl<'t, 'a> Scanner<'t, 'a> {
         Some(methods)
     }
 
-    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same.
+    /// Whether a function may hand a bare tree to one that makes a structure of it.
+    fn may_wrap(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
+        let is_bare = |input: &Ty<'a>| self.types.holds_trees(*input) && input.referent().def() != Some(self.guard.def);
+        let named = body(&def.tokens()).iter().flat_map(|word| self.types.source.named(word).to_vec()).collect_vec();
+        named.into_iter().filter(|it| it.kind == Kind::Function && !it.is_library()).any(|callee| {
+            let is_new = !seen.contains(&callee) && self.types.signature(callee).inputs.iter().any(is_bare);
+            seen.push_all(is_new.then_some(callee));
+            is_new && (self.may_write(callee) || self.may_wrap(callee, seen))
+        })
+    }
+
+    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same, and puts its trees into
+    /// no other structure.
     fn hides_self(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
         if seen.contains(&def) {
             return true;
@@ -199,6 +220,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
             !own.is_empty() && own.into_iter().all(|it| self.hides_self(it, seen))
         };
         !source.is_marked(def)
+            && !self.may_write_beside(def, &|| true)
+            && !self.may_wrap(def, &mut Vec::new())
             && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.into_iter().all(is_hiding))
     }
 }

@@ -3,7 +3,7 @@
 use super::Guard;
 use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
-use crate::typing::slots::slots;
+use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 
 /// Whether any expression or any whole pattern of an item passes the test, or might.
@@ -72,11 +72,19 @@ pub fn may_call_unseen<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) 
     )
 }
 
-/// Whether a function owns or overwrites a structure. One that has no node in sight may.
-pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+/// Whether a function that has a node in sight owns or overwrites a structure which a `Drop` may look at. The guard's
+/// own does if it `is_shown`.
+pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, is_shown: bool, def: Def<'a>) -> bool {
+    let may_look = |holder: Ty<'a>| {
+        holder.def().is_some_and(|it| !it.is_library() && it != guard.def) && types.has(holder, "Drop")
+    };
+    let is_seen = |slot: &Slot<'a>| {
+        let mut holders = slot.route.iter().map(|access| access.ty).take_while(|ty| ty.def() != Some(guard.def));
+        guard.may_protect(slot) && (is_shown || holders.any(may_look))
+    };
     let is_owned = |body: &Body<'a>, ty: Ty<'a>| {
         let ty = body.solved(types, ty);
-        !matches!(ty.head, Head::Ref(_)) && slots(types, ty).trees.iter().any(|slot| guard.may_protect(slot))
+        !matches!(ty.head, Head::Ref(_)) && slots(types, ty).trees.iter().any(is_seen)
     };
     let owns = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
         ExprKind::Assign(place, _) => is_owned(body, place.ty),
@@ -90,7 +98,11 @@ pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
             _ => types.holds_trees(ty),
         }
     };
-    any(types, def, &owns, &|body, pattern| is_owned(body, pattern.ty)) && any(types, def, &may_be_node, &|_, _| false)
+    // A keeper that has no types is an obstacle already.
+    let is_typed = def.function().is_some_and(|it| it.body.is_some()) && types.body(def).is_ok();
+    is_typed
+        && any(types, def, &owns, &|body, pattern| is_owned(body, pattern.ty))
+        && any(types, def, &may_be_node, &|_, _| false)
 }
 
 /// A trait's method stands for each that has its name.

@@ -153,7 +153,7 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
             format!("a closure in `{function}` may change the tree; give its parameters types")
         }
         Cause::Exposed(Exposure::Drops(function)) => {
-            format!("`{function}` may drop a tree that it has changed, and `drop` passes `self` on")
+            format!("`{function}` may drop a tree that it has changed, and a `Drop` may look at it")
         }
         Cause::Exposed(Exposure::Unseen) => "other code may change the tree, and cannot be read from here".to_owned(),
     }

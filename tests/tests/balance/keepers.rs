@@ -92,6 +92,21 @@ twins! {
             ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }"),
         ]),
         "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; *self = Self::new() }" => "`end` may drop", "";
+    a_holder_with_a_drop: avl(&[("item", "pub struct Holder(pub Set); $
+            pub fn end(mut holder: Holder) { holder.0.root.as_mut().unwrap().left = None }")]),
+        "impl Drop for Holder { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
+    a_drop_that_wraps_its_links: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }
+                pub fn end_too(mut self) { self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { last(self.root.take()) } } fn last(root: Link) { $ }"),
+        ]),
+        "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
+    a_format_string_that_shows_self: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None; println!($) }"),
+            ("item", "impl std::fmt::Display for Set {
+                fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(0); Ok(()) } }"),
+        ]),
+        "\"{self}\"" => "`end`", "\"the end\"";
     a_shared_parameter_cannot_write:
         avl(&[("method", "pub fn both(&self, other: $ Self) -> usize { Vec::from_iter(self.root.iter().chain(other.root.iter())).len() }")]),
         "&mut" => "`both` may change the tree", "&";
