@@ -4,6 +4,8 @@
 //! and [`lower`] turns them into the prover's core [`language`]. [`verdict`] drives the prover, and [`report`] puts the
 //! outcome in words. [`keepers`] lists the functions that a structure's invariant depends on.
 
+#[cfg(feature = "driver")]
+pub mod driver;
 pub mod flow;
 pub mod keepers;
 pub mod lower;

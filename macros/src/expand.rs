@@ -17,7 +17,7 @@ use syn::{Error, Item, Stmt};
 const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
 
 /// An editor's server shows no command line, so the crate cannot be read, and every error might be false.
-static IS_IN_EDITOR: LazyLock<bool> = LazyLock::new(|| {
+pub static IS_IN_EDITOR: LazyLock<bool> = LazyLock::new(|| {
     let program = std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_str()?.to_owned()));
     program.is_some_and(|name| ["rust-analyzer", "proc-macro-srv", "intellij-rust"].iter().any(|it| name.contains(it)))
 });
@@ -32,9 +32,6 @@ pub fn attribute(arguments: TokenStream, item: TokenStream) -> TokenStream {
         let item = without_marks(item.clone(), 2);
         quote!(#item #error)
     };
-    if *IS_IN_EDITOR {
-        return beside(TokenStream::new());
-    }
     let item = match brackets(item.clone()) {
         Brackets::TooDeep => return beside(error(&report::limit(Limit::Nesting))),
         Brackets::Invisible => with_visible_brackets(item.clone()).unwrap_or_else(|| item.clone()),
@@ -77,12 +74,13 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         waiting,
         is_method,
         is_deferred,
+        lints,
     }) = proved
     else {
         if let Item::Fn(function) = item {
             function.attrs.remove(0);
         }
-        unit::unmark(item, &Default::default());
+        unit::unmark(item, &Default::default(), &Default::default());
         let (items, error) = (if work.task == Task::Whole { contents(item) } else { &[] }, error(DEFECT));
         return quote!(#(#items)* #error);
     };
@@ -95,13 +93,13 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
     {
         function.block.stmts = vec![Stmt::Item(Item::Verbatim(body))];
     }
-    let stray = unit::unmark(item, &changes);
+    let stray = unit::unmark(item, &changes, &lints);
+    #[cfg(not(feature = "instrument"))]
+    let methods = TokenStream::new();
     #[cfg(feature = "instrument")]
-    {
+    let methods = {
         let is_audited = plan.as_ref().is_some_and(instrument::Plan::audits);
-        if let Some(plan) = plan {
-            plan.apply(item, parsed);
-        }
+        let methods = plan.map(|plan| plan.apply(item, parsed));
         if let Item::Fn(function) = item {
             match &waiting {
                 _ if work.task == Task::Body && is_audited => return quote::ToTokens::to_token_stream(&function.block),
@@ -112,7 +110,8 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
                 _ => {}
             }
         }
-    }
+        methods
+    };
     let first = work.summaries.is_empty();
     if first {
         beside.extend(compile_errors(&stray));
@@ -120,11 +119,12 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
     // An impl has no room for other items.
     if is_method && let Item::Fn(function) = item {
         let inner = std::mem::take(&mut beside);
-        let wrapped = quote!(#[allow(clippy::items_after_statements)] const _: () = { #inner };);
+        let allowed = lints.allow("clippy::items_after_statements");
+        let wrapped = quote!(#allowed const _: () = { #inner };);
         function.block.stmts.insert(0, Stmt::Item(Item::Verbatim(wrapped)));
     }
     let items = contents(item).iter().filter(|item| if resolves_names(item) { first } else { !is_deferred });
-    quote!(#(#items)* #beside)
+    quote!(#(#items)* #methods #beside)
 }
 
 fn contents(item: &Item) -> &[Item] {

@@ -1,11 +1,19 @@
 //! The attribute of the `amortised` crate, which re-exports it. Depend on `amortised`.
 
+#[cfg(feature = "solver")]
 mod expand;
-#[cfg(feature = "instrument")]
+#[cfg(all(feature = "solver", feature = "instrument"))]
 mod instrument;
+#[cfg(feature = "solver")]
+mod lints;
+#[cfg(feature = "solver")]
 mod prove;
+#[cfg(feature = "solver")]
 mod relay;
+mod unchecked;
+#[cfg(feature = "solver")]
 mod unit;
+#[cfg(feature = "solver")]
 mod witness;
 
 use proc_macro::TokenStream;
@@ -30,12 +38,29 @@ use proc_macro::TokenStream;
 /// The proved bound is added to the function's documentation.
 #[proc_macro_attribute]
 pub fn amortised(arguments: TokenStream, item: TokenStream) -> TokenStream {
-    expand::attribute(arguments.into(), item.into()).into()
+    #[cfg(feature = "solver")]
+    if !*expand::IS_IN_EDITOR {
+        return expand::attribute(arguments.into(), item.into()).into();
+    }
+    let mut output = unchecked::attribute(arguments, item);
+    if !cfg!(any(feature = "solver", feature = "unchecked")) {
+        output.extend(no_solver());
+    }
+    output
 }
 
 /// Goes on with an item once a callee's macro has put its summary in front.
 #[doc(hidden)]
 #[proc_macro]
-pub fn resume(input: TokenStream) -> TokenStream {
-    expand::resume(input.into()).into()
+pub fn resume(_input: TokenStream) -> TokenStream {
+    #[cfg(feature = "solver")]
+    return expand::resume(_input.into()).into();
+    #[cfg(not(feature = "solver"))]
+    no_solver()
+}
+
+fn no_solver() -> TokenStream {
+    const MESSAGE: &str = "not supported: `amortised` has no solver; enable its feature `z3`, which needs libz3, or \
+                           `simplex`, or else `unchecked`, which proves nothing";
+    format!("::core::compile_error! {{ {MESSAGE:?} }}").parse().unwrap_or_default()
 }

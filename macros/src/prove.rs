@@ -2,6 +2,7 @@
 
 #[cfg(feature = "instrument")]
 use crate::instrument::Plan;
+use crate::lints::Lints;
 use crate::relay::{self, Task, Work};
 use crate::unit::{self, Change};
 use crate::witness;
@@ -19,8 +20,6 @@ use std::sync::LazyLock;
 use syn::{Error, Item, parse_quote};
 
 pub const INSTRUMENT: bool = cfg!(feature = "instrument");
-const NO_SOLVER: &str =
-    "not supported: `amortised` has no solver; enable its feature `z3`, which needs libz3, or `simplex`";
 const UNSEEN_METHOD: &str = "a method whose `impl` cannot be read, as in a doctest or a macro; write `#[amortised]` on an \
                              inline module around the `impl` and its types too";
 
@@ -40,6 +39,7 @@ pub struct Output {
     /// The callee whose summary has been asked for.
     pub waiting: Option<Box<syn::Path>>,
     pub is_method: bool,
+    pub lints: Lints,
     /// The item's functions wait for the summary too, since their instrumented form depends on it.
     pub is_deferred: bool,
 }
@@ -64,7 +64,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         })
     };
     let is_method = own.owner().is_some() || (!source.is_located() && needs_impl());
-    let mut output = Output { changes, is_method, ..Output::default() };
+    let mut output = Output { changes, is_method, lints: Lints { forbidden: source.forbidden() }, ..Output::default() };
     let obstacle = match source.rewriter(own).filter(|_| own.kind != Kind::Function && !marked.is_empty()) {
         Some(name) => Some(format!(
             "the attribute `{name}`, which may rewrite this item after its proof; put it above `#[amortised]`"
@@ -74,15 +74,12 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     if let Some(problem) = obstacle {
         return Output { beside: unsupported(own.ident(), problem).into_compile_error(), ..output };
     }
-    let Some(&solver) = Solver::ALL.first() else {
-        return Output { beside: Error::new(Span::call_site(), NO_SOLVER).into_compile_error(), ..output };
-    };
 
     let types = Types::new(&source, &arenas, &work.summaries);
     let program = Program::new(&types);
     let request = Request {
         program: &program,
-        solver,
+        solver: Solver::ALL[0],
         identity: work.identity,
         inferred: &INFERRED,
         explain: report::explanation,
@@ -129,9 +126,11 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         let marks = if own.kind == Kind::Function { Vec::new() } else { source.marks(own) };
         output.beside = compile_errors(&[unit::mistakes(&marks), errors.certain].concat());
         output.beside.extend(errors.deferred.as_deref().map(witness::unless_rustc_objects));
-        output.beside.extend((is_sound && !marked.is_empty()).then(|| witness::witnesses(&types, &analysis)));
+        output
+            .beside
+            .extend((is_sound && !marked.is_empty()).then(|| witness::witnesses(&types, &analysis, &output.lints)));
         output.beside.extend((own.kind == Kind::Module && marked.is_empty()).then(|| witness::no_mark(own)));
-        output.beside.extend(summaries(work, &analysis));
+        output.beside.extend(summaries(work, &analysis, &output.lints));
     }
     #[cfg(feature = "instrument")]
     if is_sound {
@@ -160,13 +159,13 @@ fn doc(text: &str) -> syn::Attribute {
     }
 }
 
-fn summaries(work: &Work, analysis: &Analysis) -> TokenStream {
+fn summaries(work: &Work, analysis: &Analysis, lints: &Lints) -> TokenStream {
     let mut macros = TokenStream::new();
     for (index, verdict) in analysis.verdicts.iter().enumerate() {
         if let (Syntax::Item(Item::Fn(function)), Some(summary)) = (verdict.goal.def.syntax(), &verdict.summary) {
             let conditions = function.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg")).collect_vec();
             let identity = work.identity.wrapping_add(index as u64);
-            macros.extend(relay::publish(&function.sig.ident, &function.vis, &conditions, identity, summary));
+            macros.extend(relay::publish(&function.sig.ident, &function.vis, &conditions, identity, summary, lints));
         }
     }
     macros

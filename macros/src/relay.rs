@@ -4,6 +4,7 @@
 //! the function's summary. A caller expands to `callee! { the rest of the work }`, and that macro hands both on to
 //! `resume!`.
 
+use crate::lints::Lints;
 use amortised_analysis::source::{Position, unsupported};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -173,7 +174,10 @@ pub fn publish(
     conditions: &[&Attribute],
     identity: u64,
     summary: &str,
+    lints: &Lints,
 ) -> TokenStream {
+    let on_macro = lints.allow("unused_macros non_local_definitions");
+    let on_import = lints.allow("unused_imports unreachable_pub clippy::redundant_pub_crate clippy::useless_attribute");
     let hidden = format_ident!("__amortised_{}_{:x}", function, identity, span = Span::call_site());
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
     let (mut function, summary) = (macro_name(function), string(summary));
@@ -181,7 +185,7 @@ pub fn publish(
     quote! {
         #(#conditions)*
         #[doc(hidden)]
-        #[allow(unused_macros, non_local_definitions)]
+        #on_macro
         #export
         macro_rules! #hidden {
             (ours) => { ::amortised::__private::Ours };
@@ -189,7 +193,7 @@ pub fn publish(
         }
         #(#conditions)*
         #[doc(hidden)]
-        #[allow(unused_imports, unreachable_pub, clippy::redundant_pub_crate, clippy::useless_attribute)]
+        #on_import
         #visibility use #hidden as #function;
     }
 }

@@ -1,5 +1,6 @@
 //! The annotated item: a function or a method, an inline module, an impl, or a type.
 
+use crate::lints::Lints;
 use amortised_analysis::collections::{CollectVec, Map, PushAll};
 use amortised_analysis::source::walk::NodeMut;
 use amortised_analysis::source::{Arguments, address, is_attribute, unsupported};
@@ -60,8 +61,8 @@ pub struct Change {
 
 /// Removes the marks of the functions whose bodies have these addresses. Any other function keeps its mark, and
 /// expands on its own. Returns an error for each mark that is on something that is not analysed.
-pub fn unmark(item: &mut Item, changes: &Map<usize, Change>) -> Vec<syn::Error> {
-    let mut unmarker = Unmarker { changes, stray: Vec::new() };
+pub fn unmark(item: &mut Item, changes: &Map<usize, Change>, lints: &Lints) -> Vec<syn::Error> {
+    let mut unmarker = Unmarker { changes, lints, stray: Vec::new() };
     if let Item::Mod(module) = item {
         take_marks(&mut module.attrs);
         NodeMut::Item(item).parts(&mut |part| unmarker.visit(part));
@@ -81,6 +82,7 @@ fn take_marks(attributes: &mut Vec<Attribute>) -> Vec<Attribute> {
 
 struct Unmarker<'a> {
     changes: &'a Map<usize, Change>,
+    lints: &'a Lints,
     stray: Vec<syn::Error>,
 }
 
@@ -97,9 +99,10 @@ fn without(meta: &Meta, marks: &[String]) -> Option<Meta> {
 }
 
 /// In an instrumented build, a marked type can be looked into from the whole crate, so that audits can measure it.
-fn open<'v>(attributes: &mut Vec<Attribute>, parts: impl IntoIterator<Item = &'v mut Visibility>) {
+fn open<'v>(lints: &Lints, attributes: &mut Vec<Attribute>, parts: impl IntoIterator<Item = &'v mut Visibility>) {
     if !take_marks(attributes).is_empty() && crate::prove::INSTRUMENT {
-        attributes.push(parse_quote!(#[allow(private_interfaces, private_bounds, clippy::redundant_pub_crate)]));
+        let allowed = lints.allow("private_interfaces private_bounds clippy::redundant_pub_crate");
+        attributes.extend(syn::parse::Parser::parse2(Attribute::parse_outer, allowed).unwrap_or_default());
         parts
             .into_iter()
             .filter(|part| !matches!(part, Visibility::Public(_)))
@@ -132,9 +135,9 @@ impl Unmarker<'_> {
             }
             NodeMut::Item(Item::Impl(owner)) => _ = take_marks(&mut owner.attrs),
             NodeMut::Item(Item::Struct(syn::ItemStruct { attrs, vis, fields, .. })) => {
-                open(attrs, fields.iter_mut().map(|field| &mut field.vis).chain([vis]))
+                open(self.lints, attrs, fields.iter_mut().map(|field| &mut field.vis).chain([vis]))
             }
-            NodeMut::Item(Item::Enum(syn::ItemEnum { attrs, vis, .. })) => open(attrs, [vis]),
+            NodeMut::Item(Item::Enum(syn::ItemEnum { attrs, vis, .. })) => open(self.lints, attrs, [vis]),
             NodeMut::Attributes(attributes) => {
                 let problem = "`#[amortised]` here; it marks functions and methods that have a body";
                 self.stray.push_all(take_marks(attributes).iter().map(|mark| unsupported(mark, problem)));

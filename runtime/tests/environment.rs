@@ -184,3 +184,47 @@ fn a_page_without_audits_still_plots_the_cost() {
 fn a_page_without_calls_says_so() {
     assert!(written("", "empty.html", || drop(measure(|| ()))).contains("no annotated function was called"));
 }
+
+#[test]
+fn each_process_can_have_a_file_of_its_own() {
+    let folder = scratch("processes");
+    fs::create_dir_all(&folder).unwrap();
+    let scenario = || {
+        descents(1, 1);
+        eprint!("{}", process::id());
+    };
+    let (_, id) = run("", folder.join("%p.json"), scenario);
+    let (_, again) = run("", folder.join(format!("{id}.json")), scenario);
+    assert!(again.contains(&format!("{id}.json; with `%p` in AMORTISED_REPORT")), "{again}");
+    fs::remove_dir_all(folder).unwrap();
+}
+
+#[test]
+fn names_are_unique_and_lose_the_path_that_they_share() {
+    static FUNCTIONS: [Function; 3] = [
+        Function::new(linear("app::heap::pop")),
+        Function::new(linear("app::heap::pop")),
+        Function::new(linear("app::heaps::pop")),
+    ];
+    let (_, table) = run("", "-", || FUNCTIONS.iter().for_each(|function| reading(function, &spine(3), || ())));
+    let names = Vec::from_iter(table.lines().skip(1).take(3).filter_map(|line| line.split(' ').next()));
+    assert_eq!(names, ["heap::pop", "heap::pop#2", "heaps::pop"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn exit_does_not_wait_for_the_lock_on_stderr() {
+    let (status, table) = run("", "-", || {
+        descents(1, 1);
+        let (locked, is_locked) = mpsc::channel();
+        thread::spawn(move || {
+            let _lock = std::io::stderr().lock();
+            locked.send(()).unwrap();
+            // A report that waits for the lock comes too late.
+            thread::sleep(std::time::Duration::from_secs(20));
+            process::abort();
+        });
+        is_locked.recv().unwrap();
+    });
+    assert!(status == Some(0) && table.contains("descend"), "{table}");
+}

@@ -1,6 +1,7 @@
 //! What the tests and the benchmark share.
 
-pub mod driver;
+pub use amortised_analysis::driver;
+
 pub mod scale;
 pub mod soundness;
 pub mod user;

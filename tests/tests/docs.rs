@@ -48,8 +48,11 @@ fn the_readme_is_proved_and_its_fault_is_as_shown() {
 
 #[test]
 fn the_tutorial_can_be_followed() {
-    let tutorial = |edits| user("tutorial", TUTORIAL, edits);
+    let tutorial = |edits: &[_]| user("tutorial", TUTORIAL, edits);
     assert!(!tutorial(&[]).succeed(&["run"]).contains("warning"));
+
+    let large = "for key in 0..300_000 { queue.push(key); heap.push(300_000 - key) }\n    for _ in 0..0 {";
+    tutorial(&[("for _ in 0..1000 {", large)]).succeed(&["run"]);
 
     let output = tutorial(&[(r#"pot = "|self|""#, r#"pot = "log|self|""#)]).fail(&["build"]);
     assert!(output.contains("bound does not hold for `contains`") && output.contains("only a linear one"), "{output}");

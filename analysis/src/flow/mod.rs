@@ -8,7 +8,7 @@ mod build;
 mod callees;
 mod captures;
 mod liveness;
-#[cfg(feature = "printers")]
+#[cfg(feature = "driver")]
 mod print;
 pub mod probes;
 mod tail_calls;

@@ -2,6 +2,7 @@
 //! trees before and after when the runtime asks for an audit.
 
 use super::access::Accessors;
+use super::body::{Place, outer_name};
 use super::fields;
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
@@ -12,12 +13,25 @@ use amortised_analysis::typing::slots::Slot;
 use amortised_analysis::typing::{Head, Ty, Types};
 use amortised_analysis::verdict::balance::Premise;
 use amortised_analysis::verdict::{Bound, Goal};
-use proc_macro2::{Group, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote};
-use syn::{FnArg, Ident, Pat, ReturnType, Signature, Type, parse_quote};
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
+use syn::{FnArg, Ident, Signature, Type};
 
 /// The types from outside that borrow nothing unless an argument does.
-const OWNED: [&str; 3] = ["Vec", "String", "Infallible"];
+const OWNED: [&str; 12] = [
+    "Vec",
+    "VecDeque",
+    "LinkedList",
+    "BinaryHeap",
+    "BTreeMap",
+    "BTreeSet",
+    "HashMap",
+    "HashSet",
+    "String",
+    "Reverse",
+    "Range",
+    "Infallible",
+];
 
 pub struct Audit {
     function: TokenStream,
@@ -26,6 +40,7 @@ pub struct Audit {
     /// For each parameter, whether it is a `&mut` that the body only reborrows, so that it can be measured afterwards.
     reborrowed: Vec<bool>,
     counts_all: bool,
+    pub place: Place,
 }
 
 fn counts(side: &Potential) -> Vec<Count> {
@@ -58,7 +73,7 @@ fn terms((potential, trees, counts): (&Potential, usize, &[Count])) -> TokenStre
 }
 
 /// Whether the result may still borrow an argument, which then cannot be measured.
-fn may_borrow(result: Ty) -> bool {
+pub fn may_borrow(result: Ty) -> bool {
     result.any(&mut |part| match part.head {
         Head::Adt(def) => def.generics().is_some_and(|generics| generics.lifetimes().next().is_some()),
         Head::Foreign(foreign) => foreign.origin != Origin::Std || !OWNED.contains(&foreign.name),
@@ -66,15 +81,16 @@ fn may_borrow(result: Ty) -> bool {
     })
 }
 
-/// The name that a parameter has outside the body's closure.
-fn outer_name(input: &FnArg, index: usize) -> Ident {
-    match input {
-        FnArg::Receiver(receiver) => Ident::new("self", receiver.self_token.span),
-        FnArg::Typed(typed) => match &*typed.pat {
-            Pat::Ident(binder) if binder.by_ref.is_none() && binder.subpat.is_none() => binder.ident.clone(),
-            _ => format_ident!("__argument{index}", span = typed.colon_token.span),
-        },
-    }
+/// Whether a `&mut` parameter has a lifetime that something else can hold on to.
+fn may_stay_lent(signature: &Signature, input: &FnArg) -> bool {
+    let ty = match input {
+        FnArg::Receiver(receiver) => &receiver.ty,
+        FnArg::Typed(typed) => &typed.ty,
+    };
+    let Type::Reference(syn::TypeReference { lifetime: Some(lifetime), .. }) = &**ty else { return false };
+    let (text, name) = (quote!(#signature).to_string(), lifetime.to_string());
+    let uses = text.split(|it: char| !(it.is_alphanumeric() || "_'".contains(it))).filter(|word| *word == name).count();
+    name != "'_" && (uses > 2 || !signature.generics.lifetimes().any(|own| own.lifetime == *lifetime))
 }
 
 impl Audit {
@@ -117,9 +133,10 @@ impl Audit {
             (quote!(__call.forgo();), TokenStream::new())
         });
         let lent: Vec<_> = goal.scopes.results.iter().filter_map(|(parameter, _)| *parameter).collect();
+        let stays_lent = |index| goal.def.function().is_some_and(|it| may_stay_lent(it.signature, inputs[index]));
         let visible = lent.is_empty()
             || (!may_borrow(signature.output)
-                && lent.iter().all(|&index| signature.inputs[index].head == Head::Ref(true)));
+                && lent.iter().all(|&index| signature.inputs[index].head == Head::Ref(true) && !stays_lent(index)));
 
         let owner = goal.def.owner().map(|owner| match owner.implementation().map(|it| &*it.self_ty) {
             Some(Type::Path(ty)) => ty.path.segments.last().map(|last| format!("{}::", last.ident)).unwrap_or_default(),
@@ -158,92 +175,25 @@ impl Audit {
             after: visible.then_some(after),
             reborrowed: (0..inputs.len()).map(|index| visible && lent.contains(&index)).collect(),
             counts_all,
+            place: Place::of(goal.def),
         }
     }
 
-    /// The body becomes a closure that takes the parameters, so that `return`, `?` and drops all stay inside it.
-    pub fn wrap(self, signature: &mut Signature, body: &mut syn::Block) {
+    /// The new body, which passes on the parameters and gets the result from `call`.
+    pub fn around(self, signature: &Signature, call: impl FnOnce(Vec<TokenStream>) -> TokenStream) -> TokenStream {
         let names = signature.inputs.iter().enumerate().map(|(index, input)| outer_name(input, index));
-        let arguments: Vec<_> = names
-            .zip(&self.reborrowed)
-            .map(|(name, &lent)| if lent { quote!(&mut *#name) } else { quote!(#name) })
-            .collect();
-        let patterns = take_patterns(signature);
-        let nameable = !signature
-            .output
-            .to_token_stream()
-            .to_string()
-            .split([' ', '<', '('])
-            .any(|word| word == "impl" || word == "!");
-        let output = matches!(signature.output, ReturnType::Type(..) if nameable).then_some(&signature.output);
-        let inner =
-            if signature.receiver().is_some() { rename_self(body.to_token_stream()) } else { body.to_token_stream() };
+        let lend = |(name, &lent): (Ident, &bool)| if lent { quote!(&mut *#name) } else { quote!(#name) };
+        let call = call(names.zip(&self.reborrowed).map(lend).collect());
         let Self { function, before, after, counts_all, .. } = self;
         let announce_all = counts_all.then(|| quote!(::amortised::__private::announce_all();));
-        body.stmts = vec![syn::Stmt::Expr(
-            syn::Expr::Verbatim(quote! {
-                let mut __call = ::amortised::__private::enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
-                #announce_all
-                #before
-                let __result = ::amortised::__private::run((#(#arguments,)*), |(#(#patterns,)*)| #output #inner);
-                #after
-                __call.finish();
-                __result
-            }),
-            None,
-        )];
+        quote! {
+            let mut __call = ::amortised::__private::enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
+            #announce_all
+            #before
+            let __result = #call;
+            #after
+            __call.finish();
+            __result
+        }
     }
-}
-
-/// The body for a signature whose patterns were taken, when an error has left nothing to audit.
-pub fn unaudited(signature: &mut Signature, body: &syn::Block) -> TokenStream {
-    let names: Vec<_> = signature.inputs.iter().enumerate().map(|(index, input)| outer_name(input, index)).collect();
-    let patterns = take_patterns(signature);
-    quote!({ let (#(#patterns,)*) = (#(#names,)*); #body })
-}
-
-/// Gives each parameter a plain name, and returns the patterns that the body's closure binds instead.
-pub fn take_patterns(signature: &mut Signature) -> Vec<TokenStream> {
-    let patterns = signature.inputs.iter_mut().enumerate().map(|(index, input)| {
-        let outer = outer_name(input, index);
-        match input {
-            FnArg::Receiver(receiver) => {
-                let mutability = if receiver.reference.is_none() { receiver.mutability.take() } else { None };
-                let inner = Ident::new("__self", outer.span());
-                quote!(#mutability #inner)
-            }
-            FnArg::Typed(typed) => match std::mem::replace(&mut *typed.pat, parse_quote!(#outer)) {
-                // A name keeps the parameter's place in the order of drops.
-                Pat::Wild(_) => quote!(#outer),
-                pattern => pattern.into_token_stream(),
-            },
-        }
-    });
-    patterns.collect()
-}
-
-/// `self` cannot be bound by a closure, so the body calls it `__self`. A path that starts with `self::` stays.
-fn rename_self(tokens: TokenStream) -> TokenStream {
-    let tokens: Vec<_> = tokens.into_iter().collect();
-    let renamed = tokens.iter().enumerate().map(|(index, token)| match token {
-        TokenTree::Ident(word)
-            if word == "self" && !matches!(tokens.get(index + 1), Some(TokenTree::Punct(p)) if p.as_char() == ':') =>
-        {
-            Ident::new("__self", word.span()).into()
-        }
-        TokenTree::Group(_) if is_import(&tokens[..index]) => token.clone(),
-        TokenTree::Group(group) => {
-            let mut inner = Group::new(group.delimiter(), rename_self(group.stream()));
-            inner.set_span(group.span());
-            inner.into()
-        }
-        token => token.clone(),
-    });
-    renamed.collect::<Vec<TokenTree>>().into_iter().collect()
-}
-
-/// Whether these tokens end inside a `use` declaration, where `self` names a module.
-fn is_import(before: &[TokenTree]) -> bool {
-    let statement = before.iter().rev().take_while(|token| !matches!(token, TokenTree::Punct(p) if p.as_char() == ';'));
-    statement.into_iter().any(|token| matches!(token, TokenTree::Ident(word) if word == "use"))
 }

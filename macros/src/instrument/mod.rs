@@ -2,9 +2,10 @@
 
 mod access;
 mod audit;
+mod body;
 mod fields;
 
-pub use audit::unaudited;
+pub use body::unaudited;
 
 use crate::prove::body;
 use access::Accessors;
@@ -13,7 +14,7 @@ use amortised_analysis::flow::{Program, definition};
 use amortised_analysis::source::macros::{Invocation, Invocations};
 use amortised_analysis::source::walk::NodeMut;
 use amortised_analysis::source::{Def, Home, Kind, Parsed, address};
-use amortised_analysis::typing::slots;
+use amortised_analysis::typing::{Head, Ty, Types, slots};
 use amortised_analysis::verdict::{Analysis, Goal};
 use audit::Audit;
 use proc_macro2::TokenStream;
@@ -36,7 +37,8 @@ enum Counter {
 #[derive(Default)]
 pub struct Plan {
     calls: BTreeMap<usize, Counter>,
-    names: BTreeMap<usize, (Counter, usize)>,
+    /// A function that is named becomes a closure with these parameters.
+    names: BTreeMap<usize, (Counter, Vec<TokenStream>)>,
     rounds: BTreeSet<usize>,
     /// For a clone, the leaves of `__whole`. A call of `size` gives the number itself.
     walks: BTreeMap<usize, Option<TokenStream>>,
@@ -80,6 +82,19 @@ fn unmarked<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, goal: &Goal<
         .collect()
 }
 
+/// A closure takes references of any lifetime, as the function does, only if they are written. It can then return none.
+fn parameters<'a>(types: &Types<'a>, target: Target<'a>, arity: usize) -> Vec<TokenStream> {
+    let Target::Def(def) = target else { return vec![TokenStream::new(); arity] };
+    let signature = types.signature(def);
+    let written = |index| match signature.inputs.get(index).map(|input: &Ty| input.head) {
+        _ if audit::may_borrow(signature.output) => TokenStream::new(),
+        Some(Head::Ref(false)) => quote!(: &_),
+        Some(Head::Ref(true)) => quote!(: &mut _),
+        _ => TokenStream::new(),
+    };
+    (0..arity).map(written).collect()
+}
+
 impl Plan {
     pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>) -> Self {
         let (types, source, mut plan) = (program.types, program.types.source, Self::default());
@@ -117,7 +132,9 @@ impl Plan {
         for (at, probe) in program.probes.placed() {
             match probe {
                 Probe::Call(target) => _ = plan.calls.insert(at, counter(target)),
-                Probe::Name(target, arity) => _ = plan.names.insert(at, (counter(target), arity)),
+                Probe::Name(target, arity) => {
+                    _ = plan.names.insert(at, (counter(target), parameters(types, target, arity)))
+                }
                 Probe::Round => _ = plan.rounds.insert(at),
                 Probe::Walk(ty) => _ = plan.walks.insert(at, ty.map(leaves)),
                 Probe::Free => {}
@@ -130,29 +147,32 @@ impl Plan {
         !self.audits.is_empty()
     }
 
-    /// Probes may lie in the arguments of macros, as the analysis parsed them.
-    pub fn apply(self, item: &mut Item, mut parsed: Parsed) {
-        Prober { macros: BTreeMap::from_iter(parsed.invocations(&self.macros)), plan: self }.visit(NodeMut::Item(item));
+    /// Probes may lie in the arguments of macros, as the analysis parsed them. If the item is a method, this gives another
+    /// to stand beside it.
+    pub fn apply(self, item: &mut Item, mut parsed: Parsed) -> TokenStream {
+        let macros = BTreeMap::from_iter(parsed.invocations(&self.macros));
+        let mut prober = Prober { macros, plan: self, methods: TokenStream::new() };
+        prober.visit(NodeMut::Item(item));
+        prober.methods
     }
 }
 
 struct Prober<'p> {
     plan: Plan,
     macros: BTreeMap<usize, &'p mut Invocation>,
+    /// The new methods of the impl that is being visited.
+    methods: TokenStream,
 }
 
 impl Prober<'_> {
-    fn function(&mut self, attributes: &mut Vec<Attribute>, signature: &mut Signature, body: &mut Block) {
+    fn function(&mut self, attributes: &mut [Attribute], signature: &mut Signature, body: &mut Block) {
         if signature.constness.is_some() || signature.asyncness.is_some() {
             return;
         }
         let (audit, is_helper) = (self.plan.audits.remove(&address(body)), self.plan.helpers.contains(&address(body)));
         self.block(body);
-        if audit.is_some() || is_helper {
-            attributes.push(allowances());
-        }
         match audit {
-            Some(audit) => audit.wrap(signature, body),
+            Some(audit) => self.methods.extend(body::wrap(audit, attributes, signature, body)),
             None if is_helper => body.stmts.insert(0, parse_quote!(let __call = ::amortised::__private::helper();)),
             None => {}
         }
@@ -161,14 +181,8 @@ impl Prober<'_> {
 
 /// Makes a function's body that of a macro call, which gives the instrumented one.
 pub fn defer(function: &mut syn::ItemFn, call: TokenStream) {
-    function.attrs.push(allowances());
-    audit::take_patterns(&mut function.sig);
+    body::take_patterns(&mut function.sig);
     function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(call), None)];
-}
-
-/// The lints that probes would draw.
-fn allowances() -> Attribute {
-    parse_quote!(#[allow(unreachable_patterns, unused_parens, unused_braces, clippy::all, clippy::pedantic, clippy::nursery)])
 }
 
 /// Makes the announcement just after the last code that `expr` runs, and says whether it runs any. Key code
@@ -239,6 +253,11 @@ impl Prober<'_> {
                     self.function(&mut method.attrs, &mut method.sig, body);
                 }
             }
+            NodeMut::Item(Item::Impl(owner)) => {
+                let outer = std::mem::take(&mut self.methods);
+                owner.items.iter_mut().for_each(|member| self.visit(NodeMut::Member(member)));
+                owner.items.push(ImplItem::Verbatim(std::mem::replace(&mut self.methods, outer)));
+            }
             NodeMut::Block(block) => self.block(block),
             NodeMut::Macro(mac) => self.invocation(mac),
             NodeMut::Expr(expr) => self.expr(expr),
@@ -259,16 +278,27 @@ impl Prober<'_> {
         let before = probes(&self.plan);
         invocation.expressions_mut().for_each(|expr| self.expr(expr));
         if probes(&self.plan) != before {
-            mac.tokens = invocation.to_token_stream();
+            let written = std::mem::replace(&mut mac.tokens, invocation.to_token_stream());
+            let is_assertion =
+                mac.path.segments.last().is_some_and(|it| it.ident == "assert" || it.ident == "debug_assert");
+            if is_assertion && syn::parse2::<Expr>(written.clone()).is_ok() {
+                let text = quote!(::core::concat!("assertion failed: ", ::core::stringify!(#written)));
+                // A message that needs no formatting is a `&str`, as the usual one is.
+                mac.tokens.extend(if written.to_string().contains('{') {
+                    quote!(, "{}", #text)
+                } else {
+                    quote!(, #text)
+                });
+            }
         }
     }
 
     fn expr(&mut self, expr: &mut Expr) {
         NodeMut::Expr(expr).parts(&mut |part| self.visit(part));
-        if let Some((callee, count)) = self.plan.names.remove(&address(expr)) {
-            let arguments: Vec<_> = (0..count).map(|index| format_ident!("__{index}")).collect();
+        if let Some((callee, parameters)) = self.plan.names.remove(&address(expr)) {
+            let arguments: Vec<_> = (0..parameters.len()).map(|index| format_ident!("__{index}")).collect();
             let call = counted(parse_quote!(#expr(#(#arguments),*)), callee);
-            *expr = parse_quote!(|#(#arguments),*| #call);
+            *expr = parse_quote!(|#(#arguments #parameters),*| #call);
         } else if let Some(callee) = self.plan.calls.remove(&address(expr)) {
             *expr = counted(std::mem::replace(expr, Expr::PLACEHOLDER), callee);
         } else if let Some(leaves) = self.plan.walks.remove(&address(expr)) {

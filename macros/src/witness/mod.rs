@@ -4,6 +4,7 @@
 
 mod claims;
 
+use crate::lints::Lints;
 use amortised_analysis::collections::{CollectVec, Map, PushAll, sorted_by};
 use amortised_analysis::source::{Def, Home, Kind, Source, Syntax, address};
 use amortised_analysis::typing::Types;
@@ -15,9 +16,30 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 use syn::{Generics, parse_quote};
 
+const LINTS: &str = "unused non_snake_case non_upper_case_globals deprecated private_bounds unused_qualifications \
+                     unused_results single_use_lifetimes unused_lifetimes unexpected_cfgs clippy::all clippy::pedantic \
+                     clippy::nursery clippy::restriction";
+
 /// Generated names that errors underline at the user's own tokens.
 fn at(tokens: &dyn ToTokens) -> Span {
     Span::call_site().located_at(tokens.span())
+}
+
+/// Most lints pass over what a macro has written, and so over the user's tokens once they look like that.
+fn as_generated(tokens: TokenStream) -> TokenStream {
+    let respan = |mut token: TokenTree| {
+        let span = at(&token);
+        match &token {
+            TokenTree::Group(group) => {
+                token = proc_macro2::Group::new(group.delimiter(), as_generated(group.stream())).into()
+            }
+            TokenTree::Ident(word) if word == "$crate" => return token,
+            _ => {}
+        }
+        token.set_span(span);
+        token
+    };
+    tokens.into_iter().map(respan).collect()
 }
 
 /// An error for code that should not compile at all. It comes only after rustc has found none of its own, so
@@ -113,7 +135,7 @@ fn of_configuration(source: &Source) -> TokenStream {
     quote!(#module #(#conditions)*)
 }
 
-pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream {
+pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>, lints: &Lints) -> TokenStream {
     let (source, all) = (types.source, types.claims.all());
     let assumed = analysis.verdicts.iter().map(|verdict| &verdict.goal).filter(|goal| goal.arguments.assume);
     let opaque = assumed
@@ -199,9 +221,10 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>) -> TokenStream 
     checks.push_all(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
     let configuration = of_configuration(source);
     let checks = (!checks.is_empty()).then(|| quote!(fn __witnesses() { #(#checks)* }));
+    let is_quiet = LINTS.split_whitespace().all(|lint| lints.can_allow(lint));
+    let (allowed, checks) = (lints.allow(LINTS), if is_quiet { checks } else { checks.map(as_generated) });
     quote! {
-        #[allow(unused, non_snake_case, non_upper_case_globals, deprecated, private_bounds, unused_qualifications, unused_results)]
-        #[allow(single_use_lifetimes, unused_lifetimes, unexpected_cfgs, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+        #allowed
         const _: () = {
             use ::amortised::__private::witness as __w;
             #configuration

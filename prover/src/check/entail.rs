@@ -3,7 +3,7 @@
 use crate::limits;
 use crate::linear::Linear;
 use crate::rational::gcd;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Whether `goal >= 0` for all whole sizes, each at least 1, that make every fact at least 0.
 /// A `true` is certain. Too much work gives `false`.
@@ -33,11 +33,16 @@ pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
         *work += rows.len() * trees.len() + count(tree, 1) * count(tree, -1);
         trees.remove(&tree);
         rows.push(Linear::size(tree).shifted(-1));
-        let mut next: BTreeSet<Linear> = rows.iter().filter(|row| weight(row, tree) == 0).cloned().collect();
+        // Of the rows that differ only in their constants, the least says all.
+        let mut next = BTreeMap::new();
+        let keep = |next: &mut BTreeMap<_, i64>, Linear { terms, constant }| {
+            next.entry(terms).and_modify(|least| *least = constant.min(*least)).or_insert(constant);
+        };
+        rows.iter().filter(|row| weight(row, tree) == 0).for_each(|row| keep(&mut next, row.clone()));
         for lower in rows.iter().filter(|row| weight(row, tree) > 0) {
             for upper in rows.iter().filter(|row| weight(row, tree) < 0) {
                 match combine(lower, -weight(upper, tree), upper, weight(lower, tree)) {
-                    Some(row) if !evident(&row) => drop(next.insert(row)),
+                    Some(row) if !evident(&row) => keep(&mut next, row),
                     _ => {}
                 }
             }
@@ -45,7 +50,7 @@ pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
                 return false;
             }
         }
-        rows = next.into_iter().collect();
+        rows = next.into_iter().map(|(terms, constant)| Linear { terms, constant }).collect();
     }
 }
 

@@ -9,6 +9,8 @@ pub struct Configuration {
     pub edition: u16,
     /// Each option that is set, as `name` or `name="value"`.
     pub options: Vec<String>,
+    /// The lints that the command line forbids.
+    pub forbidden: Vec<String>,
 }
 
 /// Each file is read once, since none changes while rustc runs.
@@ -83,8 +85,9 @@ impl Files {
         options.push_all(flags.iter().filter(|flag| flag.1).map(|flag| flag.0.to_owned()));
         let edition = values("--edition").first().and_then(|year| year.parse().ok()).unwrap_or(2015);
         let root = arguments.iter().skip(1).find(|argument| argument.ends_with(".rs") && Path::new(argument).is_file());
+        let forbidden = values("-F").into_iter().chain(values("--forbid")).map(|it| it.replace('-', "_")).collect_vec();
         Self {
-            configuration: Configuration { edition, options },
+            configuration: Configuration { edition, options, forbidden },
             root: root.map(PathBuf::from),
             read: Mutex::default(),
         }
@@ -92,18 +95,25 @@ impl Files {
 
     /// A crate of these texts, the first of which is its root. Other paths are read from the disk.
     pub fn of_texts(texts: &[(&str, &str)]) -> Self {
+        let files = Self {
+            configuration: Configuration {
+                edition: 2024,
+                options: [host_options(), vec!["debug_assertions".to_owned()]].concat(),
+                forbidden: Vec::new(),
+            },
+            root: texts.first().map(|root| root.0.into()),
+            read: Mutex::default(),
+        };
+        files.with_texts(texts)
+    }
+
+    /// The same crate, with these texts in place of what its files hold.
+    pub fn with_texts(self, texts: &[(&str, &str)]) -> Self {
         let mut read = Map::default();
         for &(path, text) in texts.iter() {
             read.insert(path.into(), Some(Arc::new(File::new(path.into(), text))));
         }
-        Self {
-            configuration: Configuration {
-                edition: 2024,
-                options: [host_options(), vec!["debug_assertions".to_owned()]].concat(),
-            },
-            root: texts.first().map(|root| root.0.into()),
-            read: Mutex::new(read),
-        }
+        Self { read: Mutex::new(read), ..self }
     }
 
     pub(super) fn read(&self, path: &Path) -> Option<Arc<File>> {

@@ -167,6 +167,27 @@ impl<'a> Source<'a> {
         source
     }
 
+    /// A whole crate, in which no item is being expanded.
+    pub fn of_crate(parsed: &'a Parsed, storage: &'a Storage<'a>, files: &'a Files) -> Option<Self> {
+        let source = Self::new(parsed, storage, files, Syntax::None, None);
+        let root = source.open(files.root.as_ref()?)?;
+        source.root.set(root);
+        source.own.set(root);
+        Some(source)
+    }
+
+    /// The lints that may be forbidden at the annotated item.
+    pub fn forbidden(&self) -> Vec<String> {
+        let root = self.files.root.as_ref().filter(|_| !self.is_located()).and_then(|root| self.open(root));
+        let modules = self.own().ancestors().filter_map(|def| self.file_of(def));
+        let mut lints = self.files.configuration.forbidden.clone();
+        for (file, _) in modules.chain(root).chain([self.root()]).filter_map(|def| def.0.text) {
+            lints.extend_from_slice(file.forbidden());
+        }
+        lints.extend(if self.is_located() { Vec::new() } else { outline::forbidden(self.own().text()) });
+        lints
+    }
+
     /// The item that carries the attribute.
     pub fn own(&self) -> Def<'a> {
         self.own.get()

@@ -41,6 +41,7 @@ pub struct File {
     pub root: Stub,
     /// Where each line starts.
     lines: OnceLock<Vec<usize>>,
+    forbidden: OnceLock<Vec<String>>,
 }
 
 pub struct Stub {
@@ -54,6 +55,13 @@ pub struct Stub {
     pub header: Range<usize>,
     pub members: Vec<Stub>,
     pub vocabulary: Vocabulary,
+}
+
+/// The lints that a text may forbid somewhere.
+pub fn forbidden(text: &str) -> Vec<String> {
+    let lists =
+        text.split("forbid").skip(1).filter_map(|after| after.trim_start().strip_prefix('(')?.split(')').next());
+    lists.flat_map(|list| list.split(',')).map(|lint| lint.split_whitespace().collect()).collect_vec()
 }
 
 impl File {
@@ -73,7 +81,11 @@ impl File {
             members,
             vocabulary: Vocabulary::default(),
         };
-        Self { path, text, root, lines: OnceLock::new() }
+        Self { path, text, root, lines: OnceLock::new(), forbidden: OnceLock::new() }
+    }
+
+    pub fn forbidden(&self) -> &[String] {
+        self.forbidden.get_or_init(|| forbidden(&self.text))
     }
 
     /// The offset of a position whose line and column count from 1.

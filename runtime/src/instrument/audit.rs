@@ -1,7 +1,6 @@
 //! An audit measures the trees before and after one call, and compares its cost with the bound.
 
 use super::bound::{Bound, potential};
-use super::lane::Lane;
 use super::report::Figure;
 use super::tally::Tally;
 use crate::shape::Measure;
@@ -26,15 +25,8 @@ struct Before {
 
 impl Audit {
     #[cold]
-    pub fn start(lane: &Lane) -> Box<Self> {
-        Box::new(Self {
-            max_nodes: lane.max_nodes(),
-            visited: 0,
-            gave_up: false,
-            before: None,
-            result: None,
-            flaw: None,
-        })
+    pub fn start(max_nodes: usize) -> Box<Self> {
+        Box::new(Self { max_nodes, visited: 0, gave_up: false, before: None, result: None, flaw: None })
     }
 
     /// Whether a tree was too large to measure.

@@ -36,7 +36,7 @@ pub fn enter(function: &'static Function) -> Call {
         return Call(None);
     }
     lane.set_active(true);
-    let audit = lane.can_audit().then(|| Audit::start(lane));
+    let audit = lane.can_audit().then(|| Audit::start(lane.max_nodes()));
     Call(Some(Record { function, lane, scope: Scope::of_call(announced), outermost, audit }))
 }
 

@@ -1,20 +1,26 @@
 //! Writes the report that `AMORTISED_REPORT` asks for, when `main` returns or `process::exit` is called.
 
+use super::bound::Bound;
+use super::history::History;
 use super::report::{Run, html::Page, json::Json};
 use super::settings::{self, Destination};
-use super::{registry, warn};
+use super::{say, warn};
 use std::fmt::{Display, Write as _};
-use std::io::{self, Write as _};
+use std::io;
 use std::path::Path;
-use std::sync::Once;
+use std::sync::OnceLock;
 use std::{fs, panic};
 
-pub fn arrange_report() {
-    static ARRANGED: Once = Once::new();
-    ARRANGED.call_once(|| {
+type Histories = fn() -> Vec<(&'static Bound, History)>;
+
+static HISTORIES: OnceLock<Histories> = OnceLock::new();
+
+pub(super) fn arrange_report(histories: Histories) {
+    HISTORIES.get_or_init(|| {
         if settings::destination().is_some() && !at_exit(report) {
             warn("cannot report at exit: no exit handler could be registered");
         }
+        histories
     });
 }
 
@@ -36,9 +42,9 @@ fn at_exit(_: extern "C" fn()) -> bool {
 extern "C" fn report() {
     // A panic that left this function would abort, and so change the exit status.
     let _ = panic::catch_unwind(|| {
-        let run = Run::new(registry::histories());
+        let run = Run::new(HISTORIES.get().map(|histories| histories()).unwrap_or_default());
         match settings::destination() {
-            Some(Destination::Stderr) => drop(writeln!(io::stderr(), "{}", run.table())),
+            Some(Destination::Stderr) => say(run.table()),
             Some(Destination::Json(file)) => save(file, Json(&run)),
             Some(Destination::Html(file)) => save(file, Page(&run)),
             None => {}
@@ -47,8 +53,12 @@ extern "C" fn report() {
 }
 
 fn save(file: &Path, report: impl Display) {
-    let mut text = String::new();
-    if let Err(cause) = write!(text, "{report}").map_err(io::Error::other).and_then(|()| fs::write(file, text)) {
-        warn(format_args!("cannot write the report to {}: {cause}", file.display()));
+    let (mut text, is_there, name) = (String::new(), fs::metadata(file).is_ok_and(|it| it.len() > 0), file.display());
+    match write!(text, "{report}").map_err(io::Error::other).and_then(|()| fs::write(file, text)) {
+        Ok(()) if is_there => {
+            warn(format_args!("replaced {name}; with `%p` in AMORTISED_REPORT, each process writes a file of its own"));
+        }
+        Ok(()) => {}
+        Err(cause) => warn(format_args!("cannot write the report to {name}: {cause}")),
     }
 }

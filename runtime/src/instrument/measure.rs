@@ -2,7 +2,7 @@
 
 use super::exit;
 use super::meter::{self, Scope};
-use super::registry::Function;
+use super::registry::{self, Function};
 use super::report::{Report, Row};
 use super::tally::Tally;
 use std::cell::RefCell;
@@ -50,12 +50,12 @@ struct Open {
 
 impl Open {
     fn new() -> Self {
-        exit::arrange_report();
+        exit::arrange_report(registry::histories);
         Self { scope: Scope::of_measure(), outer: TALLIES.with(|tallies| tallies.take()) }
     }
 
     fn report(self) -> Report {
-        let row = |&(function, tally): &(&'static Function, Tally)| Row { bound: &function.bound, tally };
+        let row = |&(function, tally): &(&'static Function, Tally)| Row::new(&function.bound, tally);
         let rows = TALLIES.with(|tallies| tallies.borrow().iter().flatten().map(row).collect());
         Report::new(meter::reading().cost(true), rows)
     }

@@ -22,9 +22,17 @@ mod tally;
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Unlike `eprintln!`, does not panic when stderr is closed.
+/// Unlike `eprintln!`, does not panic when stderr is closed, and does not wait for a thread that holds its lock.
+fn say(message: impl std::fmt::Display) {
+    #[cfg(unix)]
+    let unlocked = std::os::fd::AsFd::as_fd(&io::stderr()).try_clone_to_owned().map(std::fs::File::from);
+    #[cfg(not(unix))]
+    let unlocked = io::Result::Ok(io::stderr());
+    let _ = unlocked.and_then(|mut stderr| stderr.write_all(format!("{message}\n").as_bytes()));
+}
+
 fn warn(message: impl std::fmt::Display) {
-    let _ = writeln!(io::stderr(), "warning: amortised: {message}");
+    say(format_args!("warning: amortised: {message}"));
 }
 
 /// Statistics stay usable after a panic, so poison is ignored.

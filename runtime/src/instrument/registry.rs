@@ -85,7 +85,7 @@ pub(super) fn call_ended() {
 
 #[inline(never)]
 fn lease(function: &'static Function) -> &'static Lane {
-    exit::arrange_report();
+    exit::arrange_report(histories);
     let _ = LEASE_END.try_with(|_| ());
     let lane = {
         let mut registry = lock(&REGISTRY);

@@ -1,10 +1,10 @@
 //! The settings that come from the environment. Each is read once, and an empty value is the same as none.
 
 use super::warn;
-use std::env;
 use std::ffi::OsString;
 use std::path::{self, PathBuf};
 use std::sync::LazyLock;
+use std::{env, process};
 
 /// Which calls get an audit.
 #[derive(Clone, Copy)]
@@ -40,8 +40,9 @@ pub fn destination() -> Option<&'static Destination> {
         if value == "-" {
             return Some(Destination::Stderr);
         }
+        let named = value.to_str().map_or(value.clone(), |text| text.replace("%p", &process::id().to_string()).into());
         // The program may change its directory before it ends.
-        let file = path::absolute(&value).unwrap_or_else(|_| PathBuf::from(&value));
+        let file = path::absolute(&named).unwrap_or_else(|_| PathBuf::from(&named));
         match file.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
             Some("json") => Some(Destination::Json(file)),
             Some("html") => Some(Destination::Html(file)),

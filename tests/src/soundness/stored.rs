@@ -153,7 +153,8 @@ fn change_one(keys: &mut [Key], rng: &mut Rng) -> Option<()> {
 
 fn change_keys(function: &mut Function, at: usize, rng: &mut Rng) -> Option<()> {
     match &mut function.body[at] {
-        Expr::If { yes, no, .. } => std::mem::swap(yes, no),
+        // Later tests of a key with more tags may rely on this one.
+        Expr::If { yes, no, .. } if (*yes | *no).count_ones() == 2 => std::mem::swap(yes, no),
         Expr::Jump { keys, .. } | Expr::Return { keys, .. } => change_one(keys, rng)?,
         Expr::Let { step, .. } => match step {
             Step::Node { key, .. } => change_key(key, rng)?,

@@ -13,7 +13,8 @@ use std::mem::discriminant;
 #[test]
 fn no_run_breaks_a_proved_bound() {
     let mut tally = Tally::default();
-    (0..300).for_each(|seed| tally.trial(seed, SOLVER));
+    // The size facts of the last seed need many eliminations.
+    (0..300).chain([17_876]).for_each(|seed| tally.trial(seed, SOLVER));
     assert!(tally.defects.is_empty(), "{}", tally.defects.join("\n"));
     assert!(tally.provable > 200 && tally.logarithmic > 50 && tally.unproved > 100, "{tally}");
     assert!(tally.complete * 10 > tally.inputs * 9, "{tally}");

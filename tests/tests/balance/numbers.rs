@@ -55,6 +55,10 @@ twins! {
     a_rival_on_ranges: cut_if("(0..1).contains(&5)", "$"),
         "trait Own { fn contains(self, it: &i32) -> bool; }
         impl Own for std::ops::Range<i32> { fn contains(self, _: &i32) -> bool { true } }" => UNKEPT, "";
+    a_discriminant_that_wraps: cut_if("(Small::Last as i32) < 0", "#[repr(i8)] enum Small { First = 1, Last = $ }"),
+        "0x80" => UNKEPT, "0x7F";
+    a_module_named_like_a_type: cut_if("match 0i8 { i8::MIN..=5 => false, _ => true }", "$"),
+        "mod i8 { pub const MIN: i8 = 1; }" => UNKEPT, "";
     a_literal_that_wraps: cut_if("let it: i8 = $; it < 0", ""), "0x80" => UNKEPT, "0x7F";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";

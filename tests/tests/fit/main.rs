@@ -3,7 +3,9 @@
 mod anywhere;
 mod lints;
 mod output;
+mod shipping;
 mod sources;
+mod unchanged;
 
 use amortised_tests::user::{Crate, checkout, dependency};
 

@@ -25,6 +25,7 @@ fn copy_of_workspace(name: &str) -> PathBuf {
         "analysis",
         "macros",
         "runtime",
+        "cargo",
         "tests",
         "examples",
         "generator",
@@ -100,5 +101,7 @@ fn a_callee_in_another_crate() {
 fn without_a_solver_the_error_says_what_to_enable() {
     let user = Crate::new("no-solver", "2024", &by_path("").replace("[\"\"]", "[]"));
     user.write("src/lib.rs", SPLAY);
-    assert!(user.fail(&["check"]).contains("enable its feature `z3`, which needs libz3, or `simplex`"));
+    assert!(
+        user.fail(&["check"]).contains("enable its feature `z3`, which needs libz3, or `simplex`, or else `unchecked`")
+    );
 }

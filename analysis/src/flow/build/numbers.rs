@@ -31,11 +31,13 @@ fn fit((least, most): (i128, i128), is_cast: bool) -> Operator {
     Operator::Fit { least: least.max(i64::MIN.into()) as i64, most, is_cast }
 }
 
-/// The number of each variant, if all that are written are literals.
+/// The number of each variant, if all that are written are literals that cannot wrap in any `repr`.
 fn discriminants(variants: &[Def]) -> Option<Vec<i64>> {
     fn literal(expr: &syn::Expr) -> Option<i64> {
         match expr {
-            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => number.base10_parse().ok(),
+            syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => {
+                number.base10_parse::<i8>().ok().map(i64::from)
+            }
             syn::Expr::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => literal(expr)?.checked_neg(),
             _ => None,
         }

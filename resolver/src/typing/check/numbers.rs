@@ -130,7 +130,8 @@ impl<'a> Checker<'_, 'a> {
                 for (method, end) in [("ge", &range.start), (last, &range.end)] {
                     match end.as_deref() {
                         Some(syn::Expr::Lit(end)) => tests.push((method, self.literal(&end.lit, self.site(end)))),
-                        Some(syn::Expr::Path(end)) if is_extreme(&end.path, method, self.resolve(ty)) => {}
+                        Some(syn::Expr::Path(end))
+                            if is_extreme(&end.path, method, self.resolve(ty)) && !self.is_own(&end.path) => {}
                         Some(syn::Expr::Path(end)) if end.qself.is_none() => {
                             tests.push(self.constant(method, &end.path)?)
                         }
@@ -145,6 +146,13 @@ impl<'a> Checker<'_, 'a> {
         }
         let fits = |test: &Test<'a>| self.table.attempt(self.types, test.1.ty, ty, Fit::Exact).is_some();
         tests.iter().all(fits).then_some(PatternKind::Compared(tests))
+    }
+
+    /// Whether the crate defines anything by the path's first name.
+    fn is_own(&self, path: &syn::Path) -> bool {
+        path.segments
+            .first()
+            .is_some_and(|it| self.types.source.named(&name(&it.ident)).iter().any(|def| !def.is_library()))
     }
 
     fn constant(&mut self, method: &'static str, path: &'a syn::Path) -> Option<Test<'a>> {

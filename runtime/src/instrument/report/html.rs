@@ -45,7 +45,7 @@ fn table<'a>(f: &mut Formatter<'_>, rows: impl Iterator<Item = &'a Row>) -> fmt:
 }
 
 fn section(f: &mut Formatter<'_>, index: usize, row: &Row, history: &History) -> fmt::Result {
-    writeln!(f, "<h2 id=\"f{index}\">{}</h2>", Escaped(row.bound.name))?;
+    writeln!(f, "<h2 id=\"f{index}\">{}</h2>", Escaped(&row.name()))?;
     writeln!(f, "<p{}><code>{}</code> ({})</p>", class(row), Escaped(&row.bound.to_string()), Escaped(&row.remarks()))?;
     f.write_str("<div class=\"plots\">\n")?;
     figure(f, "Cost over the run", &Plot::over_run(row.bound, history))?;

@@ -17,11 +17,11 @@ impl Display for Json<'_> {
     }
 }
 
-fn function(f: &mut Formatter<'_>, Row { bound, tally }: &Row, history: &History) -> fmt::Result {
+fn function(f: &mut Formatter<'_>, row @ Row { bound, tally, .. }: &Row, history: &History) -> fmt::Result {
     let cost_model = if bound.counts_calls { "calls" } else { "ticks" };
     f.write_char('{')?;
     for (name, text) in
-        [("name", bound.name), ("pot", bound.pot_text), ("result", bound.result_text), ("cost_model", cost_model)]
+        [("name", &*row.name()), ("pot", bound.pot_text), ("result", bound.result_text), ("cost_model", cost_model)]
     {
         write!(f, "\"{name}\": {}, ", Quoted(text))?;
     }

@@ -20,7 +20,8 @@ pub struct Report {
 
 impl Report {
     pub(super) fn new(cost: f64, mut rows: Vec<Row>) -> Self {
-        rows.sort_by_key(|row| row.bound.name);
+        rows.sort_by_key(Row::order);
+        number(rows.iter_mut());
         Self { cost, rows }
     }
 
@@ -41,15 +42,47 @@ impl fmt::Display for Report {
 pub(super) struct Row {
     pub bound: &'static Bound,
     pub tally: Tally,
+    /// How many of the rows before it have its name.
+    namesakes: usize,
+}
+
+impl Row {
+    pub fn new(bound: &'static Bound, tally: Tally) -> Self {
+        Self { bound, tally, namesakes: 0 }
+    }
+
+    fn order(&self) -> (&'static str, &'static str) {
+        (self.bound.name, self.bound.pot_text)
+    }
+
+    /// No other row of its report has this.
+    pub fn name(&self) -> String {
+        if self.namesakes == 0 {
+            self.bound.name.to_owned()
+        } else {
+            format!("{}#{}", self.bound.name, self.namesakes + 1)
+        }
+    }
+}
+
+/// Two traits' methods, or those of two impls for one generic type, can have one name.
+fn number<'r>(sorted: impl Iterator<Item = &'r mut Row>) {
+    let mut last: Option<Row> = None;
+    for row in sorted {
+        row.namesakes = last.filter(|last| last.bound.name == row.bound.name).map_or(0, |last| last.namesakes + 1);
+        last = Some(*row);
+    }
 }
 
 /// Everything that the process has recorded, by function.
 pub(super) struct Run(Vec<(Row, History)>);
 
 impl Run {
-    pub fn new(mut histories: Vec<(&'static Bound, History)>) -> Self {
-        histories.sort_by_key(|(bound, _)| bound.name);
-        Self(histories.into_iter().map(|(bound, history)| (Row { bound, tally: history.total() }, history)).collect())
+    pub fn new(histories: Vec<(&'static Bound, History)>) -> Self {
+        let mut rows = Vec::from_iter(histories.into_iter().map(|it| (Row::new(it.0, it.1.total()), it.1)));
+        rows.sort_by_key(|it| it.0.order());
+        number(rows.iter_mut().map(|it| &mut it.0));
+        Self(rows)
     }
 
     pub fn table(&self) -> Table {

@@ -11,11 +11,11 @@ pub struct Table(pub Vec<Row>);
 
 impl Row {
     pub(super) fn cells(&self) -> [String; HEADINGS.len()] {
-        let Self { bound, tally } = self;
+        let Self { bound, tally, .. } = self;
         let cell = |prefix, figure: Option<f64>| figure.map_or("-".into(), |x| format!("{prefix}{}", Figure(x)));
         let prefix = if bound.expected { "mean " } else { "" };
         [
-            bound.name.to_owned(),
+            self.name(),
             tally.calls().to_string(),
             Figure(tally.cost.sum).to_string(),
             cell("", tally.cost.worst()),
@@ -47,7 +47,11 @@ impl fmt::Display for Table {
         if self.0.is_empty() {
             return f.write_str(NO_CALLS);
         }
-        let lines: Vec<_> = [HEADINGS.map(String::from)].into_iter().chain(self.0.iter().map(Row::cells)).collect();
+        let mut lines: Vec<_> = [HEADINGS.map(String::from)].into_iter().chain(self.0.iter().map(Row::cells)).collect();
+        let (first, shared) =
+            (self.0[0].bound.name, |prefix: &&str| self.0.iter().all(|it| it.bound.name.starts_with(prefix)));
+        let prefix = first.rmatch_indices("::").map(|(at, _)| &first[..at + 2]).find(shared).unwrap_or_default();
+        lines[1..].iter_mut().for_each(|cells| cells[0].replace_range(..prefix.len(), ""));
         let widths: [usize; HEADINGS.len()] =
             std::array::from_fn(|column| lines.iter().map(|cells| cells[column].chars().count()).max().unwrap_or(0));
         for cells in &lines {
@@ -57,8 +61,8 @@ impl fmt::Display for Table {
             }
             writeln!(f)?;
         }
-        for row in &self.0 {
-            write!(f, "\n{:<1$}  {2} ({3})", row.bound.name, widths[0], row.bound, row.remarks())?;
+        for (row, cells) in self.0.iter().zip(&lines[1..]) {
+            write!(f, "\n{:<1$}  {2} ({3})", cells[0], widths[0], row.bound, row.remarks())?;
         }
         Ok(())
     }

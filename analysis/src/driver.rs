@@ -1,15 +1,16 @@
 //! Runs the analysis on Rust source in this process, as the attribute would.
 
-use amortised_analysis::flow;
-use amortised_analysis::language::{FunctionId, Program};
-use amortised_analysis::potential::Signature;
-use amortised_analysis::prove::Effort;
-use amortised_analysis::report;
-use amortised_analysis::solve::Solver;
-use amortised_analysis::source::files::Files;
-use amortised_analysis::source::{Parsed, Position, Site, Source, Storage, Syntax, is_attribute};
-use amortised_analysis::typing::{Arenas, Types};
-use amortised_analysis::verdict::{Inferred, Request, analyse};
+use crate::flow;
+use crate::language::{FunctionId, Program};
+use crate::potential::Signature;
+use crate::prove::Effort;
+use crate::report;
+use crate::solve::Solver;
+use crate::source::files::Files;
+use crate::source::{Parsed, Position, Site, Source, Storage, Syntax, is_attribute};
+use crate::typing::{Arenas, Types};
+use crate::verdict::balance::Cause;
+use crate::verdict::{Failure, Inferred, Request, analyse};
 use quote::ToTokens;
 use std::time::{Duration, Instant};
 use syn::spanned::Spanned;
@@ -21,6 +22,8 @@ const ROOT: &str = "lib.rs";
 #[derive(Default)]
 pub struct Unit {
     pub name: String,
+    /// The file and the line of its attribute.
+    pub place: (String, usize),
     pub program: Program,
     pub functions: Vec<Function>,
     pub errors: Vec<String>,
@@ -39,6 +42,11 @@ pub struct Function {
     pub bound: Option<String>,
     pub documentation: Option<String>,
     pub explanation: Option<String>,
+    /// The invariant that the bound rests on, in words.
+    pub invariant: Option<String>,
+    /// What keeps it from resting on one, and whether a run shows a keeper to break that.
+    pub obstacle: Option<(String, bool)>,
+    pub is_stated: bool,
     pub effort: Effort,
     summary: Option<String>,
 }
@@ -98,27 +106,40 @@ impl File {
 
     /// A crate of these paths and texts, the first of which is its root.
     pub fn of_crate(texts: &[(&str, &str)], solver: Solver, options: Options) -> Self {
-        let mut waiting = Vec::new();
+        let files = Files::of_texts(if options.unseen { &[] } else { texts });
+        Self::of_files(&files, texts, (solver, options), &mut |_| true).expect("Rust source")
+    }
+
+    /// The annotated items in these texts of a crate. Each is offered to `is_wanted` just before its analysis.
+    pub fn of_files(
+        files: &Files,
+        texts: &[(&str, &str)],
+        (solver, options): (Solver, Options),
+        is_wanted: &mut dyn FnMut(&Position) -> bool,
+    ) -> Result<Self, String> {
+        let (mut waiting, inferred) = (Vec::new(), Inferred::default());
         for (path, text) in texts {
-            annotated(syn::parse_file(text).expect("Rust source").items, path, &mut waiting);
+            let parsed = syn::parse_file(text).map_err(|it| format!("{path}:{}: {it}", it.span().start().line))?;
+            annotated(parsed.items, path, &mut waiting);
         }
-        let (files, inferred) = (Files::of_texts(if options.unseen { &[] } else { texts }), Inferred::default());
         let mut file = Self { units: Vec::new(), searching: Duration::ZERO };
         loop {
             let before = waiting.len();
             waiting.retain(|item| {
-                file.unit(item, (&files, &inferred), (solver, options), false)
-                    .map(|unit| file.units.push(unit))
-                    .is_none()
+                is_wanted(&item.1)
+                    && file
+                        .unit(item, (files, &inferred), (solver, options), false)
+                        .map(|unit| file.units.push(unit))
+                        .is_none()
             });
             if waiting.len() == before {
                 break;
             }
         }
         let stuck: Vec<_> =
-            waiting.iter().filter_map(|item| file.unit(item, (&files, &inferred), (solver, options), true)).collect();
+            waiting.iter().filter_map(|item| file.unit(item, (files, &inferred), (solver, options), true)).collect();
         file.units.extend(stuck);
-        Self { searching: inferred.searching(), ..file }
+        Ok(Self { searching: inferred.searching(), ..file })
     }
 
     /// The marked function of this name, and its unit.
@@ -153,7 +174,8 @@ impl File {
             let identity = (self.units.len() as u64 + 1) << 32;
             let analysis =
                 analyse(&Request { program: &program, solver, identity, inferred, explain: report::explanation });
-            let mut unit = Unit { name: source.own().name.clone(), time: start.elapsed(), ..Unit::default() };
+            let place = (position.file.display().to_string(), position.line);
+            let mut unit = Unit { name: source.own().name.clone(), place, time: start.elapsed(), ..Unit::default() };
             let analysis = match analysis {
                 Ok(analysis) => analysis,
                 Err(callee) => {
@@ -187,7 +209,14 @@ impl File {
             }
             unit.functions.extend(analysis.verdicts.into_iter().map(|verdict| {
                 let (name, bound) = (verdict.goal.def.name.clone(), verdict.bound.as_ref());
+                let doubt = match &verdict.failure {
+                    Some(Failure::Doubted(doubt)) => Some(&**doubt),
+                    _ => bound.and_then(|bound| bound.doubt.as_ref()),
+                };
                 Function {
+                    invariant: bound.and_then(|bound| bound.premise.as_ref()).map(report::balance::invariant),
+                    obstacle: doubt.map(|it| (report::balance::obstacle(it), matches!(it.cause, Cause::Broken { .. }))),
+                    is_stated: verdict.goal.stated.is_some(),
                     id: verdict.goal.id,
                     signature: bound.map(|bound| bound.signature.clone()),
                     bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),
