@@ -114,9 +114,9 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
             return Some(balanced);
         }
         match (inferred, standing.and_then(Result::err)) {
-            (Ok(Some((found, proof))), doubt) => Some(Ok((Found { doubt, ..found }, proof))),
+            (Ok(Some((found, proof))), doubt) => Some(Ok((Found { doubt: doubt.map(|it| *it), ..found }, proof))),
             _ if !is_wanted => None,
-            (_, Some(doubt)) => Some(Err(Failure::Doubted(Box::new(doubt)))),
+            (_, Some(doubt)) => Some(Err(Failure::Doubted(doubt))),
             (Ok(None), _) => Some(Err(no_bound(self.prover, self.program, goal))),
             (Err(halt), _) => Some(Err(halt.into())),
         }
@@ -136,7 +136,7 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
             Err(failure) => failure,
         };
         balanced(&mut self.balance, !is_likely).ok_or_else(|| match (self.balance.standing(goal), failure) {
-            (Some(Err(doubt)), _) if self.balance.recurses(goal) => Failure::Doubted(Box::new(doubt)),
+            (Some(Err(doubt)), _) if self.balance.recurses(goal) => Failure::Doubted(doubt),
             (Some(Ok(())), failure) => {
                 let plain = if let Failure::Unproved { nearest, .. } = failure { nearest } else { None };
                 let nearest = self.balance.infer(goal, &claim.result).map(|found| found.0).or(plain);

@@ -130,7 +130,14 @@ impl Prover<'_> {
                 return Ok(Some(proof));
             }
         }
-        Ok(None)
+        // A route that was left for its unknowns, and not for its paths, is worth one large system.
+        let is_merged = self.route(root) > Route::Modular && self.route(root) != Route::Counting;
+        if family(function).is_none() || !is_merged || self.derivation_by(Route::Exact).prepare(root).is_err() {
+            return Ok(None);
+        }
+        let proof = self.detour(root, Route::Exhaustive, |prover| prover.least_on_route(root, Store::Rank, false))?;
+        proof.iter().for_each(|_| self.take_route(root, Route::Exhaustive));
+        Ok(proof)
     }
 
     fn linear(&mut self, root: FunctionId) -> Outcome<Proof> {
@@ -141,12 +148,14 @@ impl Prover<'_> {
     }
 
     fn least(&mut self, root: FunctionId, store: Store, linear: bool) -> Outcome<Proof> {
-        let work = |prover: &mut Self| {
-            let (template, objectives) = prover.unknown_claim(root, store, linear, false)?;
-            let mut system = prover.system(template, linear, false)?;
-            prover.attempt(&mut system, &objectives)
-        };
+        let work = |prover: &mut Self| prover.least_on_route(root, store, linear);
         if store.counts() { self.detour(root, Route::Counting, work) } else { self.routed(root, work) }
+    }
+
+    fn least_on_route(&mut self, root: FunctionId, store: Store, linear: bool) -> Outcome<Proof> {
+        let (template, objectives) = self.unknown_claim(root, store, linear, false)?;
+        let mut system = self.system(template, linear, false)?;
+        self.attempt(&mut system, &objectives)
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::common::{SOLVER, assert_refused, errors};
 use amortised_tests::driver::File;
 use amortised_tests::scale::{
-    ACCESSORS, LAZY, REDUNDANT, descent, doubling, endless, nested_ticks, rotations, stating,
+    ACCESSORS, LAZY, REDUNDANT, TWO_STEPS, descent, doubling, endless, nested_ticks, rotations, stating,
 };
 
 /// `bound` is inferred and proved when stated, and the false bound `less` is refused.
@@ -31,6 +31,12 @@ fn a_helper_that_changes_only_keys() {
 #[test]
 fn a_redundant_test_in_a_loop() {
     assert_bound(REDUNDANT, r#"pot = "rk(root) + 2.297 log|root|", result = "rk""#, r#"pot = "9 log|root| + 9""#);
+}
+
+/// Its paths are few enough for the exact route, and its unknowns are not.
+#[test]
+fn a_logarithmic_bound_that_merging_would_lose() {
+    assert_bound(TWO_STEPS, r#"pot = "1/2 rk(root) + 3/2 log|root|", result = "1/2 rk""#, r#"pot = "9 log|root| + 9""#);
 }
 
 #[test]

@@ -34,28 +34,23 @@ macro_rules! styles {
 }
 
 macro_rules! set {
-    ($style:path) => {{
-        use $style as style;
-        let (mut set, mut model) = (style::Set::default(), BTreeSet::new());
-        for (operation, key) in script() {
-            assert_eq!(set.contains(&key), model.contains(&key));
-            match operation {
-                0..3 => drop((set.insert(key), model.insert(key))),
-                _ => drop((set.remove(&key), model.remove(&key))),
-            }
-        }
-    }};
+    ($style:path) => {
+        sorted!($style, |set, model, key| drop((set.remove(&key), model.remove(&key))))
+    };
 }
 
 macro_rules! sorted {
-    ($style:path) => {{
+    ($style:path) => {
+        sorted!($style, |set, model, key| assert_eq!(set.pop_first(), model.pop_first()))
+    };
+    ($style:path, |$set:ident, $model:ident, $key:ident| $shrink:expr) => {{
         use $style as style;
-        let (mut set, mut model) = (style::Set::default(), BTreeSet::new());
-        for (operation, key) in script() {
-            assert_eq!(set.contains(&key), model.contains(&key));
+        let (mut $set, mut $model) = (style::Set::default(), BTreeSet::new());
+        for (operation, $key) in script() {
+            assert_eq!($set.contains(&$key), $model.contains(&$key));
             match operation {
-                0..3 => drop((set.insert(key), model.insert(key))),
-                _ => assert_eq!(set.pop_first(), model.pop_first()),
+                0..3 => drop(($set.insert($key), $model.insert($key))),
+                _ => $shrink,
             }
         }
     }};

@@ -13,6 +13,7 @@ mod proved {
     fn seven() -> Box<Node> { one(7) }
     fn low(n: &Node) -> bool { n.key < 4 }
     fn sort(n: Box<Node>) -> Result<Box<Node>, Link> { if low(&n) { Ok(n) } else { Err(n.left) } }
+    #[allow(clippy::boxed_local)]
     fn pick(first: bool, n: Box<Node>) -> Link { if first { n.left } else { n.right } }
 
     #[amortised] pub fn is_some(n: Box<Node>) -> Link { pick(n.left.is_some(), n) }

@@ -76,6 +76,7 @@ fn proved(program: &str) {
 }
 
 #[test]
+#[allow(clippy::nonminimal_bool)]
 fn a_macro_fragment_keeps_its_precedence() {
     macro_rules! size_unless {
         ($condition:expr) => {

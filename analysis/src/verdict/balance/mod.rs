@@ -154,8 +154,8 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     /// Whether the goal's structure has an invariant, or else what stands in the way of one that runs suggest.
-    pub fn standing(&mut self, goal: &Goal<'a>) -> Option<Result<(), Doubt>> {
-        self.examine(goal).map(|examined| examined.as_ref().map(|_| ()).map_err(Doubt::clone))
+    pub fn standing(&mut self, goal: &Goal<'a>) -> Option<Result<(), Box<Doubt>>> {
+        self.examine(goal).map(|examined| examined.as_ref().map(|_| ()).map_err(|doubt| Box::new(doubt.clone())))
     }
 
     /// Looks for a call that breaks the claim, among the trees that the keepers make.

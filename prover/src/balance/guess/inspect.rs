@@ -15,10 +15,11 @@ pub enum Flaw {
 }
 
 /// What a payload holds in each field, if that is there and known.
-pub fn contents(payload: &Value, fields: &[Field]) -> Vec<Option<i64>> {
+pub fn contents<'v>(payload: &'v Value, fields: &[Field]) -> Vec<Option<i64>> {
     let mut found: Vec<Option<i64>> = Vec::new();
     for field in fields {
-        let part = |value, &index: &usize| if let &Value::Record(ref parts) = value { parts.get(index) } else { None };
+        let part =
+            |value: &'v Value, &index: &usize| if let Value::Record(parts) = value { parts.get(index) } else { None };
         found.push(match (field.path.iter().try_fold(payload, part), field.is_tag) {
             _ if field.within.is_some_and(|(outer, tag)| found[outer] != Some(tag)) => None,
             (Some(&Value::Number(number)), false) => Some(number),

@@ -38,7 +38,7 @@ impl<'a> Checker<'_, 'a> {
         let method = METHODS.iter().find(|it| **it == (name, arguments) && self.is_integer(receiver))?;
         let is_unsigned = matches!(self.resolve(receiver).referent().head, Head::Scalar(it) if it.starts_with('u'));
         // The methods without an argument belong to signed types.
-        (!(is_unsigned && arguments == 0) && !self.has_rival(name)).then_some(method.0)
+        (!((is_unsigned && arguments == 0) || self.has_rival(name))).then_some(method.0)
     }
 
     /// Whether one of the crate's traits has a method of this name, which may come before the standard one.
