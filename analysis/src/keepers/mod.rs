@@ -55,6 +55,8 @@ impl<'t, 'a> Inside<'t, 'a> {
                 let unseen = suspects.iter().find(|&&def| writers::may_write_unseen(types, guard, def));
                 unseen.map(|def| Exposure::Closure(def.name.clone()))
             });
+        let is_unread = |&def: &Def<'a>| text::may_bring_in_file(types.source, def) && is_compiled(def);
+        let exposure = exposure.or_else(|| items.iter().any(is_unread).then_some(Exposure::Unseen));
         let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
         inside.hidden = inside.writers.iter().copied().filter(|&def| !inside.is_entry(def)).collect_vec();
         for next in 0.. {

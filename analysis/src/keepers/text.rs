@@ -35,6 +35,13 @@ pub fn may_say<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
     source.may_define(def, word) || may_call_local_macro(def)
 }
 
+/// Whether a body or a macro's call may bring in a file, which is then not read.
+pub fn may_bring_in_file<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
+    let is_written = || def.tokens().windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!", _]));
+    ["mod", "include"].iter().any(|word| def.mentions(word)) && is_written()
+        || (!def.mentions("include") && source.may_define(def, "include"))
+}
+
 /// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
 fn is_in_braces(tokens: &[&str], at: usize) -> bool {
     let (is_number, mut depth) = (tokens[at].starts_with(|it: char| it.is_ascii_digit()), 0);
@@ -187,7 +194,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         (!body.iter().any(may_capture)).then_some(())?;
         for at in (0..body.len()).filter(|&at| body[at] == "self") {
             match body[at + 1..] {
-                [".", method, "(", ..] => methods.push(method),
+                [".", method, "(", ..] | [".", method, ":", ":", ..] => methods.push(method),
                 [".", field, ..] if declared.iter().any(|it| it.0 == field) => {}
                 _ => return None,
             }

@@ -201,9 +201,24 @@ fn ratios(solver: &str) {
     ratio("the same with `build-override`", times[2], times[1]);
 }
 
+fn unchecked() {
+    let amortised = dependency(&format!("path = {:?}", checkout().join("runtime")), "unchecked");
+    for (name, dependency, source) in [("unchecked", &*amortised, SPLAY), ("nothing", "", "")] {
+        let user = Crate::alone(name, "2024", dependency);
+        user.write("src/lib.rs", source);
+        let cold = || {
+            user.succeed(&["clean"]);
+            timed(&user, &["build"])
+        };
+        println!("a cold build with {name}: {} ms", milliseconds(best(cold)));
+    }
+}
+
 fn main() {
     let only = std::env::args().nth(1);
-    for (name, part) in [("gallery", gallery as fn()), ("branches", branches), ("balance", balance)] {
+    for (name, part) in
+        [("gallery", gallery as fn()), ("branches", branches), ("balance", balance), ("unchecked", unchecked)]
+    {
         if only.as_deref().is_none_or(|only| only == name) {
             part();
         }

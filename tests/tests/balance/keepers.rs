@@ -107,6 +107,13 @@ twins! {
                 fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(0); Ok(()) } }"),
         ]),
         "\"{self}\"" => "`end`", "\"the end\"";
+    a_file_in_a_body: avl(&[("item", "pub fn cut(set: &mut Set) { $ }")]),
+        "include!(\"cut.rs\")" => "cannot be read", "let include = 1;";
+    a_module_in_a_body: avl(&[("item", "fn around() { #[path = \"cut.rs\"] mod cut $ }")]), ";" => "cannot be read", "{}";
+    a_module_in_a_foreign_macro: avl(&[("item", "other::items! { mod cut $ }")]), ";" => "cannot be read", "{}";
+    a_method_named_like_a_field: avl(&[("method", "fn root<T>(self) -> Self { self }
+            pub fn cut(mut self) -> Self { self.root.as_mut().unwrap().$; self.root::<u8>() }")]),
+        "left = None" => CUTS, "key = 0";
     a_shared_parameter_cannot_write:
         avl(&[("method", "pub fn both(&self, other: $ Self) -> usize { Vec::from_iter(self.root.iter().chain(other.root.iter())).len() }")]),
         "&mut" => "`both` may change the tree", "&";
