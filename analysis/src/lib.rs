@@ -13,6 +13,6 @@ pub mod report;
 pub mod verdict;
 
 pub use amortised_prover::{
-    annotation, balance, check, language, limits, linear, potential, prove, rational, refute, solve,
+    annotation, balance, check, collections, language, limits, linear, potential, prove, rational, refute, solve,
 };
-pub use amortised_resolver::{collections, source, typing};
+pub use amortised_resolver::{source, typing};

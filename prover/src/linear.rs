@@ -2,12 +2,34 @@
 //!
 //! They are the arguments of the paper's logarithms. As a size fact, a form stands for `form >= 0`.
 
+use std::cmp::Ordering;
+
 /// Coefficients are sorted by tree, and none is zero. The limits on annotations and paths keep them far
 /// below overflow.
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Linear {
     pub terms: Vec<(usize, i64)>,
     pub constant: i64,
+}
+
+/// By the terms, and then by the constant. The derived order is the same, and slow when unoptimised.
+impl Ord for Linear {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let (mut own, mut others) = (self.terms.as_slice(), other.terms.as_slice());
+        while let ([a, own_rest @ ..], [b, other_rest @ ..]) = (own, others) {
+            if a.0 != b.0 || a.1 != b.1 {
+                return if a.0 < b.0 || (a.0 == b.0 && a.1 < b.1) { Ordering::Less } else { Ordering::Greater };
+            }
+            (own, others) = (own_rest, other_rest);
+        }
+        if own.len() == others.len() { self.constant.cmp(&other.constant) } else { own.len().cmp(&others.len()) }
+    }
+}
+
+impl PartialOrd for Linear {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Linear {
@@ -59,6 +81,10 @@ impl Linear {
     }
 
     pub fn value(&self, size: impl Fn(usize) -> i64) -> i64 {
-        self.terms.iter().fold(self.constant, |sum, &(tree, factor)| sum + factor * size(tree))
+        let (mut sum, mut terms) = (self.constant, self.terms.as_slice());
+        while let [(tree, factor), rest @ ..] = terms {
+            (sum, terms) = (sum + *factor * size(*tree), rest);
+        }
+        sum
     }
 }

@@ -3,6 +3,7 @@
 //! An annotation gives each basic potential function a coefficient. The paper's rank is split in three:
 //! `rk(t) = rk_left(t) + rk_right(t) + |t|`.
 
+use crate::collections::distinct;
 use crate::linear::Linear;
 use crate::rational::Rational;
 
@@ -125,7 +126,7 @@ impl<C> Signature<C> {
     /// The marks that it counts.
     pub fn marks(&self) -> Vec<Mark> {
         let marks = self.pot.0.iter().chain(&self.result.0).filter_map(|term| term.0.mark());
-        std::collections::BTreeSet::from_iter(marks).into_iter().collect()
+        distinct(marks)
     }
 }
 

@@ -97,6 +97,9 @@ impl Rational {
 
     /// The greatest multiple of `1/parts` that is not above this number.
     pub fn round_down(self, parts: i128) -> Self {
+        if self.is_small() && parts > 0 {
+            return self;
+        }
         Self::checked(
             self.numerator.checked_mul(parts).and_then(|n| n.checked_div_euclid(self.denominator)),
             Some(parts),

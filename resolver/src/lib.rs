@@ -4,8 +4,7 @@
 
 extern crate proc_macro;
 
-pub mod collections;
 pub mod source;
 pub mod typing;
 
-use amortised_prover::{language, limits, rational};
+use amortised_prover::{collections, language, limits, rational};

@@ -13,8 +13,8 @@ mod print;
 pub mod probes;
 mod tail_calls;
 
-use crate::collections::{CollectVec, sorted_by};
-use crate::source::{Def, Map, Refusal, Site};
+use crate::collections::{CollectVec, Map, sorted_by};
+use crate::source::{Def, Refusal, Site};
 use crate::typing::trees::Layout;
 use crate::typing::{Head, Ty, Types};
 use body::{Body, Instance};

@@ -1,7 +1,7 @@
 //! Where an instrumented build must count, by the addresses of the syntax.
 
-use crate::collections::CollectVec;
-use crate::source::{Def, Home, Map, Site, address};
+use crate::collections::{CollectVec, Map};
+use crate::source::{Def, Home, Site, address};
 use crate::typing::Ty;
 use std::cell::RefCell;
 

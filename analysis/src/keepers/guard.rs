@@ -108,7 +108,7 @@ impl<'a> Guard<'a> {
     /// made up.
     pub fn behind_derive(self, types: &Types<'a>, derive: &str) -> Option<Vec<Def<'a>>> {
         let (member, is_default) = (types.standard_member(derive, &derive.to_lowercase()), derive == "Default");
-        let mut seen = Vec::from_iter(types.derives(self.def, derive).then(|| self.ty(types)));
+        let mut seen = types.derives(self.def, derive).then(|| self.ty(types)).into_iter().collect_vec();
         let mut written = Vec::new();
         for next in 0..crate::limits::VALUE_PARTS {
             let Some(&ty) = seen.get(next) else { return Some(written) };

@@ -10,7 +10,7 @@ mod writers;
 
 pub use guard::{Exposure, Guard};
 
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::source::{Def, Kind, Source};
 use crate::typing::Types;
 use syn::Visibility;
@@ -139,7 +139,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             }
         }
         let place = |keeper: &Keeper<'a>| self.items.iter().position(|&item| item == keeper.def);
-        keepers.sort_by_key(place);
+        keepers.order_by(place);
         keepers
     }
 }

@@ -129,7 +129,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         let (body, inputs) = (body(&tokens), &self.types.signature(def).inputs);
         let follows = |at: usize, wanted: &[&str]| body[at + 1..].starts_with(wanted);
         // The parameters through which nothing can be changed that anyone will see.
-        let mut harmless = Vec::from_iter((is_own && is_excused()).then(|| "self".to_owned()));
+        let mut harmless = (is_own && is_excused()).then(|| "self".to_owned()).into_iter().collect_vec();
         for (parameter, input) in function.signature.inputs.iter().zip(inputs.iter()) {
             let word = match parameter {
                 FnArg::Receiver(_) => "self".to_owned(),

@@ -1,6 +1,7 @@
 //! Rules out writers and callers by their typed bodies. A body that has no types may be either.
 
 use super::Guard;
+use crate::collections::{CollectVec, PushAll};
 use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
 use crate::typing::slots::{Slot, slots};
@@ -15,13 +16,13 @@ fn any<'a>(
 ) -> bool {
     let has_body = def.function().is_some_and(|it| it.body.is_some()) || def.kind == Kind::Const;
     let Some(body) = has_body.then(|| types.body(def).ok()).flatten() else { return true };
-    let mut pending = Vec::from_iter(body.functions.iter().map(|function| &function.value));
+    let mut pending = body.functions.iter().map(|function| &function.value).collect_vec();
     while let Some(expr) = pending.pop() {
         let (patterns, parts) = expr.parts();
         if test(&body, expr) || patterns.iter().any(|pattern| test_pattern(&body, pattern)) {
             return true;
         }
-        pending.extend(parts);
+        pending.push_all(parts);
     }
     body.functions.iter().flat_map(|function| &function.parameters).any(|pattern| test_pattern(&body, pattern))
 }
@@ -53,8 +54,8 @@ pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool 
 
 fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
     let Some(body) = def.function().and_then(|_| types.body(def).ok()) else { return false };
-    let mut pending = Vec::from_iter(body.functions.iter().skip(1).map(|closure| &closure.value));
-    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.extend(expr.parts().1))).any(|expr| test(&expr.kind))
+    let mut pending = body.functions.iter().skip(1).map(|closure| &closure.value).collect_vec();
+    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(|expr| test(&expr.kind))
 }
 
 /// Whether a closure may reach a field of the guard through a parameter whose type was not worked out.

@@ -6,6 +6,7 @@ use super::store::{Store, is_view};
 use super::trees::{build, unfold};
 use super::value::{Location, Value};
 use super::{Interruption, Lowering};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::{Expr, Form, FunctionId, Key, KeyParameter, Step, Var};
 use crate::limits::{self, Limit};
 use crate::typing::Ty;
@@ -55,15 +56,15 @@ fn loan<'a>(
 
 impl<'a> Received<'a> {
     pub fn tree_vars(&self) -> Vec<Var> {
-        self.trees.iter().map(|tree| tree.0).collect()
+        self.trees.iter().map(|tree| tree.0).collect_vec()
     }
 
     pub fn key_vars(&self) -> Vec<Var> {
-        self.keys.iter().map(|key| key.var).collect()
+        self.keys.iter().map(|key| key.var).collect_vec()
     }
 
     pub fn forms(&self) -> Vec<Form> {
-        self.trees.iter().map(|tree| tree.1).collect()
+        self.trees.iter().map(|tree| tree.1).collect_vec()
     }
 
     pub fn key(&mut self, store: &mut Store<'_, 'a>, name: &str, variants: usize) -> Key {
@@ -80,7 +81,7 @@ impl<'a> Received<'a> {
             &Shape::Tree(_, form) => {
                 let (tree, nonempty) = (store.out.var(name), form.nonempty && !self.is_optional);
                 self.trees.push((tree, Form { nonempty, ..form }));
-                store.out.nodes.extend(nonempty.then_some(tree));
+                store.out.nodes.add_all(nonempty.then_some(tree));
                 Value::Tree(tree)
             }
             &Shape::Data(ty, _, variant, ref fields) => {
@@ -134,7 +135,7 @@ impl<'a> Received<'a> {
             }
             self.is_optional = loan.is_optional;
             let value = self.value(store, &loan.shape, "result")?;
-            finals.extend(loan.target.clone().map(|target| (target, value)));
+            finals.push_all(loan.target.clone().map(|target| (target, value)));
         }
         self.is_optional = false;
         Ok(finals)

@@ -4,6 +4,7 @@ use super::Lowering;
 use super::emit::{Sides, decided};
 use super::store::{Store, is_view};
 use super::value::{State, Value};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Answer, Comparison};
 use crate::flow::{WHOLE_TREES, hashed};
 use crate::language::{EQUAL, Expr, FALSE, GREATER, Key, LESS, Step, TRUE, Tags, UNORDERED};
@@ -172,7 +173,7 @@ fn compare_variants<'a>(
             return Ok(Some(
                 sides
                     .filter_map(|(state, truth)| Some((state?, Value::Data(types.boolean(), truth.into(), Vec::new()))))
-                    .collect(),
+                    .collect_vec(),
             ));
         }
     }
@@ -182,7 +183,7 @@ fn compare_variants<'a>(
         let [is, is_not] = variant(store, &left, ty, wanted)?;
         if let Some(state) = is {
             *store.state = state;
-            ways.extend(compare(store, comparison, [&Value::Data(ty, wanted, Vec::new()), right], ty)?);
+            ways.push_all(compare(store, comparison, [&Value::Data(ty, wanted, Vec::new()), right], ty)?);
         }
         let Some(rest) = is_not else { return Ok(Some(ways)) };
         *store.state = rest;

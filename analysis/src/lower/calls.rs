@@ -5,6 +5,7 @@ use super::evaluate::Evaluator;
 use super::shape::{Loans, Shape};
 use super::value::{State, Value};
 use super::{Interruption, Lowering};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::Instance;
 use crate::flow::definition;
 use crate::language::{FunctionId, Step};
@@ -41,7 +42,7 @@ pub fn inline<'a>(evaluator: &mut Evaluator<'_, 'a>, calls: Calls<'a>, instance:
         let value = state.consume(result);
         (state, value)
     };
-    Ok(ends.into_iter().map(take_result).collect())
+    Ok(ends.into_iter().map(take_result).collect_vec())
 }
 
 pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, instance: Instance<'a>) -> Returns<'a> {
@@ -80,7 +81,7 @@ pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, inst
         calls.iter_mut().for_each(|(_, state)| evaluator.functions.out.emit(state, Step::Count, Some(site)));
         let most = evaluator.steps + limits::INLINED * calls.len();
         let returns = inline(evaluator, calls, instance);
-        evaluator.functions.large.extend((evaluator.steps > most && !is_large).then_some(instance));
+        evaluator.functions.large.push_all((evaluator.steps > most && !is_large).then_some(instance));
         return returns;
     }
     if lends_tree {
@@ -126,7 +127,7 @@ fn call_core<'a>(
     signature: &Signature<'a>,
 ) -> Returns<'a> {
     let (program, mut returns) = (evaluator.program, Vec::new());
-    let shapes: Vec<_> = signature.inputs.iter().map(|&input| Shape::of_type(program, input, Loans::Tracked)).collect();
+    let shapes = signature.inputs.iter().map(|&input| Shape::of_type(program, input, Loans::Tracked)).collect_vec();
     let result = Shape::of_type(program, signature.output, Loans::Frozen);
     for (arguments, mut state) in calls {
         let (store, mut given, mut received) =

@@ -5,6 +5,7 @@ use super::boundary::Flattened;
 use super::shape::{Loans, Shape};
 use super::store::Store;
 use super::value::Value;
+use crate::collections::PushAll;
 use crate::language::Step;
 use crate::typing::Ty;
 use crate::typing::slots::slots;
@@ -53,8 +54,8 @@ fn duplicate<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, mut ty: Ty<'a>) -
         Value::Tree(from) => {
             let to = store.out.var(&store.out.names[from].clone());
             store.out.emit(store.state, Step::Rekey { to, from }, None);
-            store.out.nodes.extend(store.out.is_node(store.state, from).then_some(to));
-            store.state.matched.extend((store.state.parts(from) == Some(None)).then_some((to, None)));
+            store.out.nodes.add_all(store.out.is_node(store.state, from).then_some(to));
+            store.state.matched.push_all((store.state.parts(from) == Some(None)).then_some((to, None)));
             Value::Tree(to)
         }
         _ => {

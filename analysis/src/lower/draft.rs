@@ -1,6 +1,7 @@
 //! One core function under construction: a tree of expressions with a hole for each live state.
 
 use super::value::State;
+use crate::collections::CollectVec;
 use crate::language::lift::Cut;
 use crate::language::{Expr, ExprId, Function};
 
@@ -29,11 +30,10 @@ impl Draft {
     /// The last expression that every way of the group has passed, if all have passed `since`.
     pub fn common_ancestor(&self, group: &[State], since: ExprId) -> Option<ExprId> {
         let line = |state: &State| {
-            Vec::from_iter(std::iter::successors(Some(state.hole), |&at| {
-                (at != since && at != 0).then(|| self.parents[at])
-            }))
+            std::iter::successors(Some(state.hole), |&at| (at != since && at != 0).then(|| self.parents[at]))
+                .collect_vec()
         };
-        let lines: Vec<_> = group.iter().map(line).collect();
+        let lines = group.iter().map(line).collect_vec();
         let is_common =
             |&(depth, at): &(usize, &ExprId)| lines.iter().all(|line| line.iter().nth_back(depth) == Some(at));
         lines[0].iter().rev().enumerate().take_while(is_common).last().map(|(_, &at)| at)

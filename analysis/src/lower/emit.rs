@@ -2,9 +2,9 @@
 
 use super::draft::Draft;
 use super::value::{CellId, Parts, State, Value};
+use crate::collections::{Map, PushAll, Set, SortedMap};
 use crate::language::{self, Expr, ExprId, FALSE, Function, FunctionId, Key, Step, TRUE, Tags, Var, lift, simplify};
 use crate::source::Site;
-use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Default)]
 pub struct Emitter<'a> {
@@ -15,10 +15,10 @@ pub struct Emitter<'a> {
     /// The user's name for each variable of the function that is being lowered, and of its loops.
     pub names: Vec<String>,
     /// The trees that are nodes wherever they are in scope.
-    pub nodes: BTreeSet<Var>,
+    pub nodes: Set<Var>,
     /// For a tree that a block binds, an older one of the same shape.
-    originals: BTreeMap<Var, Var>,
-    drafts: BTreeMap<FunctionId, Draft>,
+    originals: Map<Var, Var>,
+    drafts: SortedMap<FunctionId, Draft>,
     cells: usize,
 }
 
@@ -45,7 +45,7 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn draft(&mut self, function: FunctionId) -> &mut Draft {
-        self.drafts.entry(function).or_default()
+        self.drafts.get_or_default(function)
     }
 
     pub fn new_function(&mut self) -> FunctionId {
@@ -195,7 +195,7 @@ impl<'a> Emitter<'a> {
             };
             function.is_closed().then_some(())?;
             for callee in function.callees().filter(|callee| self.drafts.contains_key(callee)) {
-                own.extend((!own.contains(&callee)).then_some(callee));
+                own.push_all((!own.contains(&callee)).then_some(callee));
             }
             finished.push(function);
             cuts.push(draft.cuts);

@@ -6,6 +6,7 @@ use super::store::Store;
 use super::value::{CellId, State, Value};
 use super::ways::Loops;
 use super::{Functions, Interruption, Lowering, branches, calls, clones, join, loops, trees};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::Program;
 use crate::flow::body::{Body, Callee, Cost, Label, LocalId, Place, Rvalue, Statement, Stop, Switch, Test};
 use crate::language::{Expr, Key, Step};
@@ -45,7 +46,7 @@ impl<'a> Evaluator<'_, 'a> {
 
     pub fn catch(&mut self, label: Label) -> States<'a> {
         let depth = self.frames.len();
-        self.exits.extract_if(.., |exit| (exit.0, exit.1) == (depth, label)).map(|exit| exit.2).collect()
+        self.exits.extract_if(.., |exit| (exit.0, exit.1) == (depth, label)).map(|exit| exit.2).collect_vec()
     }
 
     pub fn run(&mut self, mut states: States<'a>, statements: &[Statement<'a>]) -> Lowering<'a, States<'a>> {
@@ -94,7 +95,7 @@ impl<'a> Evaluator<'_, 'a> {
                     .collect::<Lowering<Vec<_>>>()
                     .map(|all| all.concat());
             }
-            Statement::Exit(label) => self.exits.extend(states.drain(..).map(|state| (depth, *label, state))),
+            Statement::Exit(label) => self.exits.push_all(states.drain(..).map(|state| (depth, *label, state))),
             Statement::Spend(cost, site) => {
                 let step = if let Cost::Tick(amount) = cost { Step::Tick(*amount) } else { Step::Count };
                 states.iter_mut().for_each(|state| self.functions.out.emit(state, step.clone(), Some(*site)));
@@ -137,7 +138,7 @@ impl<'a> Evaluator<'_, 'a> {
     fn block(&mut self, states: States<'a>, label: Label, body: &[Statement<'a>]) -> Lowering<'a, States<'a>> {
         let outer = states[0].branch;
         let ends = self.run(states, body)?;
-        let states: Vec<_> = self.catch(label).into_iter().chain(ends).collect();
+        let states = self.catch(label).into_iter().chain(ends).collect_vec();
         let ways = states.len();
         let states = join::join(self.program, &mut self.functions.out, states, self.site);
         let mut states = Meeting { program: self.program, out: &mut self.functions.out, site: self.site }.join(states);
@@ -152,11 +153,11 @@ impl<'a> Evaluator<'_, 'a> {
         self.site = switch.site;
         for state in states {
             let [then, otherwise] = self.test(state, &switch.test)?;
-            yes.extend(then);
-            no.extend(otherwise);
+            yes.push_all(then);
+            no.push_all(otherwise);
         }
         let mut ends = self.run(yes, &switch.then)?;
-        ends.extend(self.run(no, &switch.otherwise)?);
+        ends.push_all(self.run(no, &switch.otherwise)?);
         Ok(ends)
     }
 
@@ -193,7 +194,7 @@ impl<'a> Evaluator<'_, 'a> {
                 let mut value = Value::Data(
                     ty,
                     *variant,
-                    fields.iter().map(|&local| store.state.consume(CellId { depth, local })).collect(),
+                    fields.iter().map(|&local| store.state.consume(CellId { depth, local })).collect_vec(),
                 );
                 if value.has_loans() && store.hides_loans(ty) {
                     store.release(&mut value, &|_| true)?;
@@ -223,12 +224,12 @@ impl<'a> Evaluator<'_, 'a> {
     ) -> Lowering<'a, States<'a>> {
         let (body, cell) = (self.frames[self.frames.len() - 1].clone(), self.cell(result));
         let (output, site, mut ways) = (&body.locals[result], self.site, Vec::new());
-        let arguments: Vec<_> = arguments.iter().map(|&local| (self.cell(local), body.locals[local].ty)).collect();
+        let arguments = arguments.iter().map(|&local| (self.cell(local), body.locals[local].ty)).collect_vec();
         let mut with_values = || {
             states
                 .drain(..)
-                .map(|mut state| (arguments.iter().map(|it| state.consume(it.0)).collect(), state))
-                .collect::<Vec<_>>()
+                .map(|mut state| (arguments.iter().map(|it| state.consume(it.0)).collect_vec(), state))
+                .collect_vec()
         };
         let is_named = self.frames.len() == 1 && !output.name.is_empty();
         match callee {
@@ -236,7 +237,7 @@ impl<'a> Evaluator<'_, 'a> {
             Callee::Counted(instance) => ways = calls::counted(self, with_values(), instance)?,
             Callee::Pointer => {
                 for call in with_values() {
-                    ways.extend(calls::through_pointer(self, call)?);
+                    ways.push_all(calls::through_pointer(self, call)?);
                     self.site = site;
                 }
             }
@@ -248,7 +249,7 @@ impl<'a> Evaluator<'_, 'a> {
                         (&mut self.store(&mut state), arguments.first().map_or(output.ty, |first| first.1));
                     match callee {
                         Callee::Compare(comparison) => {
-                            ways.extend(branches::compare(store, comparison, [&values[0], &values[1]], first)?)
+                            ways.push_all(branches::compare(store, comparison, [&values[0], &values[1]], first)?)
                         }
                         _ => primitive(store, callee, &values, first).map(|value| ways.push((state, value)))?,
                     }

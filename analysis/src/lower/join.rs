@@ -6,6 +6,7 @@
 use super::emit::Emitter;
 use super::store::Store;
 use super::value::{State, Value};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::Program;
 use crate::language::{Expr, Key, Step};
 use crate::source::Site;
@@ -46,12 +47,15 @@ pub fn join<'a>(
     site: Site<'a>,
 ) -> Vec<State<'a>> {
     for (loosely, by_matches, most) in [(false, false, 1), (true, true, FOR_FLAGS), (true, false, FOR_MATCHES)] {
+        if states.len() <= most {
+            continue;
+        }
         let groups =
             groups(states, most, |a, b| can_join(program, a, b, loosely) && (!by_matches || a.matched == b.matched));
         let joined = |group: Vec<State<'a>>| {
             if group.len() > most { join_group(program, out, group, !loosely, site) } else { group }
         };
-        states = groups.into_iter().flat_map(joined).collect();
+        states = groups.into_iter().flat_map(joined).collect_vec();
     }
     states
 }
@@ -98,7 +102,7 @@ fn join_group<'a>(
             None | Some(Expr::Return { .. } | Expr::Abort { .. }) => ends += 1,
             Some(expr) => {
                 forgets |= matches!(expr, Expr::Let { step: Step::Forget, .. });
-                pending.extend(expr.successors());
+                pending.push_all(expr.successors());
             }
         }
     }
@@ -109,7 +113,7 @@ fn join_group<'a>(
     let (mut joined, mut keys) =
         (common(&group), Differences { given: vec![Vec::new(); group.len()], vars: Vec::new() });
     for (index, cell) in joined.cells.iter_mut().enumerate() {
-        let values: Vec<_> = group.iter().map(|state| &*state.cells[index].value).collect();
+        let values = group.iter().map(|state| &*state.cells[index].value).collect_vec();
         if values.iter().any(|value| !std::ptr::eq(*value, values[0])) {
             cell.value = Rc::new(keys.blend(&mut Store { program, out, state: &mut State::default(), site }, &values));
         }
@@ -141,7 +145,7 @@ impl Differences {
             return values[0].clone();
         }
         if let Some((ty, variant, columns)) = Value::columns(values) {
-            return Value::Data(ty, variant, columns.iter().map(|column| self.blend(store, column)).collect());
+            return Value::Data(ty, variant, columns.iter().map(|column| self.blend(store, column)).collect_vec());
         }
         for (value, given) in values.iter().zip(&mut self.given) {
             given.push(store.key(value).unwrap_or_else(|_| Key::Var(store.out.var(""))));

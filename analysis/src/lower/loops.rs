@@ -11,6 +11,7 @@ use super::shape::Shape;
 use super::store::Store;
 use super::value::{Cell, CellId, Location, State, Value};
 use super::ways::{Caller, Open};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::Loop;
 use crate::language::{Expr, Form, FunctionId, Role, Step, Var};
 use crate::limits::{self, Limit};
@@ -87,12 +88,7 @@ fn after_rounds<'a>(
         });
         if let Some(rows) = rows.collect::<Option<Vec<_>>>() {
             let field = |index: usize| {
-                after_rounds(
-                    store,
-                    &before[index],
-                    &at_head[index],
-                    &rows.iter().map(|row| &row[index]).collect::<Vec<_>>(),
-                )
+                after_rounds(store, &before[index], &at_head[index], &rows.iter().map(|row| &row[index]).collect_vec())
             };
             return Some(Value::Data(*ty, *variant, (0..before.len()).map(field).collect::<Option<_>>()?));
         }
@@ -106,7 +102,7 @@ fn after_rounds<'a>(
 impl<'a> Head<'a> {
     fn start_over(&mut self, evaluator: &mut Evaluator<'_, 'a>) -> Lowering<'a, ()> {
         self.entry.sweep();
-        let cells: Vec<_> = self.entry.cells.iter().filter(|cell| !self.lent.contains(&cell.id)).cloned().collect();
+        let cells = self.entry.cells.iter().filter(|cell| !self.lent.contains(&cell.id)).cloned().collect_vec();
         let store = &mut evaluator.store(&mut self.entry);
         let shape = |cell: Cell<'a>| {
             Shape::of_value(store, &cell.value, cell.ty, self.cursors.contains(&cell.id)).map(|shape| (cell, shape))
@@ -214,9 +210,9 @@ impl<'a> Head<'a> {
 
     /// A loop that costs nothing and changes only keys needs no function.
     fn skip(&self, evaluator: &mut Evaluator<'_, 'a>, pass: &Pass<'a>) -> Option<State<'a>> {
-        let ends: Vec<_> = pass.breaks.iter().chain(&pass.repeats).collect();
+        let ends = pass.breaks.iter().chain(&pass.repeats).collect_vec();
         let (mut after, ids) =
-            (self.entry.clone(), |state: &State| state.cells.iter().map(|cell| cell.id).collect::<Vec<_>>());
+            (self.entry.clone(), |state: &State| state.cells.iter().map(|cell| cell.id).collect_vec());
         if !self.cursors.is_empty()
             || ends.iter().any(|end| end.function != self.function)
             || pass.breaks.iter().any(|end| ids(end) != ids(ends[0]))
@@ -225,7 +221,7 @@ impl<'a> Head<'a> {
         }
         let (store, mut cells) = (&mut evaluator.store(&mut after), ends[0].cells.clone());
         for cell in &mut cells {
-            let values: Vec<_> = ends.iter().filter_map(|end| Some(&*end.cell(cell.id)?.value)).collect();
+            let values = ends.iter().filter_map(|end| Some(&*end.cell(cell.id)?.value)).collect_vec();
             cell.value = Rc::new(after_rounds(store, &self.entry.value(cell.id), &pass.start.value(cell.id), &values)?);
         }
         store.state.cells = cells;
@@ -244,10 +240,10 @@ impl<'a> Head<'a> {
             given.add(store, Some(&store.state.value(cell.id)), shape)?;
         }
         let finals = received.finals(store, &given.loans)?;
-        received.trees.extend((0..slots).map(|_| (store.out.var("result"), Form::default())));
+        received.trees.push_all((0..slots).map(|_| (store.out.var("result"), Form::default())));
         received.key(store, "", 0);
         received.key(store, "", 0);
-        let (arguments, targets) = (given.trees.clone(), finals.iter().map(|last| last.0.clone()).collect());
+        let (arguments, targets) = (given.trees.clone(), finals.iter().map(|last| last.0.clone()).collect_vec());
         given.call(store, self.function, &received, finals)?;
         Ok((arguments, targets, received))
     }
@@ -260,7 +256,7 @@ impl<'a> Head<'a> {
             (all.tree_vars().split_off(all.trees.len() - slots), all.key_vars().split_off(all.keys.len() - 2))
         };
         let (arguments, _, results) = self.call(&mut evaluator.store(&mut entry), slots)?;
-        let mut constants: Vec<_> = pass.parameters.tree_vars().into_iter().zip(arguments).map(Some).collect();
+        let mut constants = pass.parameters.tree_vars().into_iter().zip(arguments).map(Some).collect_vec();
         let site = evaluator.functions.out.site(evaluator.site);
         let header = &mut evaluator.functions.out.draft(function).header;
         (header.name, header.site, header.role) = ("loop".to_owned(), site, Role::Loop);
@@ -287,14 +283,14 @@ impl<'a> Head<'a> {
             let (trees, keys) = evaluator.loops.leave_inner(&mut store, function, extras(&received))?;
             let mut returned = Flattened::default();
             returned.add_finals(&mut store, &pass.parameters.loans)?;
-            returned.trees.extend(trees);
-            returned.keys.extend(keys);
+            returned.trees.push_all(trees);
+            returned.keys.push_all(keys);
             returned.give_back(&mut store);
         }
 
         let (trees, keys) = extras(&results);
         evaluator.functions.out.finish(&entry, Expr::Absurd);
-        let constants = constants.into_iter().flatten().collect();
+        let constants = constants.into_iter().flatten().collect_vec();
         let caller = Caller { state: entry, lent: self.lent, constants, trees, way: keys[0], keys: keys[1], ways: 0 };
         evaluator.loops.open(function, Open { loans: pass.parameters.loans, slots, caller: Some(caller) });
         evaluator.close_loops(pass.breaks)

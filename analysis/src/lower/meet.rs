@@ -9,6 +9,7 @@ use super::likeness::Likeness;
 use super::shape::Shape;
 use super::store::Store;
 use super::value::{State, Value};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::Program;
 use crate::language::lift::Cut;
 use crate::language::{Expr, Var};
@@ -29,17 +30,27 @@ impl<'a> Meeting<'_, 'a> {
     /// Joins the ways whose trees are alike. If many are left, joins all that it can, at a cut.
     pub fn join(&mut self, mut states: Vec<State<'a>>) -> Vec<State<'a>> {
         for (loosely, most) in [(false, 1), (true, FOR_FLAGS)] {
+            if states.len() <= most {
+                return self.cut(states);
+            }
             let likeness = Likeness { program: self.program, out: self.out };
             let groups = join::groups(states, most, |a, b| likeness.of_states(a, b, loosely));
-            states = groups.into_iter().flat_map(|group| self.meet(group, most, false)).collect();
+            states = groups.into_iter().flat_map(|group| self.meet(group, most, false)).collect_vec();
         }
+        self.cut(states)
+    }
+
+    fn cut(&mut self, states: Vec<State<'a>>) -> Vec<State<'a>> {
         // A path holds one way through each side of a coin, so their numbers multiply twice over.
         let most = if states.iter().any(|state| state.has_tossed) { UNCUT / 2 } else { UNCUT };
+        if states.len() <= most {
+            return states;
+        }
         let groups = join::groups(states, most, |a, b| {
             let values = || a.cells.iter().zip(&b.cells).map(|(a, b)| (&a.value, &b.value));
             a.function == b.function && a.has_cells_of(b) && values().all(|(a, b)| a.loans() == b.loans())
         });
-        groups.into_iter().flat_map(|group| self.meet(group, 1, true)).collect()
+        groups.into_iter().flat_map(|group| self.meet(group, 1, true)).collect_vec()
     }
 
     fn store<'s>(&'s mut self, state: &'s mut State<'a>) -> Store<'s, 'a> {
@@ -61,13 +72,13 @@ impl<'a> Meeting<'_, 'a> {
     fn jump_to_block(&mut self, mut group: Vec<State<'a>>, is_cut: bool) -> Option<State<'a>> {
         let top = self.out.draft(group[0].function).common_ancestor(&group, if is_cut { 0 } else { group[0].wall })?;
         let (mut joined, mut received) = (join::common(&group), Received::default());
-        let mut given: Vec<_> = group.iter().map(|_| Flattened::default()).collect();
+        let mut given = group.iter().map(|_| Flattened::default()).collect_vec();
         for index in 0..joined.cells.len() {
-            let cells: Vec<_> = group.iter().map(|state| state.cells[index].value.clone()).collect();
+            let cells = group.iter().map(|state| state.cells[index].value.clone()).collect_vec();
             if cells.iter().all(|value| Rc::ptr_eq(value, &cells[0])) {
                 continue;
             }
-            let (values, mut originals) = (Vec::from_iter(cells.iter().map(|value| &**value)), Vec::new());
+            let (values, mut originals) = (cells.iter().map(|value| &**value).collect_vec(), Vec::new());
             let shape = self.shape(&mut group, &values, joined.cells[index].ty, (!is_cut).then_some(&mut originals))?;
             for ((state, value), given) in group.iter_mut().zip(values).zip(&mut given) {
                 given.add(&mut self.store(state), Some(value), &shape).ok()?;
@@ -82,7 +93,7 @@ impl<'a> Meeting<'_, 'a> {
 
         for (index, &(tree, _)) in received.trees.iter().enumerate() {
             if group.iter().zip(&given).all(|(state, given)| self.out.is_node(state, given.trees[index])) {
-                self.out.nodes.insert(tree);
+                self.out.nodes.insert(tree, ());
             }
         }
         let label = self.out.var("");
@@ -99,7 +110,7 @@ impl<'a> Meeting<'_, 'a> {
             let mut nodes = Vec::new();
             for cell in &joined.cells {
                 cell.value.any(&mut |part| {
-                    nodes.extend(if let &Value::Tree(tree) = part { Some(tree) } else { None });
+                    nodes.push_all(if let &Value::Tree(tree) = part { Some(tree) } else { None });
                     false
                 });
             }

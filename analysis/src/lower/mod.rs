@@ -22,12 +22,13 @@ mod trees;
 mod value;
 mod ways;
 
+use crate::collections::Map;
 use crate::flow::body::Instance;
 use crate::flow::{Program, definition};
 use crate::language::encode::Encode;
 use crate::language::{self, Function, FunctionId};
 use crate::limits::{self, Limit};
-use crate::source::{Def, Map, Refusal, Site};
+use crate::source::{Def, Refusal, Site};
 use crate::typing::{Head, Signature, Types};
 use boundary::{Flattened, Received};
 use evaluate::Evaluator;

@@ -6,6 +6,7 @@
 use super::Lowering;
 use super::store::Store;
 use super::value::Value;
+use crate::collections::CollectVec;
 use crate::flow::Program;
 use crate::language::Form;
 use crate::limits;
@@ -75,12 +76,11 @@ impl<'a> Shape<'a> {
                 && program.types.has(ty, "Drop")
         };
         let loans = if loans == Loans::Tracked && has_drop() { Loans::OfTrees } else { loans };
-        let mut variants = program
-            .all_fields(ty)
-            .iter()
-            .map(|fields| fields.iter().map(|&it| Self::of_part(program, it, (loans, is_shared), budget)).collect());
+        let mut variants = program.all_fields(ty).iter().map(|fields| {
+            fields.iter().map(|&it| Self::of_part(program, it, (loans, is_shared), budget)).collect_vec()
+        });
         match Types::is_enum(ty) {
-            true => Self::Choice(ty, variants.map(Some).collect()),
+            true => Self::Choice(ty, variants.map(Some).collect_vec()),
             false => Self::Data(ty, form(program.types, ty, is_shared), 0, variants.next().unwrap_or_default()),
         }
     }
@@ -123,7 +123,7 @@ impl<'a> Shape<'a> {
                     ty,
                     Some(form),
                     empty,
-                    program.fields(ty, empty).iter().map(|&it| Self::Key(it)).collect(),
+                    program.fields(ty, empty).iter().map(|&it| Self::Key(it)).collect_vec(),
                 ),
                 (Some(form), _) => Self::Tree(ty, form),
                 (None, _) => return store.unusable(&Value::Key(crate::language::Key::Tag(0)), ty),
@@ -188,7 +188,7 @@ impl<'a> Shape<'a> {
 
     /// Makes each node one tree again, unless it has a gap or, at the `top`, a child that is always a leaf.
     fn folded(self, types: &Types<'a>, top: bool) -> Self {
-        let fold = |fields: Vec<Self>, top| fields.into_iter().map(|field| field.folded(types, top)).collect();
+        let fold = |fields: Vec<Self>, top| fields.into_iter().map(|field| field.folded(types, top)).collect_vec();
         match self {
             Self::Data(ty, form, variant, fields) => {
                 let is_node = types.role(ty).is_some_and(|role| role.is_node && role.full == variant);
@@ -200,7 +200,7 @@ impl<'a> Shape<'a> {
                 }
             }
             Self::Choice(ty, variants) => {
-                Self::Choice(ty, variants.into_iter().map(|fields| Some(fold(fields?, top))).collect())
+                Self::Choice(ty, variants.into_iter().map(|fields| Some(fold(fields?, top))).collect_vec())
             }
             other => other,
         }

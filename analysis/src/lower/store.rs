@@ -4,6 +4,7 @@ use super::emit::Emitter;
 use super::trees::unfold;
 use super::value::{CellId, Field, Location, State, Value};
 use super::{Interruption, Lowering};
+use crate::collections::CollectVec;
 use crate::flow::body::{Place, Projection};
 use crate::flow::{Program, hashed, is_hashed};
 use crate::language::{Key, Step};
@@ -244,7 +245,7 @@ impl<'a> Store<'_, 'a> {
                 Value::Choice(ty, tag, variants) => (
                     *ty,
                     tag.clone(),
-                    variants.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?))).collect(),
+                    variants.iter().enumerate().filter_map(|(index, it)| Some((index, it.as_ref()?))).collect_vec(),
                 ),
                 Value::Loan(target) => return self.havoc(target).map(|()| Key::Var(self.out.var(""))),
                 Value::Tree(_) => return Ok(Key::Var(self.out.var(""))),
@@ -253,7 +254,7 @@ impl<'a> Store<'_, 'a> {
                 ),
                 Value::Moved | Value::Lent(_) => return self.unusable(value, self.program.types.unit()),
             };
-        let mut record = Vec::from_iter(Types::is_enum(ty).then_some(tag));
+        let mut record = Types::is_enum(ty).then_some(tag).into_iter().collect_vec();
         for (variant, fields) in variants {
             record.resize(self.program.key_index(ty, variant, 0), Key::Tag(0));
             for field in fields {

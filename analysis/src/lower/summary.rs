@@ -3,9 +3,9 @@
 //! It holds the function's types, and its core program with those of its callees. A stated bound is used as it
 //! stands. A function without one is treated like a helper. The bodies also let refutation run through the call.
 
+use crate::collections::{PushAll, SortedMap};
 use crate::language::encode::Encode;
 use crate::language::{Expr, Function, FunctionId, Program, Settled, Step};
-use std::collections::BTreeMap;
 
 /// Beyond this many core expressions, the bodies that proofs do not need are left out.
 const BODIES: usize = 1_500;
@@ -33,7 +33,7 @@ pub fn write(program: &Program, root: FunctionId, mut settle: impl FnMut(Functio
             function.body.clear();
         }
         for callee in function.callees() {
-            order.extend((!order.contains(&callee)).then_some(callee));
+            order.push_all((!order.contains(&callee)).then_some(callee));
         }
         renumber(&mut function, |callee| order.iter().position(|&other| other == callee).unwrap_or(0));
         functions.push(function);
@@ -44,16 +44,16 @@ pub fn write(program: &Program, root: FunctionId, mut settle: impl FnMut(Functio
 
 /// The functions that summaries have brought, by their identities.
 #[derive(Default)]
-pub struct Imported(BTreeMap<u64, FunctionId>);
+pub struct Imported(SortedMap<u64, FunctionId>);
 
 impl Imported {
     /// Adds a summary's functions to the program, and gives the first, which it is about.
     pub fn add(&mut self, program: &mut Program, summary: Program) -> Option<FunctionId> {
         let mut ids = Vec::new();
         for function in &summary.functions {
-            let id = *self.0.entry(function.identity).or_insert(program.functions.len());
+            let id = *self.0.get_or_insert_with(function.identity, || program.functions.len());
             ids.push((id, id == program.functions.len()));
-            program.functions.extend((id == program.functions.len()).then(Function::default));
+            program.functions.push_all((id == program.functions.len()).then(Function::default));
         }
         for (mut function, &(id, _)) in summary.functions.into_iter().zip(&ids).filter(|(_, id)| id.1) {
             renumber(&mut function, |callee| ids[callee].0);

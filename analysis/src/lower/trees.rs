@@ -3,6 +3,7 @@
 use super::Lowering;
 use super::store::Store;
 use super::value::Value;
+use crate::collections::CollectVec;
 use crate::language::{Key, Step, Var};
 use crate::typing::Ty;
 
@@ -30,13 +31,13 @@ pub fn unfold<'a>(
         Value::Key(key) if !types.holds_trees(ty) => {
             return Ok((0..fields.len())
                 .map(|index| Value::Key(key.field(store.program.key_index(ty, variant, index))))
-                .collect());
+                .collect_vec());
         }
         &Value::Tree(tree) if types.form(ty).is_some() => tree,
         _ => return store.unusable(value, ty),
     };
     match types.role(ty) {
-        _ if variant != types.empty_and_full(ty).1 => Ok(fields.iter().map(|_| store.out.unknown()).collect()),
+        _ if variant != types.empty_and_full(ty).1 => Ok(fields.iter().map(|_| store.out.unknown()).collect_vec()),
         Some(role) if role.is_node => {
             let Some((left, key, right)) = store.out.assume(store.state, tree, true, store.site) else {
                 return store.unusable(&Value::Moved, ty);
@@ -51,7 +52,7 @@ pub fn unfold<'a>(
                     store.out.names[child] = format!("{}.{}", store.out.names[tree], named.as_deref().unwrap_or(side));
                 }
             }
-            let paths: Vec<_> = role.children.iter().map(Vec::as_slice).collect();
+            let paths = role.children.iter().map(Vec::as_slice).collect_vec();
             Ok(spread(
                 store,
                 fields,
@@ -63,13 +64,13 @@ pub fn unfold<'a>(
             let link = role.map_or(0, |role| role.children[0][0]);
             Ok((0..fields.len())
                 .map(|index| if index == link { Value::Tree(tree) } else { store.out.unknown() })
-                .collect())
+                .collect_vec())
         }
     }
 }
 
 fn below<'p>(paths: &[&'p [usize]], index: usize) -> Vec<&'p [usize]> {
-    paths.iter().filter_map(|path| path.strip_prefix(&[index])).collect()
+    paths.iter().filter_map(|path| path.strip_prefix(&[index])).collect_vec()
 }
 
 fn spread<'a>(store: &Store<'_, 'a>, fields: &[Ty<'a>], paths: &[&[usize]], node: &mut Node) -> Vec<Value<'a>> {
@@ -81,7 +82,7 @@ fn spread<'a>(store: &Store<'_, 'a>, fields: &[Ty<'a>], paths: &[&[usize]], node
             inner => Value::Data(ty.peeled(), 0, spread(store, store.program.fields(ty.peeled(), 0), inner, node)),
         }
     };
-    fields.iter().enumerate().map(value).collect()
+    fields.iter().enumerate().map(value).collect_vec()
 }
 
 /// The core tree for a value whose type is one tree.
@@ -99,11 +100,11 @@ pub fn build<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, ty: Ty<'a>) -> Lo
         return build(store, &fields[types.role(ty).map_or(0, |role| role.children[0][0])], ty);
     };
     let (paths, mut children, mut payload): (Vec<_>, _, _) =
-        (role.children.iter().map(Vec::as_slice).collect(), Vec::new(), Vec::new());
+        (role.children.iter().map(Vec::as_slice).collect_vec(), Vec::new(), Vec::new());
     gather(store, (fields, ty), &paths, &mut children, &mut payload)?;
     let (right, to) = (children.get(1).copied().unwrap_or_else(|| store.out.leaf(store.state)), store.out.var(""));
     store.out.emit(store.state, Step::Node { to, left: children[0], key: Key::Record(payload), right }, None);
-    store.out.nodes.insert(to);
+    store.out.nodes.insert(to, ());
     Ok(to)
 }
 

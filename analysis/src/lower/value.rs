@@ -1,5 +1,6 @@
 //! Symbolic values, the cells that hold them, and the state of one way through a body.
 
+use crate::collections::PushAll;
 use crate::language::{ExprId, FunctionId, Key, Site, Tags, Var};
 use crate::typing::Ty;
 use std::rc::Rc;
@@ -160,7 +161,7 @@ impl<'a> Value<'a> {
     pub fn loans(&self) -> Vec<Rc<Location<'a>>> {
         let mut loans = Vec::new();
         self.any(&mut |part| {
-            loans.extend(if let Value::Loan(location) = part { Some(location.clone()) } else { None });
+            loans.push_all(if let Value::Loan(location) = part { Some(location.clone()) } else { None });
             false
         });
         loans

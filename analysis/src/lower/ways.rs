@@ -11,12 +11,12 @@ use super::shape::Shape;
 use super::store::Store;
 use super::value::{CellId, Location, State, Value};
 use super::{Interruption, Lowering};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::flow::Program;
 use crate::language::{Expr, FunctionId, Key, Var};
 use crate::limits::Limit;
 use crate::source::Site;
 use crate::typing::Head;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// A loop's function, for as long as states may be inside it.
@@ -44,7 +44,7 @@ pub struct Caller<'a> {
 }
 
 #[derive(Default)]
-pub struct Loops<'a>(BTreeMap<FunctionId, Open<'a>>);
+pub struct Loops<'a>(SortedMap<FunctionId, Open<'a>>);
 
 /// The states of one way out, and the shapes of their cells.
 struct Way<'a> {
@@ -59,12 +59,12 @@ impl<'a> Loops<'a> {
     }
 
     fn targets(&self, function: FunctionId) -> Vec<CellId> {
-        self.0[&function].loans.iter().filter_map(|loan| Some(loan.target.as_ref()?.cell)).collect()
+        self.0[&function].loans.iter().filter_map(|loan| Some(loan.target.as_ref()?.cell)).collect_vec()
     }
 
     /// The cells that the cursors of a loop point into, with those of the loops that the state has entered since.
     pub fn targets_since(&self, state: &State<'a>, function: FunctionId) -> Vec<CellId> {
-        state.loops.iter().skip_while(|&&other| other != function).flat_map(|&other| self.targets(other)).collect()
+        state.loops.iter().skip_while(|&&other| other != function).flat_map(|&other| self.targets(other)).collect_vec()
     }
 
     /// Returns from each loop's function that the states have no more need of.
@@ -90,7 +90,7 @@ impl<'a> Loops<'a> {
             }
             // A loan to a key in a cursor's tree need not keep the function open.
             let (cells, store) = (
-                Vec::from_iter(state.cells.iter().map(|cell| cell.id)),
+                state.cells.iter().map(|cell| cell.id).collect_vec(),
                 &mut Store { program, out, state: &mut state, site },
             );
             cells.into_iter().try_for_each(|cell| store.release_in(cell, &points_in))?;
@@ -106,23 +106,27 @@ impl<'a> Loops<'a> {
             match joined {
                 Some((other, shapes)) => {
                     other.shapes = shapes;
-                    other.states.extend(way.states);
+                    other.states.push_all(way.states);
                 }
                 None => ways.push(way),
             }
         }
         let resumed = ways.into_iter().map(|way| self.take(program, out, way, site)).collect::<Lowering<_>>()?;
-        open.extend(self.close(program, out, resumed, site)?);
+        open.push_all(self.close(program, out, resumed, site)?);
         Ok(open)
     }
 
     /// Takes the store's state.
     fn way(&self, store: &mut Store<'_, 'a>) -> Lowering<'a, Way<'a>> {
         let targets = self.targets(store.state.function);
-        let cells: Vec<_> = store.state.cells.iter().filter(|cell| !targets.contains(&cell.id)).cloned().collect();
+        let cells = store.state.cells.iter().filter(|cell| !targets.contains(&cell.id)).cloned().collect_vec();
         let shapes =
             cells.iter().map(|cell| Shape::of_value(store, &cell.value, cell.ty, false)).collect::<Lowering<_>>()?;
-        Ok(Way { states: vec![std::mem::take(store.state)], cells: cells.iter().map(|cell| cell.id).collect(), shapes })
+        Ok(Way {
+            states: vec![std::mem::take(store.state)],
+            cells: cells.iter().map(|cell| cell.id).collect_vec(),
+            shapes,
+        })
     }
 
     /// Emits the returns of a way out, and gives the state in which the caller goes on.
@@ -151,8 +155,7 @@ impl<'a> Loops<'a> {
         let constant = |tree: usize| {
             caller.constants.iter().find(|constant| flattened.iter().all(|own| own.trees[tree] == constant.0))
         };
-        let kept: Vec<_> =
-            (0..flattened[0].trees.len()).map(|tree| constant(tree).map(|constant| constant.1)).collect();
+        let kept = (0..flattened[0].trees.len()).map(|tree| constant(tree).map(|constant| constant.1)).collect_vec();
         let mut free = caller.trees.iter().copied();
         let trees = kept
             .iter()
@@ -164,9 +167,10 @@ impl<'a> Loops<'a> {
             let (store, mut all) = (&mut Store { program, out, state, site }, Flattened::default());
             all.add_finals(store, loans)?;
             let (filled, leaf) = (all.trees.len(), store.out.leaf(store.state));
-            all.trees.extend(own.trees.into_iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(tree, _)| tree));
+            all.trees
+                .push_all(own.trees.into_iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(tree, _)| tree));
             all.trees.resize(filled + *slots, leaf);
-            all.keys.extend([Key::Tag(caller.ways), Key::Record(own.keys)]);
+            all.keys.push_all([Key::Tag(caller.ways), Key::Record(own.keys)]);
             all.give_back(store);
         }
 
@@ -175,15 +179,15 @@ impl<'a> Loops<'a> {
         caller.state = out.fork(&mut state, |then, otherwise| Expr::If { key, yes, no, then, otherwise, site: None });
         caller.ways += 1;
         out.finish(&caller.state, Expr::Absurd);
-        let finals: Vec<_> = caller.lent.iter().map(|&cell| (cell, state.value(cell))).collect();
+        let finals = caller.lent.iter().map(|&cell| (cell, state.value(cell))).collect_vec();
         state.raise_wall();
         state.cells = states.swap_remove(0).cells;
         state.cells.retain(|cell| cells.contains(&cell.id));
 
         let (store, mut received) = (&mut Store { program, out, state: &mut state, site }, Received::default());
         let values = shapes.iter().map(|shape| received.value(store, shape, "")).collect::<Lowering<Vec<_>>>()?;
-        let trees: BTreeMap<_, _> = received.tree_vars().into_iter().zip(trees).collect();
-        let keys: BTreeMap<_, _> = received
+        let trees: SortedMap<_, _> = received.tree_vars().into_iter().zip(trees).collect();
+        let keys: SortedMap<_, _> = received
             .key_vars()
             .into_iter()
             .zip(0..)
@@ -208,7 +212,7 @@ impl<'a> Loops<'a> {
         let (tree, key) = (types.standard("Tree", vec![types.unit()]), types.unit());
         let ty = types.ty(Head::Tuple, [vec![tree; trees.len()], vec![key; keys.len()]].concat());
         let fields = trees.into_iter().map(Value::Tree).chain(keys.into_iter().map(|key| Value::Key(Key::Var(key))));
-        store.state.define(carrier, ty, Value::Data(ty, 0, fields.collect()));
+        store.state.define(carrier, ty, Value::Data(ty, 0, fields.collect_vec()));
         while store.state.function != function {
             let targets = self.targets_since(store.state, function);
             store.state.cells.retain(|cell| cell.id == carrier || targets.contains(&cell.id));
@@ -231,8 +235,8 @@ impl<'a> Loops<'a> {
 /// Puts the caller's variables into a value that was just received, and the cursors' final values in place of their tokens.
 fn substitute<'a>(
     value: &mut Value<'a>,
-    trees: &BTreeMap<Var, Var>,
-    keys: &BTreeMap<Var, Key>,
+    trees: &SortedMap<Var, Var>,
+    keys: &SortedMap<Var, Key>,
     finals: &[(CellId, Rc<Value<'a>>)],
 ) {
     let rename = |key: &mut Key| {

@@ -3,7 +3,7 @@
 use super::drawing::figure;
 use crate::balance::guess::Flaw;
 use crate::balance::invariant::{Content, LEAF, Level, Tilt, members};
-use crate::collections::CollectVec;
+use crate::collections::{CollectVec, PushAll};
 use crate::keepers::Exposure;
 use crate::verdict::balance::{Calls, Cause, Disproof, Doubt, Premise};
 
@@ -93,7 +93,7 @@ pub fn derivation(premise: &Premise) -> String {
         lines.push(format!("class {}: {}", index + 1, parts.join("; ")));
     }
     let rate = premise.invariant.rate().filter(|_| !premise.invariant.is_size());
-    lines.extend(rate.map(|rate| format!("so level <= {rate} log|t|")));
+    lines.push_all(rate.map(|rate| format!("so level <= {rate} log|t|")));
     lines.join("\n")
 }
 

@@ -2,6 +2,7 @@
 
 use super::Wording;
 use super::paths::quoted;
+use crate::collections::distinct;
 use crate::language::{Expr, Step};
 use crate::potential::{Basis, Potential, Signature};
 
@@ -35,7 +36,7 @@ impl Wording<'_, '_> {
     pub(super) fn causes(&self, bound: &Signature) -> String {
         let involved = [self.goal.id].into_iter().chain(self.program.reached(self.goal.id));
         let all = involved.filter(|_| is_linear(bound)).flat_map(|id| &self.program.functions[id].body);
-        let causes = std::collections::BTreeSet::from_iter(all.filter_map(|expr| self.cause(expr)));
+        let causes = distinct(all.filter_map(|expr| self.cause(expr)));
         causes.into_iter().take(3).collect()
     }
 }

@@ -54,7 +54,7 @@ impl Wording<'_, '_> {
         let lemmas = certificate
             .lemmas
             .iter()
-            .map(|(&f, weakenings)| (Subject::Body(f), &certificate.signatures[&f], weakenings));
+            .map(|&(f, ref weakenings)| (Subject::Body(f), &certificate.signatures[&f], weakenings));
         for (subject, signature, weakenings) in
             [(certificate.root, &certificate.claim, &certificate.weakenings)].into_iter().chain(lemmas)
         {

@@ -14,7 +14,7 @@ use crate::annotation::{self, Mistake, MistakeKind};
 use crate::check::checker::Proof;
 use crate::check::derivation::{Derivation, Subject};
 use crate::check::path::Action;
-use crate::collections::PushAll;
+use crate::collections::{PushAll, Set};
 use crate::language::{self, CostModel, Program, Role};
 use crate::limits::{self, Limit};
 use crate::lower::Functions;
@@ -68,8 +68,8 @@ pub fn errors<'a>(analysis: &Analysis<'a>, own: Site<'a>) -> Errors {
     let unproved = analysis.verdicts.iter().find(|verdict| verdict.bound.is_none() && errors.certain.is_empty());
     errors.deferred =
         errors.deferred.or(unproved.map(|it| format!("a callee of `{}` that has no bound", it.goal.def.name)));
-    let mut seen = std::collections::BTreeSet::new();
-    errors.certain.retain(|error| seen.insert((error.to_string(), format!("{:?}", error.span()))));
+    let mut seen = Set::default();
+    errors.certain.retain(|error| seen.is_new((error.to_string(), format!("{:?}", error.span()))));
     errors
 }
 

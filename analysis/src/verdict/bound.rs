@@ -3,6 +3,7 @@
 use super::balance::{Doubt, Premise};
 use super::sums::Strangers;
 use super::{Goal, Scopes};
+use crate::collections::CollectVec;
 use crate::language::Program;
 use crate::potential::{Potential, Signature};
 
@@ -42,7 +43,7 @@ impl Bound {
         let Found { claim: signature, shares_potential, premise, doubt, strangers } = found;
         let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
         let owned = |forms: &mut dyn Iterator<Item = bool>| {
-            forms.enumerate().filter(|form| form.1).map(|form| form.0).collect::<Vec<_>>()
+            forms.enumerate().filter(|form| form.1).map(|form| form.0).collect_vec()
         };
         let arguments = owned(&mut function.trees.iter().map(|tree| tree.1.stores));
         let results = owned(&mut function.results.iter().map(|form| form.stores));

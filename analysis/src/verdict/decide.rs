@@ -3,6 +3,7 @@
 use super::balance::{Balance, Disproof, Doubt};
 use super::{Found, Goal, Request};
 use crate::check::checker::{self, Proof};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::{Expr, FunctionId, Program, Role, Settled, Site, Step};
 use crate::limits::Limit;
 use crate::potential::{Basis, Potential, Signature};
@@ -76,7 +77,7 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
                 _ if mixed.is_some() => mixed.map(Err),
                 (None, None) => {
                     let balanced = self.balance.is_likely(goal).then(|| self.by_balance(goal)).flatten();
-                    together.extend(balanced.is_none().then_some(index));
+                    together.push_all(balanced.is_none().then_some(index));
                     balanced
                 }
                 _ if !wanted(goal) => None,
@@ -87,8 +88,8 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
                 }
             });
         }
-        let stated: Vec<_> = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect();
-        let roots: Vec<_> = together.iter().map(|&index| goals[index].id).collect();
+        let stated = goals.iter().filter(|goal| goal.stated.is_some()).map(|goal| goal.id).collect_vec();
+        let roots = together.iter().map(|&index| goals[index].id).collect_vec();
         for (index, inferred) in together.into_iter().zip(self.prover.infer_together(&roots, &stated)) {
             let inferred = inferred.map(|it| it.map(|it| plain(it.proof, it.shares_potential)));
             outcomes[index] = self.inferred(goals[index], inferred, wanted(goals[index]));

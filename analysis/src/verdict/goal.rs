@@ -3,6 +3,7 @@
 use super::Fault;
 use super::scopes::{Scopes, hidden_trees, place};
 use crate::annotation;
+use crate::collections::{CollectVec, PushAll, distinct};
 use crate::flow::{Program, definition};
 use crate::language::{Function, FunctionId};
 use crate::lower::Functions;
@@ -29,7 +30,7 @@ pub(super) fn attach_all<'a>(flow: &Program<'_, 'a>, functions: &mut Functions<'
         let (instance, id) = (functions.lowered[index].instance, functions.lowered[index].id);
         let Some(def) = definition(instance).filter(|&def| flow.types.source.is_goal(def)) else { continue };
         let known = goals.iter().position(|goal| goal.def == def).unwrap_or(goals.len());
-        goals.extend((known == goals.len()).then(|| Goal::read(flow.types, def)));
+        goals.push_all((known == goals.len()).then(|| Goal::read(flow.types, def)));
         let function = &mut functions.program_mut().functions[id];
         function.cost = Some(goals[known].arguments.cost.unwrap_or_default());
         if instance == flow.generic(def) {
@@ -106,7 +107,7 @@ impl<'a> Goal<'a> {
         function.cost = Some(self.arguments.cost.unwrap_or_default());
         let Scopes { going_in, coming_out, arguments, results } = &self.scopes;
         let marks = going_in.trees.iter().chain(&coming_out.trees).flat_map(|tree| &tree.marks).map(|mark| mark.1);
-        function.marks = std::collections::BTreeSet::from_iter(marks).into_iter().rev().collect();
+        function.marks = distinct(marks).into_iter().rev().collect_vec();
         let forms = function
             .trees
             .iter_mut()

@@ -18,6 +18,7 @@ pub use scopes::Scopes;
 use crate::annotation::Mistake;
 use crate::check::checker::Proof;
 use crate::check::derivation::Derivation;
+use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::flow::{self, definition};
 use crate::language::{FunctionId, Program};
 use crate::lower::{Functions, summary};
@@ -65,14 +66,14 @@ pub enum Fault<'a> {
 /// Fails with the path of a function of another crate whose summary must be fetched first.
 pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::Path>> {
     let (flow, types, source) = (request.program, request.program.types, request.program.types.source);
-    let mut goals: Vec<_> = source.goals().into_iter().map(|def| Goal::read(types, def)).collect();
+    let mut goals = source.goals().into_iter().map(|def| Goal::read(types, def)).collect_vec();
     let own = goals.len();
     let alone = goals.first().filter(|goal| goal.def == source.own() && goal.has_peers());
     let known = alone.filter(|goal| !goal.arguments.explain).and_then(|goal| request.inferred.get(goal.def));
     if alone.is_some() && known.is_none() {
-        goals.extend(peers::peers(types, &goals[0]));
+        goals.push_all(peers::peers(types, &goals[0]));
     }
-    let roots: Vec<_> = goals.iter().map(|goal| goal.def).collect();
+    let roots = goals.iter().map(|goal| goal.def).collect_vec();
     let mut functions = Functions::lower(flow, &roots);
     goal::attach_all(flow, &mut functions, &mut goals);
     for (id, function) in functions.program_mut().functions.iter_mut().enumerate().filter(|it| it.1.identity == 0) {
@@ -120,13 +121,13 @@ fn outcomes<'a>(
 ) -> Vec<Outcome> {
     // Peers are inferred in the order of their files, whichever of them expands first.
     let is_known = |index: usize| index == 0 && known.is_some() && goals[0].is_open();
-    let mut order: Vec<_> = (0..goals.len()).filter(|&index| !is_known(index)).collect();
+    let mut order = (0..goals.len()).filter(|&index| !is_known(index)).collect_vec();
     if goals.len() > own {
-        order.sort_by_key(|&index| goals[index].def.place());
+        order.order_by(|&index| goals[index].def.place());
     }
-    let ordered: Vec<_> = order.iter().map(|&index| &goals[index]).collect();
+    let ordered = order.iter().map(|&index| &goals[index]).collect_vec();
     let decided = Decider::new(request, prover, program, &ordered).decide(&|goal| goal.def.home() == Home::Own);
-    let mut outcomes: Vec<Outcome> = goals.iter().map(|_| None).collect();
+    let mut outcomes: Vec<Outcome> = goals.iter().map(|_| None).collect_vec();
     order.into_iter().zip(decided).for_each(|(index, outcome)| outcomes[index] = outcome);
     for (index, (goal, outcome)) in goals.iter().zip(&mut outcomes).enumerate().filter(|it| it.1.1.is_none()) {
         let stated = goal.stated.clone().filter(|_| goal.arguments.assume || index >= own).map(Found::new);
@@ -140,7 +141,7 @@ fn outcomes<'a>(
         .map(|(goal, it)| (goal, it.as_ref().and_then(|it| Some(&it.as_ref().ok()?.0.claim))));
     let strangers = match known {
         Some(known) => vec![known.strangers],
-        None => sums::strangers(request.program.types, program, &Vec::from_iter(bounds)),
+        None => sums::strangers(request.program.types, program, &bounds.collect_vec()),
     };
     for (index, (outcome, strangers)) in outcomes.iter_mut().zip(strangers).enumerate() {
         let found = outcome.as_mut().and_then(|it| Some(&mut it.as_mut().ok()?.0));
@@ -157,16 +158,16 @@ fn outcomes<'a>(
 
 /// What is wrong with the first `own` goals and with all that they reach, unless only through assumed functions.
 fn faults<'a>(functions: &mut Functions<'a>, goals: &[Goal<'a>], own: usize) -> Result<Vec<Fault<'a>>, Box<syn::Path>> {
-    let mut faults: Vec<_> = goals[..own].iter().filter_map(|goal| goal.fault.clone()).collect();
+    let mut faults = goals[..own].iter().filter_map(|goal| goal.fault.clone()).collect_vec();
     let proved = || goals[..own].iter().filter(|goal| !goal.arguments.assume && goal.fault.is_none());
     let program = functions.program();
     let needed: Vec<FunctionId> =
-        proved().flat_map(|goal| program.reached(goal.id).into_iter().chain([goal.id])).collect();
+        proved().flat_map(|goal| program.reached(goal.id).into_iter().chain([goal.id])).collect_vec();
     for lowered in functions.lowered.iter().filter(|it| needed.contains(&it.id) && !program.functions[it.id].assumed) {
         let goal =
             goals.iter().position(|goal| goal.id == lowered.id && Some(goal.def) == definition(lowered.instance));
         match (goal.filter(|&goal| goals[goal].fault.is_some()), &lowered.refusal) {
-            (Some(goal), _) => faults.extend((goal >= own).then(|| Fault::Elsewhere(goals[goal].def))),
+            (Some(goal), _) => faults.push_all((goal >= own).then(|| Fault::Elsewhere(goals[goal].def))),
             (_, Some(Refusal { problem: Problem::Needs(path), .. })) => return Err(path.clone()),
             (_, Some(refusal)) => faults.push(match goal.filter(|&goal| goal >= own) {
                 Some(goal) => Fault::Elsewhere(goals[goal].def),
@@ -180,7 +181,7 @@ fn faults<'a>(functions: &mut Functions<'a>, goals: &[Goal<'a>], own: usize) -> 
         Vec::<(FunctionId, Site)>::from_iter(goals.iter().filter(|goal| !goal.arguments.assume).filter_map(seeded))
     {
         let problem = "`seed` in a function that tosses coins, whose expected cost rests on their being fair; seed before the call";
-        faults.extend(needed.contains(&id).then(|| Fault::Refused(site.unsupported(problem))));
+        faults.push_all(needed.contains(&id).then(|| Fault::Refused(site.unsupported(problem))));
         functions.program_mut().functions[id].body.clear();
     }
     Ok(faults)

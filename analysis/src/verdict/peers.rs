@@ -4,10 +4,10 @@
 
 use super::balance::Premise;
 use super::{Found, Goal};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::potential::Potential;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -18,9 +18,9 @@ type Known = Option<Found>;
 /// What has been inferred in one compilation, by the places of the functions.
 #[derive(Default)]
 pub struct Inferred {
-    bounds: Mutex<BTreeMap<Place, Known>>,
+    bounds: Mutex<SortedMap<Place, Known>>,
     /// The `pot` that a function's levels give it.
-    lemmas: Mutex<BTreeMap<Place, (Potential, Premise)>>,
+    lemmas: Mutex<SortedMap<Place, (Potential, Premise)>>,
     searching: Mutex<Duration>,
 }
 
@@ -63,7 +63,7 @@ impl Inferred {
 
 /// The other marked functions that this one shares a node type with, directly or through one of them.
 pub(super) fn peers<'a>(types: &Types<'a>, own: &Goal<'a>) -> Vec<Goal<'a>> {
-    let (source, mut families, mut peers) = (types.source, Vec::from_iter(own.scopes.families()), Vec::new());
+    let (source, mut families, mut peers) = (types.source, own.scopes.families().collect_vec(), Vec::new());
     if families.is_empty() {
         return peers;
     }
@@ -78,10 +78,10 @@ pub(super) fn peers<'a>(types: &Types<'a>, own: &Goal<'a>) -> Vec<Goal<'a>> {
     let items = source.modules().into_iter().flat_map(|module| source.members(module));
     let items =
         items.flat_map(|item| if item.kind == Kind::Impl { source.members(*item) } else { std::slice::from_ref(item) });
-    let mut others: Vec<_> = items.copied().filter(is_peer).map(|def| Goal::read(types, def)).collect();
+    let mut others = items.copied().filter(is_peer).map(|def| Goal::read(types, def)).collect_vec();
     let is_related = |goal: &Goal, families: &[usize]| goal.scopes.families().any(|family| families.contains(&family));
     while let Some(next) = others.iter().position(|goal| is_related(goal, &families)) {
-        families.extend(others[next].scopes.families());
+        families.push_all(others[next].scopes.families());
         peers.push(others.remove(next));
     }
     peers

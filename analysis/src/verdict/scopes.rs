@@ -2,6 +2,7 @@
 
 use super::payload::Payload;
 use crate::annotation::{Named, Scope};
+use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::flow::{Program, hashed};
 use crate::limits::Limit;
 use crate::source::names::Origin;
@@ -37,7 +38,7 @@ fn within(pattern: Option<&Pat>, index: usize, mut path: Vec<String>) -> Vec<Str
 }
 
 fn inputs(def: Def<'_>) -> Vec<&FnArg> {
-    def.function().into_iter().flat_map(|function| &function.signature.inputs).collect()
+    def.function().into_iter().flat_map(|function| &function.signature.inputs).collect_vec()
 }
 
 impl<'a> Scopes<'a> {
@@ -55,23 +56,22 @@ impl<'a> Scopes<'a> {
             if found.is_cut_short() {
                 return Err(Site::of(def).limit(Limit::Values));
             }
-            let sealed: Vec<_> =
-                found.sealed.iter().map(|(route, reason)| (named(route), reason.to_string())).collect();
-            scopes.going_in.sealed.extend(sealed.clone());
-            scopes.coming_out.sealed.extend(sealed);
+            let sealed = found.sealed.iter().map(|(route, reason)| (named(route), reason.to_string())).collect_vec();
+            scopes.going_in.sealed.push_all(sealed.clone());
+            scopes.coming_out.sealed.push_all(sealed);
             let tree = |slot: &Slot<'a>| {
                 let marks = Payload::of_tree(&Program::new(types), slot.ty).marks(types);
                 Named { path: named(&slot.route), nonempty: slot.form.nonempty, marks }
             };
             let mut outgoing = found.trees.clone();
             if parameter.is_some() {
-                scopes.going_in.trees.extend(found.trees.iter().map(tree));
-                scopes.arguments.extend(found.trees.into_iter().map(|slot| (parameter, slot)));
+                scopes.going_in.trees.push_all(found.trees.iter().map(tree));
+                scopes.arguments.push_all(found.trees.into_iter().map(|slot| (parameter, slot)));
                 outgoing.retain(|slot| slot.loan.is_some());
-                outgoing.sort_by_key(|slot| slot.loan);
+                outgoing.order_by(|slot| slot.loan);
             }
-            scopes.coming_out.trees.extend(outgoing.iter().map(tree));
-            scopes.results.extend(outgoing.into_iter().map(|slot| (parameter, slot)));
+            scopes.coming_out.trees.push_all(outgoing.iter().map(tree));
+            scopes.results.push_all(outgoing.into_iter().map(|slot| (parameter, slot)));
         }
         Ok(scopes)
     }

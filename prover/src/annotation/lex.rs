@@ -1,6 +1,7 @@
 //! The tokens of an annotation. Symbols pasted from a typeset paper become their ASCII twins here.
 
 use super::{Mistake, MistakeKind};
+use crate::collections::CollectVec;
 use crate::limits;
 use crate::rational::Rational;
 use std::ops::Range;
@@ -31,7 +32,7 @@ fn vulgar_fraction(c: char) -> Option<Rational> {
 }
 
 pub fn lex(text: &str) -> Result<Vec<(Token, Range<usize>)>, Mistake> {
-    let chars: Vec<char> = text.chars().map(plain).collect();
+    let chars: Vec<char> = text.chars().map(plain).collect_vec();
     let limit = |at, problem| Err(Mistake { at, kind: MistakeKind::Limit, problem });
     if chars.len() > limits::ANNOTATION_LENGTH {
         return limit(0..1, format!("a potential has at most {} characters; drop terms", limits::ANNOTATION_LENGTH));

@@ -7,6 +7,7 @@ mod print;
 pub use parse::parse;
 pub use print::{print, print_form};
 
+use crate::collections::CollectVec;
 use crate::potential::Mark;
 use std::ops::Range;
 
@@ -56,12 +57,12 @@ impl Scope {
         let trees = names
             .into_iter()
             .map(|name| Named { path: vec![name.to_string()], nonempty: false, marks: Vec::new() })
-            .collect();
+            .collect_vec();
         Self { trees, ..Self::default() }
     }
 
     fn under(&self, prefix: &[String]) -> Vec<usize> {
-        (0..self.trees.len()).filter(|&tree| self.trees[tree].path.starts_with(prefix)).collect()
+        (0..self.trees.len()).filter(|&tree| self.trees[tree].path.starts_with(prefix)).collect_vec()
     }
 
     /// The shortest name that means this tree alone.

@@ -2,6 +2,7 @@
 
 use super::lex::{Token, lex};
 use super::{Mistake, MistakeKind, Scope};
+use crate::collections::CollectVec;
 use crate::limits;
 use crate::linear::Linear;
 use crate::potential::{Basis, Potential};
@@ -121,9 +122,9 @@ impl Parser<'_> {
                 self.next += 1;
                 match word.to_lowercase().as_str() {
                     "log" | "log2" | "log_2" => vec![Basis::Log(self.logarithm()?)],
-                    "rk" | "rank" => self.ranked()?.into_iter().flat_map(Basis::rank).collect(),
-                    "rk_left" | "rank_left" => self.ranked()?.into_iter().map(Basis::RankLeft).collect(),
-                    "rk_right" | "rank_right" => self.ranked()?.into_iter().map(Basis::RankRight).collect(),
+                    "rk" | "rank" => self.ranked()?.into_iter().flat_map(Basis::rank).collect_vec(),
+                    "rk_left" | "rank_left" => self.ranked()?.into_iter().map(Basis::RankLeft).collect_vec(),
+                    "rk_right" | "rank_right" => self.ranked()?.into_iter().map(Basis::RankRight).collect_vec(),
                     "count" => vec![self.count()?],
                     "ln" | "lg" | "log10" | "log_10" => {
                         let problem = format!("`{word}` may mean another base; write `log`, which is to base 2");
@@ -143,7 +144,7 @@ impl Parser<'_> {
             self.expect(')')?;
             Ok(vec![tree])
         } else if self.scope.outgoing && !self.scope.trees.is_empty() {
-            Ok((0..self.scope.trees.len()).collect())
+            Ok((0..self.scope.trees.len()).collect_vec())
         } else {
             self.next -= 1;
             self.fail(format!("a rank needs its tree, as in `rk(t)`; {}", self.choices()))
@@ -156,7 +157,7 @@ impl Parser<'_> {
         let marks = &self.scope.trees[tree].marks;
         let choices = match &marks[..] {
             [] => "these nodes have no `bool` field, and none that is an enum without fields".to_owned(),
-            _ => format!("it can count {}", Vec::from_iter(marks.iter().map(|it| format!("`{}`", it.0))).join(", ")),
+            _ => format!("it can count {}", marks.iter().map(|it| format!("`{}`", it.0)).collect_vec().join(", ")),
         };
         if !self.eat(',') {
             return self.fail(format!("expected `,` and what to count; {choices}"));
@@ -174,7 +175,7 @@ impl Parser<'_> {
         let ends = |long: &str, short: &str| {
             long.strip_suffix(short).is_some_and(|rest| rest.is_empty() || rest.ends_with("::"))
         };
-        let found: Vec<_> = marks.iter().filter(|it| ends(&name, &it.0) || ends(&it.0, &name)).collect();
+        let found = marks.iter().filter(|it| ends(&name, &it.0) || ends(&it.0, &name)).collect_vec();
         let at = if name.is_empty() { self.here() } else { self.since(start) };
         let [(_, mark)] = found[..] else {
             return Err(Mistake::invalid(at, format!("this is no one mark of the tree; {choices}")));
@@ -236,7 +237,7 @@ impl Parser<'_> {
         let (at, name) = (self.since(start), path.join("."));
         let mut found = self.scope.under(&path);
         if found.is_empty() {
-            found = self.scope.under(&path.iter().map(|part| part.to_lowercase()).collect::<Vec<_>>());
+            found = self.scope.under(&path.iter().map(|part| part.to_lowercase()).collect_vec());
         }
         let sealed = self.scope.sealed.iter().find(|(other, _)| other.starts_with(&path) || path.starts_with(other));
         match (&found[..], sealed) {
@@ -249,7 +250,7 @@ impl Parser<'_> {
 
     fn choices(&self) -> String {
         let way = if self.scope.outgoing { "come out" } else { "go in" };
-        let names: Vec<_> = (0..self.scope.trees.len()).map(|tree| format!("`{}`", self.scope.name(tree))).collect();
+        let names = (0..self.scope.trees.len()).map(|tree| format!("`{}`", self.scope.name(tree))).collect_vec();
         if names.is_empty() { format!("no trees {way}") } else { format!("the trees that {way}: {}", names.join(", ")) }
     }
 }

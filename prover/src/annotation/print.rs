@@ -1,6 +1,7 @@
 //! Writes a potential so that the parser reads it back.
 
 use super::Scope;
+use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::linear::Linear;
 use crate::potential::{Basis, Count, Flank, Potential};
 use crate::rational::Rational;
@@ -12,7 +13,7 @@ pub fn print(potential: &Potential, scope: &Scope) -> String {
             let whole = left.min(right).min(size).max(left.max(right).max(size).min(Rational::ZERO));
             [whole, left - whole, right - whole, size - whole]
         })
-        .collect();
+        .collect_vec();
     let mut terms = Vec::new();
     for (part, word) in ["rk", "rk_left", "rk_right"].into_iter().enumerate() {
         match ranks.first() {
@@ -20,27 +21,27 @@ pub fn print(potential: &Potential, scope: &Scope) -> String {
                 terms.push((first[part], word.to_owned()));
             }
             _ => terms
-                .extend(ranks.iter().enumerate().map(|(t, rank)| (rank[part], format!("{word}({})", scope.name(t))))),
+                .push_all(ranks.iter().enumerate().map(|(t, rank)| (rank[part], format!("{word}({})", scope.name(t))))),
         }
     }
-    terms.extend(ranks.iter().enumerate().map(|(tree, rank)| (rank[3], format!("|{}|", scope.name(tree)))));
-    terms.extend(potential.0.iter().filter_map(|(basis, coefficient)| {
+    terms.push_all(ranks.iter().enumerate().map(|(tree, rank)| (rank[3], format!("|{}|", scope.name(tree)))));
+    terms.push_all(potential.0.iter().filter_map(|(basis, coefficient)| {
         let Flank { tree, off_left } = basis.flank()?;
         Some((
             *coefficient,
             format!("|{} off its {} spine|", scope.name(tree), if off_left { "left" } else { "right" }),
         ))
     }));
-    terms.extend(potential.0.iter().filter_map(|(basis, coefficient)| {
+    terms.push_all(potential.0.iter().filter_map(|(basis, coefficient)| {
         let Basis::Count(Count { tree, mark, is_root }) = *basis else { return None };
         let named = scope.trees[tree].marks.iter().find(|it| it.1 == mark).map(|it| it.0.clone());
         let (name, root) =
             (named.unwrap_or_else(|| format!("#{}", mark.tag)), if is_root { "the root of " } else { "" });
         Some((*coefficient, format!("count({root}{}, {name})", scope.name(tree))))
     }));
-    let mut logarithms: Vec<_> = potential.0.iter().filter(|(basis, _)| basis.tree().is_none()).collect();
-    logarithms.sort_by_key(|(basis, _)| if let Basis::Log(form) = basis { form.terms.len() } else { usize::MAX });
-    terms.extend(logarithms.into_iter().map(|(basis, coefficient)| match basis {
+    let mut logarithms = potential.0.iter().filter(|(basis, _)| basis.tree().is_none()).collect_vec();
+    logarithms.order_by(|(basis, _)| if let Basis::Log(form) = basis { form.terms.len() } else { usize::MAX });
+    terms.push_all(logarithms.into_iter().map(|(basis, coefficient)| match basis {
         Basis::Log(form) if form.constant == 0 && matches!(form.terms[..], [(_, 1)]) => {
             (*coefficient, format!("log{}", print_form(form, scope)))
         }

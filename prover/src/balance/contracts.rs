@@ -12,6 +12,7 @@ use super::keys::Value;
 use super::levels::CLIP;
 use super::pattern::{Pattern, Sketch, Token};
 use super::walk::{Frame, Next, Walk};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::{Expr, Form, FunctionId, Program, Role, Step};
 use crate::limits;
 use crate::linear::Linear;
@@ -97,7 +98,7 @@ pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation])
     let has_contract = |(id, function): (FunctionId, &crate::language::Function)| {
         function.role != Role::Join && (function.cost.is_some() || program.reached(id).contains(&id))
     };
-    let has_contracts = program.functions.iter().enumerate().map(has_contract).collect();
+    let has_contracts = program.functions.iter().enumerate().map(has_contract).collect_vec();
     let (contracts, started, waiting, symbols, steps, is_lost) = Default::default();
     let mut table =
         Tabulation { program, rules: &rules, has_contracts, contracts, started, waiting, symbols, steps, is_lost };
@@ -137,7 +138,7 @@ impl<'p> Tabulation<'p> {
             };
             values.push(Value::Tree(forest.add(tree)));
         }
-        values.extend(function.keys.iter().map(|_| Value::Opaque));
+        values.push_all(function.keys.iter().map(|_| Value::Opaque));
         let is_whole = !function.body.is_empty() && operation.coming_out.len() == function.results.len();
         Some(self.contract(&mut forest, operation.function, &values).ok().filter(|_| is_whole)?.0)
     }
@@ -156,7 +157,7 @@ impl<'p> Tabulation<'p> {
             }
         }
         // The outcomes that this round adds wait for the next, so that they can be united first.
-        let known: Vec<_> = self.contracts.iter().map(|contract| contract.outcomes.len()).collect();
+        let known = self.contracts.iter().map(|contract| contract.outcomes.len()).collect_vec();
         let is_behind = |waiting: &Waiting| waiting.seen < known[waiting.callee];
         let Some(deepest) = self.waiting.iter().filter(|it| is_behind(it)).map(|it| it.way.contract).max() else {
             return self.steps > before || self.is_spent();
@@ -275,9 +276,9 @@ impl<'p> Tabulation<'p> {
         let forest = &walk.forest;
         let rise = |&piece: &usize| {
             let above = way.inputs.iter().map(|&input| forest.standing(input).0).chain([Linear::default()]);
-            above.map(|level| self.rise(forest, &forest.standing(piece).0, &level)).collect()
+            above.map(|level| self.rise(forest, &forest.standing(piece).0, &level)).collect_vec()
         };
-        way.descents.push(Rc::new(Descent { contract: callee, rises: pieces.iter().map(rise).collect() }));
+        way.descents.push(Rc::new(Descent { contract: callee, rises: pieces.iter().map(rise).collect_vec() }));
         self.spend(way);
         self.waiting.push(Waiting { way: way.clone(), callee, pieces, seen: 0 });
         Ok(Next::Stop)
@@ -324,7 +325,7 @@ impl<'p> Tabulation<'p> {
         self.steps += self.contracts.len() / 8;
         let contract = self.contracts.iter().position(fits).unwrap_or_else(|| {
             let floors = arguments.pieces().map(|classes| self.least(floor(&self.rules.floors, classes)));
-            let (pieces, spending) = (owners.into_iter().zip(floors).collect(), Some(Vec::new()));
+            let (pieces, spending) = (owners.into_iter().zip(floors).collect_vec(), Some(Vec::new()));
             self.contracts.push(Contract { function, arguments, pieces, outcomes: Vec::new(), broken: 0, spending });
             self.contracts.len() - 1
         });
@@ -363,7 +364,7 @@ impl<'p> Tabulation<'p> {
     fn spend(&mut self, way: &Way) {
         let forest = &way.walk.forest;
         let least =
-            way.inputs.iter().map(|&input| self.least(forest.levels.span(&forest.standing(input).0).0)).collect();
+            way.inputs.iter().map(|&input| self.least(forest.levels.span(&forest.standing(input).0).0)).collect_vec();
         let spending = Spending { calls: way.walk.calls, ticks: way.walk.ticks, least, descents: way.descents.clone() };
         if let Some(all) = &mut self.contracts[way.contract].spending
             && !all.iter().any(|known| known.covers(&spending))

@@ -5,13 +5,13 @@
 //! from the pieces that came in, by as much as their levels are known to be higher.
 
 use super::contracts::{Contract, Contracts};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{CostModel, FunctionId};
 use crate::limits::{self, Limit};
 use crate::linear::Linear;
 use crate::potential::{Basis, Potential};
 use crate::rational::Rational;
 use crate::solve::{Affine, Part, Problem, Solver};
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// A call that a way makes.
@@ -50,7 +50,7 @@ struct Unknowns {
 impl Unknowns {
     fn new(contract: &Contract, problem: &mut Problem) -> Self {
         let (mut constant, multiples) =
-            (problem.unknown(), Vec::from_iter(contract.pieces.iter().map(|_| problem.unknown())));
+            (problem.unknown(), contract.pieces.iter().map(|_| problem.unknown()).collect_vec());
         contract.pieces.iter().zip(&multiples).for_each(|(piece, multiple)| constant.add((-piece.1).into(), multiple));
         Self { multiples, constant }
     }
@@ -63,19 +63,19 @@ pub fn bound(
     model: CostModel,
     solver: Solver,
 ) -> Result<Option<Potential>, Limit> {
-    let (mut problem, mut unknowns) = (Problem::default(), BTreeMap::new());
-    let (constant, totals) = (problem.unknown(), Vec::from_iter((0..arguments).map(|_| problem.unknown())));
-    let roots: Vec<_> = (0..contracts.all.len()).filter(|&it| contracts.all[it].function == function).collect();
+    let (mut problem, mut unknowns) = (Problem::default(), SortedMap::new());
+    let (constant, totals) = (problem.unknown(), (0..arguments).map(|_| problem.unknown()).collect_vec());
+    let roots = (0..contracts.all.len()).filter(|&it| contracts.all[it].function == function).collect_vec();
     let mut pending = roots.clone();
     while let Some(next) = pending.pop() {
         let Some(spending) = &contracts.all[next].spending else { return Ok(None) };
-        unknowns.entry(next).or_insert_with(|| {
-            pending.extend(spending.iter().flat_map(|way| &way.descents).map(|descent| descent.contract));
+        unknowns.get_or_insert_with(next, || {
+            pending.push_all(spending.iter().flat_map(|way| &way.descents).map(|descent| descent.contract));
             Unknowns::new(&contracts.all[next], &mut problem)
         });
     }
     for root in &roots {
-        let mut rows: Vec<_> = totals.iter().chain([&constant]).cloned().collect();
+        let mut rows = totals.iter().chain([&constant]).cloned().collect_vec();
         let own = &unknowns[root];
         let contract = &contracts.all[*root];
         for ((piece, classes), multiple) in contract.pieces.iter().zip(contract.classes()).zip(&own.multiples) {
@@ -83,9 +83,9 @@ pub fn bound(
             rows[arguments].add(i64::from(classes & !contracts.ample == 0).into(), multiple);
         }
         rows[arguments].add(-Rational::ONE, &own.constant);
-        problem.rows.extend(rows);
+        problem.rows.push_all(rows);
     }
-    for (&contract, own) in &unknowns {
+    for &(contract, ref own) in &unknowns {
         for way in contracts.all[contract].spending.iter().flatten() {
             pay(&mut problem, way, model, own, &unknowns);
         }
@@ -96,7 +96,7 @@ pub fn bound(
 
     let mut sum = Affine::default();
     totals.iter().for_each(|total| sum.add(Rational::ONE, total));
-    let objectives: Vec<_> = [sum, constant.clone()].into_iter().chain(totals.iter().skip(1).cloned()).collect();
+    let objectives = [sum, constant.clone()].into_iter().chain(totals.iter().skip(1).cloned()).collect_vec();
     let Some(values) = solver.solve(&problem, &objectives)?.filter(|_| !roots.is_empty()) else { return Ok(None) };
     // The solver is not trusted.
     let checked = values.iter().copied().chain(problem.rows.iter().map(|row| row.value(&values)));
@@ -110,7 +110,7 @@ pub fn bound(
     Ok(Some(totals.iter().enumerate().map(logarithm).chain([constant]).collect()))
 }
 
-fn pay(problem: &mut Problem, way: &Spending, model: CostModel, own: &Unknowns, all: &BTreeMap<usize, Unknowns>) {
+fn pay(problem: &mut Problem, way: &Spending, model: CostModel, own: &Unknowns, all: &SortedMap<usize, Unknowns>) {
     let (rows, first) = (problem.rows.len(), problem.unknowns);
     let (mut left, mut spare) = (own.multiples.clone(), own.constant.clone());
     spare.constant += -way.ticks - Rational::from(if model == CostModel::Calls { way.calls } else { 0 });
@@ -130,6 +130,6 @@ fn pay(problem: &mut Problem, way: &Spending, model: CostModel, own: &Unknowns, 
         }
     }
     left.iter().zip(&way.least).for_each(|(left, &least)| spare.add(least.into(), left));
-    problem.rows.extend(left.into_iter().chain([spare]).filter(|row| !row.is_nonnegative()));
+    problem.rows.push_all(left.into_iter().chain([spare]).filter(|row| !row.is_nonnegative()));
     problem.parts.push(Part { rows: rows..problem.rows.len(), own: first..problem.unknowns });
 }

@@ -6,6 +6,7 @@
 use super::invariant::{Class, Classes, Content, Invariant, LEAF, Tilt, floor, members};
 use super::keys::{Symbol, Value};
 use super::levels::{Levels, negation};
+use crate::collections::CollectVec;
 use crate::language::Tags;
 use crate::linear::Linear;
 use std::rc::Rc;
@@ -220,7 +221,7 @@ impl<'r> Forest<'r> {
     }
 
     pub fn answers(&self, question: &Question) -> Vec<usize> {
-        if let Question::Class(tree) = question { members(self.standing(*tree).1).collect() } else { vec![0, 1] }
+        if let Question::Class(tree) = question { members(self.standing(*tree).1).collect_vec() } else { vec![0, 1] }
     }
 
     /// Takes one of the answers, and says whether it can be.

@@ -1,5 +1,6 @@
 //! Programs in which a bound that the levels gave is stated, so that the usual prover can go on from it.
 
+use crate::collections::CollectVec;
 use crate::language::{Expr, Function, FunctionId, Program, Role, Step};
 use crate::potential::{Potential, Signature};
 
@@ -11,7 +12,7 @@ fn state(function: &mut Function, pot: Potential) {
 pub fn for_itself(like: &Function, pot: Potential) -> Program {
     let (arguments, results) = (like.trees.len(), like.results.len());
     let header = Function {
-        trees: like.trees.iter().map(|tree| tree.1).enumerate().collect(),
+        trees: like.trees.iter().map(|tree| tree.1).enumerate().collect_vec(),
         results: like.results.clone(),
         names: vec![String::new(); arguments + results],
         cost: like.cost,
@@ -20,7 +21,7 @@ pub fn for_itself(like: &Function, pot: Potential) -> Program {
     // A loop's call is free.
     let mut known = Function { role: Role::Loop, ..header.clone() };
     state(&mut known, pot);
-    let (trees, to_trees) = (Vec::from_iter(0..arguments), Vec::from_iter(arguments..arguments + results));
+    let (trees, to_trees) = ((0..arguments).collect_vec(), (arguments..arguments + results).collect_vec());
     let end = Expr::Return { trees: to_trees.clone(), keys: Vec::new(), site: None };
     let step = Step::Call { function: 1, trees, keys: Vec::new(), to_trees, to_keys: Vec::new() };
     Program { functions: vec![Function { body: vec![Expr::Let { step, next: 1, site: None }, end], ..header }, known] }

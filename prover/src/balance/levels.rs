@@ -4,6 +4,7 @@
 //! ranges decide most questions, and the rest go to the checker's elimination.
 
 use crate::check::entail::eliminate;
+use crate::collections::PushAll;
 use crate::linear::Linear;
 use std::cell::Cell;
 
@@ -62,8 +63,8 @@ impl<'w> Levels<'w> {
         }
         let mut known = self.facts.clone();
         for (variable, &(low, high)) in self.ranges.iter().enumerate() {
-            known.extend((low > 1).then(|| Linear::size(variable).shifted(-low)));
-            known.extend((high < FAR).then(|| Linear::size(variable).times(-1).shifted(high)));
+            known.push_all((low > 1).then(|| Linear::size(variable).shifted(-low)));
+            known.push_all((high < FAR).then(|| Linear::size(variable).times(-1).shifted(high)));
         }
         let mut work = self.work.get();
         let holds = eliminate(&known, form, &mut work);

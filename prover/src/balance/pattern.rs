@@ -6,6 +6,7 @@
 use super::forest::{Asking, Forest, Tree};
 use super::invariant::{Classes, Content, LEAF};
 use super::keys::Value;
+use crate::collections::{CollectVec, PushAll};
 use crate::linear::Linear;
 
 /// How deep below a root the invariant may fail.
@@ -109,7 +110,7 @@ impl Sketch {
     /// The first `inputs` pieces went into the call that this is the outcome of.
     pub fn finish(&self, forest: &Forest, inputs: Option<usize>) -> Pattern {
         let (known, mut tokens) = (&forest.levels, self.tokens.clone());
-        let pieces: Vec<_> = self.pieces.iter().map(|&tree| forest.standing(tree)).collect();
+        let pieces = self.pieces.iter().map(|&tree| forest.standing(tree)).collect_vec();
         for (at, form, is_level) in &self.numbers {
             let mut levels = pieces.iter().enumerate().filter(|_| *is_level);
             let relative =
@@ -121,18 +122,18 @@ impl Sketch {
             difference if a.1 == LEAF || b.1 == LEAF => known.exactly(&difference),
             difference => known.most(&difference),
         };
-        let gaps = pieces.iter().map(|a| pieces.iter().map(|b| gap(a, b)).collect()).collect();
+        let gaps = pieces.iter().map(|a| pieces.iter().map(|b| gap(a, b)).collect_vec()).collect_vec();
 
         let mut forms = Vec::new();
         if let Some(inputs) = inputs {
             // A constant that comes out may be the level of a small tree.
             let has_constant = tokens.iter().any(|token| matches!(token, Token::Constant(1..)));
-            forms.extend((inputs..pieces.len()).filter(|_| has_constant).map(Linear::size));
+            forms.push_all((inputs..pieces.len()).filter(|_| has_constant).map(Linear::size));
             let total = Linear::sum(inputs..pieces.len()).plus(-1, &Linear::sum(0..inputs));
-            forms.extend(forest.rules.cap.is_none().then_some(total));
+            forms.push_all(forest.rules.cap.is_none().then_some(total));
         }
         let equation = |form: Linear| Some(form.shifted(-known.exactly(&form.substitute(|piece| &pieces[piece].0))?));
-        Pattern { tokens, gaps, equations: forms.into_iter().filter_map(equation).collect() }
+        Pattern { tokens, gaps, equations: forms.into_iter().filter_map(equation).collect_vec() }
     }
 }
 
@@ -201,7 +202,7 @@ impl Pattern {
             (forest.levels.assume(&form) && forest.levels.assume(&form.times(-1))).then_some(())?;
         }
         let mut reader = Reader { tokens: &self.tokens[given..], pieces: &pieces[given..], levels: &levels };
-        Some(std::iter::from_fn(|| reader.value(forest)).collect())
+        Some(std::iter::from_fn(|| reader.value(forest)).collect_vec())
     }
 }
 

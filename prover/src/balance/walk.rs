@@ -5,6 +5,7 @@
 
 use super::forest::{Asking, Forest, Tree};
 use super::keys::{Symbol, Value};
+use crate::collections::CollectVec;
 use crate::language::{EQUAL, Expr, ExprId, Function, GREATER, Key, LESS, Step, UNORDERED, Var};
 use crate::linear::Linear;
 use crate::rational::Rational;
@@ -120,7 +121,7 @@ impl<'p> Walk<'p> {
     /// The trees, and then the keys.
     pub fn values(&mut self, trees: &[Var], keys: &[Key]) -> Asking<Vec<Value>> {
         let keys = self.keys(keys)?;
-        Ok(trees.iter().map(|&var| Value::Tree(self.tree(var))).chain(keys).collect())
+        Ok(trees.iter().map(|&var| Value::Tree(self.tree(var))).chain(keys).collect_vec())
     }
 
     /// Goes on after the call at which the way stands.

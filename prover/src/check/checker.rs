@@ -7,11 +7,11 @@ use super::entail::entails;
 use super::fact::Fact;
 use super::path::{CallSite, Path};
 use super::route::Route;
+use crate::collections::{CollectVec, PushAll, Set, SortedMap};
 use crate::language::{CostModel, Expr, FunctionId, Step};
 use crate::linear::Linear;
 use crate::potential::{Basis, Signature};
 use crate::rational::{Rational, gcd};
-use std::collections::{BTreeMap, BTreeSet};
 
 /// The facts that pay for one path, with their weights: the vector `f` of Farkas' lemma.
 pub type Weakening = Vec<(Fact, Rational)>;
@@ -22,13 +22,13 @@ pub struct Certificate {
     /// The bound to be proved of the root.
     pub claim: Signature,
     /// The signature for calls of each function. Those that are not stated are proved here, too.
-    pub signatures: BTreeMap<FunctionId, Signature>,
+    pub signatures: SortedMap<FunctionId, Signature>,
     /// The factor `K` of each call that scales its signature.
-    pub scales: BTreeMap<CallSite, Rational>,
+    pub scales: SortedMap<CallSite, Rational>,
     /// One for each of the root's paths.
     pub weakenings: Vec<Weakening>,
     /// The same for the body of each function whose signature is proved here.
-    pub lemmas: BTreeMap<FunctionId, Vec<Weakening>>,
+    pub lemmas: SortedMap<FunctionId, Vec<Weakening>>,
 }
 
 /// A certificate that has passed the checker.
@@ -79,9 +79,9 @@ pub fn check(derivation: &Derivation, certificate: Certificate) -> Result<Proof,
     require(!counts || can_count(derivation, root), Flaw::Signature)?;
 
     let checker = Checker { derivation, certificate: &certificate, model: functions[root].cost.unwrap_or_default() };
-    check_sizes(derivation, certificate.signatures.keys().copied().collect())?;
+    check_sizes(derivation, certificate.signatures.keys().copied().collect_vec())?;
     checker.goal(certificate.root, &certificate.claim, &certificate.weakenings)?;
-    for (&function, weakenings) in &certificate.lemmas {
+    for &(function, ref weakenings) in &certificate.lemmas {
         checker.goal(Subject::Body(function), &certificate.signatures[&function], weakenings)?;
     }
     Ok(Proof(certificate, derivation.route))
@@ -95,7 +95,8 @@ pub fn can_count(derivation: &Derivation, root: FunctionId) -> bool {
 
 /// Each size fact of these functions holds on each path that returns, given those of the calls on it.
 pub fn check_sizes(derivation: &Derivation, mut pending: Vec<FunctionId>) -> Result<(), Flaw> {
-    let mut seen = BTreeSet::from_iter(pending.clone());
+    let mut seen = Set::default();
+    seen.add_all(pending.iter().copied());
     while let Some(function) = pending.pop() {
         let facts = &derivation.sizes[&function];
         let settled = derivation.program.functions[function].settled.as_ref();
@@ -104,9 +105,9 @@ pub fn check_sizes(derivation: &Derivation, mut pending: Vec<FunctionId>) -> Res
         }
         for path in derivation.size_paths(function).ok_or(Flaw::SizeFact)? {
             let Some(results) = path.returned() else { continue };
-            pending.extend(path.calls().filter(|&callee| seen.insert(callee)));
+            pending.push_all(path.calls().filter(|&callee| seen.is_new(callee)));
             let known = path.constraints(|callee| &derivation.sizes[&callee]);
-            let trees = [&Vec::from_iter(0..path.arguments), results].concat();
+            let trees = [&(0..path.arguments).collect_vec(), results].concat();
             let holds = |fact: &Linear| entails(&known, &fact.substitute(|tree| &path.forest.sizes[trees[tree]]));
             require(facts.iter().all(holds), Flaw::SizeFact)?;
         }
@@ -139,20 +140,20 @@ impl Checker<'_> {
     fn path(&self, path: &Path, known: &[Linear], own: &Signature, weakening: &Weakening) -> Result<(), Flaw> {
         let Certificate { signatures, scales, .. } = self.certificate;
         require(path.calls().all(|callee| signatures.contains_key(&callee)), Flaw::Signature)?;
-        let mut left: BTreeMap<Basis, Rational> = BTreeMap::new();
+        let mut left: SortedMap<Basis, Rational> = SortedMap::new();
         path.post(
             self.model,
             own,
             |callee| &signatures[&callee],
             |posting| {
                 let amount = posting.amount(scales);
-                *left.entry(posting.basis).or_insert(Rational::ZERO) += amount;
+                *left.get_or_insert_with(posting.basis, || Rational::ZERO) += amount;
             },
         );
         for (fact, weight) in weakening {
             require(weight.is_nonnegative() && entails(known, &fact.condition()), Flaw::SideCondition)?;
             for (basis, coefficient) in fact.terms() {
-                *left.entry(basis).or_insert(Rational::ZERO) += -*weight * coefficient;
+                *left.get_or_insert_with(basis, || Rational::ZERO) += -*weight * coefficient;
             }
         }
 

@@ -25,11 +25,33 @@ pub struct Cone {
 
 impl Generator {
     pub fn value(&self, form: &Linear) -> i64 {
-        let mut sum = form.constant.saturating_mul(self.scale);
-        for &(tree, weight) in &form.terms {
-            sum = sum.saturating_add(weight.saturating_mul(self.sizes[tree]));
+        let (mut terms, sizes) = (form.terms.as_slice(), self.sizes.as_slice());
+        let mut sum = form.constant as i128 * self.scale as i128;
+        while let [(tree, weight), rest @ ..] = terms {
+            (sum, terms) = (sum + *weight as i128 * sizes[*tree] as i128, rest);
         }
-        sum
+        if sum == sum as i64 as i128 { sum as i64 } else { i64::MAX * sum.signum() as i64 }
+    }
+
+    /// `p * self + q * other`, in lowest terms.
+    fn mixed(&self, p: i128, other: &Self, q: i128) -> Result<Self, Limit> {
+        let (own, others) = (self.sizes.as_slice(), other.sizes.as_slice());
+        let mix = |a: i64, b: i64| a as i128 * p + b as i128 * q;
+        let (mut divisor, mut at) = (mix(self.scale, other.scale), 0);
+        while at < own.len() && divisor != 1 {
+            divisor = gcd(divisor, mix(own[at], others[at]));
+            at += 1;
+        }
+        let divisor = divisor.max(1);
+        let small = |n: i128| match n / divisor {
+            small @ -0x8000..0x8000 => Ok(small as i64),
+            _ => Err(Limit::Numbers),
+        };
+        let mut sizes = Vec::with_capacity(own.len());
+        for at in 0..own.len() {
+            sizes.push(small(mix(own[at], others[at]))?);
+        }
+        Ok(Self { scale: small(mix(self.scale, other.scale))?, sizes, tight: 0 })
     }
 }
 
@@ -55,7 +77,12 @@ impl Cone {
     }
 
     pub fn values(&self, form: &Linear) -> Vec<i64> {
-        self.generators.iter().map(|generator| generator.value(form)).collect()
+        let (mut values, mut generators) = (Vec::with_capacity(self.generators.len()), self.generators.as_slice());
+        while let [generator, rest @ ..] = generators {
+            values.push(generator.value(form));
+            generators = rest;
+        }
+        values
     }
 
     /// The least whole number that a form with these values can be, if it has one.
@@ -80,20 +107,25 @@ impl Cone {
         let bit = 1u128.checked_shl(self.constraints).ok_or(Limit::Terms)?;
         self.constraints += 1;
         let mut next = Vec::new();
-        for (inside, &above) in self.generators.iter().zip(&values).filter(|(_, value)| **value >= 0) {
+        let mut outside = Vec::new();
+        for (generator, &value) in self.generators.iter().zip(&values) {
+            if value < 0 {
+                outside.push((generator, value));
+            }
+        }
+        for (inside, &above) in self.generators.iter().zip(&values) {
+            if above < 0 {
+                continue;
+            }
             next.push(Generator { tight: inside.tight | if above == 0 { bit } else { 0 }, ..inside.clone() });
-            for (outside, &below) in self.generators.iter().zip(&values).filter(|(_, value)| above > 0 && **value < 0) {
+            for &(outside, below) in if above > 0 { &outside[..] } else { &[] } {
                 let tight = inside.tight & outside.tight;
-                if self.generators.iter().filter(|other| other.tight & tight == tight).nth(2).is_some() {
-                    continue;
+                if self.is_edge(tight) {
+                    next.push(Generator {
+                        tight: tight | bit,
+                        ..inside.mixed(-i128::from(below), outside, above.into())?
+                    });
                 }
-                let mix = |a: i64, b: i64| i128::from(a) * -i128::from(below) + i128::from(b) * i128::from(above);
-                let scale = mix(inside.scale, outside.scale);
-                let sizes: Vec<_> = inside.sizes.iter().zip(&outside.sizes).map(|(&a, &b)| mix(a, b)).collect();
-                let divisor = sizes.iter().fold(scale, |divisor, &size| gcd(divisor, size)).max(1);
-                let small = |n: i128| i16::try_from(n / divisor).map(i64::from).map_err(|_| Limit::Numbers);
-                let sizes = sizes.into_iter().map(small).collect::<Result<_, _>>()?;
-                next.push(Generator { scale: small(scale)?, sizes, tight: tight | bit });
             }
             if next.len() > limits::GENERATORS {
                 return Err(Limit::Terms);
@@ -101,5 +133,14 @@ impl Cone {
         }
         self.generators = next;
         Ok(true)
+    }
+
+    /// Whether at most two generators meet all these constraints with equality.
+    fn is_edge(&self, tight: u128) -> bool {
+        let (mut count, mut generators) = (0, self.generators.as_slice());
+        while let ([generator, rest @ ..], ..3) = (generators, count) {
+            (count, generators) = (count + (generator.tight & tight == tight) as u8, rest);
+        }
+        count < 3
     }
 }

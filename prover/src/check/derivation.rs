@@ -6,11 +6,11 @@ use super::explore::{self, Strategy};
 use super::path::{Action, Event, Forest, Path, Shape};
 use super::route::{Room, Route};
 use super::sizes::{self, SizeFacts};
+use crate::collections::{CollectVec, OrderBy, SortedMap, distinct};
 use crate::language::{FunctionId, Program, Role};
 use crate::limits::Limit;
 use crate::linear::Linear;
 use crate::rational::Rational;
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 const WIDE: usize = 100;
@@ -26,13 +26,13 @@ pub enum Subject {
 pub struct Derivation<'p> {
     pub program: &'p Program,
     pub route: Route,
-    reached: BTreeMap<FunctionId, Vec<FunctionId>>,
+    reached: SortedMap<FunctionId, Vec<FunctionId>>,
     /// For each function that has been prepared as a root.
-    pub(super) rooms: BTreeMap<FunctionId, Room>,
+    pub(super) rooms: SortedMap<FunctionId, Room>,
     /// Paths with both sides of each coin, and with one side.
-    paired: BTreeMap<Subject, Rc<[Path]>>,
-    single: BTreeMap<FunctionId, Rc<[Path]>>,
-    cones: BTreeMap<Subject, Rc<[Cone]>>,
+    paired: SortedMap<Subject, Rc<[Path]>>,
+    single: SortedMap<FunctionId, Rc<[Path]>>,
+    cones: SortedMap<Subject, Rc<[Cone]>>,
     pub sizes: SizeFacts,
 }
 
@@ -57,17 +57,18 @@ impl<'p> Derivation<'p> {
         let (mut functions, room) = (self.program.reached(root), self.route.room(self.program, root));
         functions.push(root);
         for &function in &functions {
-            self.reached.entry(function).or_insert_with(|| self.program.reached(function));
+            self.reached.get_or_insert_with(function, || self.program.reached(function));
         }
         // A callee outside a function's group reaches fewer functions, counting itself.
-        functions.sort_by_key(|&f| self.reached[&f].len() + usize::from(!self.is_recursive(f)));
+        functions.order_by(|&f| self.reached[&f].len() + usize::from(!self.is_recursive(f)));
         for function in functions {
             if self.sizes.contains_key(&function) || (function != root && self.is_inlined(function)) {
                 continue;
             }
             let inner = &self.program.functions[function];
             if inner.body.is_empty() || inner.settled.is_some() {
-                self.sizes.insert(function, inner.settled.iter().flat_map(|settled| settled.sizes.clone()).collect());
+                self.sizes
+                    .insert(function, inner.settled.iter().flat_map(|settled| settled.sizes.clone()).collect_vec());
                 continue;
             }
             let mut group = self.reached[&function].clone();
@@ -92,7 +93,7 @@ impl<'p> Derivation<'p> {
             self.paired.insert(Subject::Entry(member), self.entry(member));
             self.single.insert(member, single);
         }
-        let members: Vec<_> = group.iter().map(|f| (*f, &self.program.functions[*f], &*self.single[f])).collect();
+        let members = group.iter().map(|f| (*f, &self.program.functions[*f], &*self.single[f])).collect_vec();
         sizes::infer(&members, &mut self.sizes)
     }
 
@@ -100,8 +101,8 @@ impl<'p> Derivation<'p> {
         let scale =
             |callee: FunctionId| self.program.functions[callee].stated.is_some() && !self.calls(callee, function);
         let marked = self.program.functions.iter().filter(|_| self.route == Route::Counting);
-        let flags = BTreeSet::from_iter(marked.flat_map(|function| &function.marks).map(|mark| mark.field));
-        let (merge, flags) = (self.route.merges(), &Vec::from_iter(flags));
+        let flags = distinct(marked.flat_map(|function| &function.marks).map(|mark| mark.field));
+        let (merge, flags) = (self.route.merges(), &flags);
         let strategy =
             Strategy { inline: &|callee| self.is_inlined(callee), scale: &scale, pair_coins, merge, flags, most };
         Ok(explore::paths(self.program, function, &strategy)?.into())
@@ -110,25 +111,27 @@ impl<'p> Derivation<'p> {
     fn entry(&self, callee: FunctionId) -> Rc<[Path]> {
         let function = &self.program.functions[callee];
         let arguments = function.trees.len();
-        let forms: Vec<_> = function.trees.iter().map(|tree| tree.1).chain(function.results.iter().copied()).collect();
+        let forms = function.trees.iter().map(|tree| tree.1).chain(function.results.iter().copied()).collect_vec();
         let path = |results: Option<Vec<usize>>| {
             let count = arguments + results.as_ref().map_or(0, Vec::len);
             let call =
-                Action::Call { callee, scale: None, arguments: (0..arguments).collect(), results: results.clone() };
+                Action::Call { callee, scale: None, arguments: (0..arguments).collect_vec(), results: results.clone() };
             let actions = [call].into_iter().chain(results.map(Action::Return));
             Path {
                 arguments,
-                events: actions.map(|action| Event { action, weight: Rational::ONE, site: function.site }).collect(),
+                events: actions
+                    .map(|action| Event { action, weight: Rational::ONE, site: function.site })
+                    .collect_vec(),
                 forest: Forest {
                     shapes: vec![Shape::Unknown; count],
-                    sizes: (0..count).map(Linear::size).collect(),
+                    sizes: (0..count).map(Linear::size).collect_vec(),
                     flags: Vec::new(),
                 },
-                nonempty: (0..count).filter(|&tree| forms[tree].nonempty).collect(),
-                origins: function.trees.iter().map(|tree| (callee, tree.0)).collect(),
+                nonempty: (0..count).filter(|&tree| forms[tree].nonempty).collect_vec(),
+                origins: function.trees.iter().map(|tree| (callee, tree.0)).collect_vec(),
             }
         };
-        Rc::new([path(Some((arguments..forms.len()).collect())), path(None)])
+        Rc::new([path(Some((arguments..forms.len()).collect_vec())), path(None)])
     }
 
     pub fn calls(&self, caller: FunctionId, callee: FunctionId) -> bool {
@@ -164,9 +167,8 @@ impl<'p> Derivation<'p> {
     /// The sizes that each of the subject's paths allows.
     pub fn cones(&mut self, subject: Subject) -> Result<Rc<[Cone]>, Limit> {
         if !self.cones.contains_key(&subject) {
-            let cones =
-                self.paired[&subject].iter().map(|path| sizes::cone(path, &self.sizes)).collect::<Result<_, _>>()?;
-            self.cones.insert(subject, cones);
+            let cones = self.paired[&subject].iter().map(|path| sizes::cone(path, &self.sizes)).try_collect_vec()?;
+            self.cones.insert(subject, cones.into());
         }
         Ok(self.cones[&subject].clone())
     }

@@ -1,9 +1,9 @@
 //! Decides for the checker whether size facts imply another, by Fourier–Motzkin elimination.
 
+use crate::collections::{CollectVec, SortedMap, distinct};
 use crate::limits;
 use crate::linear::Linear;
 use crate::rational::gcd;
-use std::collections::{BTreeMap, BTreeSet};
 
 /// Whether `goal >= 0` for all whole sizes, each at least 1, that make every fact at least 0.
 /// A `true` is certain. Too much work gives `false`.
@@ -18,8 +18,8 @@ pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
     if evident(goal) || facts.iter().any(|fact| evident(&goal.plus(-1, fact))) {
         return true;
     }
-    let mut rows: Vec<Linear> = facts.iter().cloned().chain([goal.times(-1).shifted(-1)]).collect();
-    let mut trees: BTreeSet<usize> = rows.iter().flat_map(|row| row.terms.iter().map(|term| term.0)).collect();
+    let mut rows: Vec<Linear> = facts.iter().cloned().chain([goal.times(-1).shifted(-1)]).collect_vec();
+    let mut trees = distinct(rows.iter().flat_map(|row| row.terms.iter().map(|term| term.0)));
     loop {
         // With no positive weight a row is largest where all sizes are 1.
         if rows.iter().any(|row| row.terms.iter().all(|term| term.1 < 0) && row.value(|_| 1) < 0) {
@@ -31,12 +31,13 @@ pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
             return false;
         };
         *work += rows.len() * trees.len() + count(tree, 1) * count(tree, -1);
-        trees.remove(&tree);
+        trees.retain(|&other| other != tree);
         rows.push(Linear::size(tree).shifted(-1));
         // Of the rows that differ only in their constants, the least says all.
-        let mut next = BTreeMap::new();
-        let keep = |next: &mut BTreeMap<_, i64>, Linear { terms, constant }| {
-            next.entry(terms).and_modify(|least| *least = constant.min(*least)).or_insert(constant);
+        let mut next = SortedMap::new();
+        let keep = |next: &mut SortedMap<_, i64>, Linear { terms, constant }| {
+            let least = next.get_or_insert_with(terms, || constant);
+            *least = constant.min(*least);
         };
         rows.iter().filter(|row| weight(row, tree) == 0).for_each(|row| keep(&mut next, row.clone()));
         for lower in rows.iter().filter(|row| weight(row, tree) > 0) {
@@ -50,7 +51,7 @@ pub fn eliminate(facts: &[Linear], goal: &Linear, work: &mut usize) -> bool {
                 return false;
             }
         }
-        rows = next.into_iter().map(|(terms, constant)| Linear { terms, constant }).collect();
+        rows = next.into_iter().map(|(terms, constant)| Linear { terms, constant }).collect_vec();
     }
 }
 

@@ -4,6 +4,7 @@
 //! given that the argument of each of its logarithms is at least 1.
 
 use super::logarithm::{entropy, log2};
+use crate::collections::{CollectVec, PushAll};
 use crate::linear::Linear;
 use crate::potential::{Basis, Count, Flank};
 use crate::rational::Rational;
@@ -101,18 +102,18 @@ impl Fact {
     /// The sum that is then at least 0.
     pub fn terms(&self) -> Vec<(Basis, Rational)> {
         let (logarithms, constant) = self.logarithms();
-        let mut terms: Vec<_> = logarithms.into_iter().map(|(form, c)| (Basis::Log(form.clone()), c)).collect();
+        let mut terms = logarithms.into_iter().map(|(form, c)| (Basis::Log(form.clone()), c)).collect_vec();
         terms.push((Basis::One, constant));
         if let Self::BelowSize { form } = self {
-            terms.extend(form.terms.iter().map(|&(tree, weight)| (Basis::Size(tree), weight.into())));
+            terms.push_all(form.terms.iter().map(|&(tree, weight)| (Basis::Size(tree), weight.into())));
             terms.push((Basis::One, form.constant.into()));
         }
         if let Self::Flank { flank, .. } = self {
-            terms.extend([(Basis::Size(flank.tree), Rational::ONE), (Basis::Size(flank.number()), -Rational::ONE)]);
+            terms.push_all([(Basis::Size(flank.tree), Rational::ONE), (Basis::Size(flank.number()), -Rational::ONE)]);
         }
         if let &Self::Count(count) = self {
             terms.push((Basis::Count(count), -Rational::ONE));
-            terms.extend((!count.is_root).then_some((Basis::Size(count.tree), Rational::ONE)));
+            terms.push_all((!count.is_root).then_some((Basis::Size(count.tree), Rational::ONE)));
         }
         terms
     }

@@ -2,7 +2,8 @@
 
 use super::cone::Cone;
 use super::fact::Fact;
-use crate::limits::{self, Limit};
+use crate::collections::CollectVec;
+use crate::limits::{LOGARITHMS as MOST, Limit};
 use crate::linear::Linear;
 use crate::potential::Flank;
 use crate::rational::Rational;
@@ -24,12 +25,24 @@ pub struct Knowledge {
     pub facts: Vec<Fact<usize>>,
 }
 
-fn members(mut set: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let member = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        member
-    })
+/// The classes in a set, from the least.
+struct Members(u64);
+
+impl Iterator for Members {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        if self.0 == 0 {
+            return None;
+        }
+        let member = self.0.trailing_zeros() as usize;
+        self.0 &= self.0 - 1;
+        Some(member)
+    }
+}
+
+fn everything(count: usize) -> u64 {
+    u64::MAX >> (64 - count)
 }
 
 /// Whether `p * a + q * b <= r * c` on every generator. This is the hot loop of an unoptimised build.
@@ -60,27 +73,19 @@ pub fn gather(cone: &Cone, arguments: &[Linear], extras: &Extras) -> Result<Know
         }));
     }
     let count = forms.len();
-    if count > limits::LOGARITHMS {
+    if count > MOST {
         return Err(Limit::Terms);
     }
 
-    let (mut below, mut above) = (vec![0u64; count], vec![0u64; count]);
-    for small in 0..count {
-        for large in 0..count {
-            if small != large && fits(1, &values[small], 0, &values[small], 1, &values[large]) {
-                below[large] |= 1 << small;
-                above[small] |= 1 << large;
-            }
-        }
-    }
-    let order = Order { values, below, above };
+    let vectors = values.iter().map(Vec::as_slice).collect_vec();
+    let order = Order::new(&vectors);
     let mut facts = Vec::new();
     order.ratios(&mut facts);
     order.splits(&extras.weights, &mut facts);
 
-    let least: Vec<_> = order.values.iter().map(|vector| cone.least(vector.iter().copied()).unwrap_or(1)).collect();
+    let least = order.values.iter().map(|vector| cone.least(vector.iter().copied()).unwrap_or(1)).collect_vec();
     for form in 1..count {
-        if least[form] > 1 && members(order.below[form]).all(|smaller| least[smaller] < least[form]) {
+        if least[form] > 1 && Members(order.below[form]).all(|smaller| least[smaller] < least[form]) {
             facts.push(Fact::AtLeast { form, least: least[form].unsigned_abs() });
         }
         if let Some(most) = cone.least(order.values[form].iter().map(|value| -value)) {
@@ -99,38 +104,61 @@ pub fn bound_flank(cone: &Cone, flank: Flank) -> Fact<usize> {
 }
 
 /// The classes' values on the generators, and for each the sets of classes strictly below and above it.
-struct Order {
-    values: Vec<Vec<i64>>,
-    below: Vec<u64>,
-    above: Vec<u64>,
+struct Order<'v> {
+    values: &'v [&'v [i64]],
+    below: [u64; MOST],
+    above: [u64; MOST],
 }
 
-impl Order {
-    /// The least `shift` with `small <= 2^shift large`.
-    fn shift(&self, small: usize, large: usize) -> Option<i8> {
-        let (a, b) = (&self.values[small], &self.values[large]);
-        let holds = |shift: i8| fits(1 << -shift.min(0), a, 0, a, 1 << shift.max(0), b);
-        if self.below[large] >> small & 1 == 1 {
-            (-10..=0).rev().take_while(|&shift| holds(shift)).last()
-        } else {
-            holds(10).then(|| (1..10).find(|&shift| holds(shift)).unwrap_or(10))
+impl<'v> Order<'v> {
+    fn new(values: &'v [&'v [i64]]) -> Self {
+        let (mut below, mut above) = ([0; MOST], [0; MOST]);
+        for small in 0..values.len() {
+            for large in Members(everything(values.len()) & !(1 << small) & !below[small]) {
+                if fits(1, values[small], 0, values[small], 1, values[large]) {
+                    below[large] |= 1 << small;
+                    above[small] |= 1 << large;
+                }
+            }
         }
+        Self { values, below, above }
+    }
+
+    /// The least `shift` with `small <= 2^shift large`, or else `i8::MAX`.
+    fn shift(&self, small: usize, large: usize) -> i8 {
+        let (a, b) = (self.values[small], self.values[large]);
+        let holds =
+            |shift: i8| if shift < 0 { fits(1 << -shift, a, 0, a, 1, b) } else { fits(1, a, 0, a, 1 << shift, b) };
+        let mut shift = 0;
+        if self.below[large] >> small & 1 == 1 {
+            while shift > -10 && holds(shift - 1) {
+                shift -= 1;
+            }
+        } else if holds(10) {
+            shift = 1;
+            while !holds(shift) {
+                shift += 1;
+            }
+        } else {
+            shift = i8::MAX;
+        }
+        shift
     }
 
     fn ratios(&self, facts: &mut Vec<Fact<usize>>) {
-        let count = self.values.len();
-        let mut shifts = vec![vec![i8::MAX; count]; count];
-        for (small, row) in shifts.iter_mut().enumerate().skip(1) {
-            for large in (1..count).filter(|&large| large != small) {
-                row[large] = self.shift(small, large).unwrap_or(i8::MAX);
+        let (mut shifts, logarithms) = ([[i8::MAX; MOST]; MOST], everything(self.values.len()) & !1);
+        let mut bounded = [0u64; MOST];
+        for small in Members(logarithms) {
+            for large in Members(logarithms & !(1 << small)) {
+                shifts[small][large] = self.shift(small, large);
+                bounded[small] |= ((shifts[small][large] != i8::MAX) as u64) << large;
             }
         }
-        for small in 1..count {
-            for large in 1..count {
+        for small in Members(logarithms) {
+            for large in Members(bounded[small]) {
                 let shift = shifts[small][large];
-                if shift != i8::MAX
-                    && members(self.above[small]).all(|larger| shifts[larger][large] > shift)
-                    && members(self.below[large]).all(|smaller| shifts[small][smaller] > shift)
+                if Members(self.above[small]).all(|larger| shifts[larger][large] > shift)
+                    && Members(self.below[large]).all(|smaller| shifts[small][smaller] > shift)
                 {
                     facts.push(Fact::Ratio { small, large, shift });
                 }
@@ -139,26 +167,31 @@ impl Order {
     }
 
     fn splits(&self, weights: &[Rational], facts: &mut Vec<Fact<usize>>) {
-        let count = self.values.len();
         // `partners[whole][a]` is the set of all `b` with `a + b <= whole`.
-        let mut partners = vec![vec![0u64; count]; count];
-        for (whole, row) in partners.iter_mut().enumerate() {
-            for a in members(self.below[whole]) {
-                for b in members(self.below[whole] >> a << a) {
-                    if fits(1, &self.values[a], 1, &self.values[b], 1, &self.values[whole]) {
-                        row[a] |= 1 << b;
-                        row[b] |= 1 << a;
+        let mut partners = vec![[0u64; MOST]; self.values.len()];
+        let (partners, values) = (partners.as_mut_slice(), self.values);
+        for whole in 0..values.len() {
+            for a in Members(self.below[whole]) {
+                for b in Members(self.below[whole] >> a << a) {
+                    if fits(1, values[a], 1, values[b], 1, values[whole]) {
+                        partners[whole][a] |= 1 << b;
+                        partners[whole][b] |= 1 << a;
                     }
                 }
             }
         }
         for (whole, row) in partners.iter().enumerate() {
-            for a in members(self.below[whole]) {
-                let inherited = members(self.below[whole]).fold(0, |set, smaller| set | partners[smaller][a]);
-                for b in members(row[a] >> a << a & !inherited) {
+            for a in Members(self.below[whole]) {
+                let mut own = row[a] >> a << a;
+                for smaller in Members(if own == 0 { 0 } else { self.below[whole] }) {
+                    own &= !partners[smaller][a];
+                }
+                for b in Members(own) {
                     if row[a] & self.above[b] == 0 && row[b] & self.above[a] == 0 {
                         facts.push(Fact::Split { a, b, whole, p: Rational::HALF });
-                        facts.extend(weights.iter().filter(|_| a != b).map(|&p| Fact::Split { a, b, whole, p }));
+                        for &p in if a == b { &[] } else { weights } {
+                            facts.push(Fact::Split { a, b, whole, p });
+                        }
                     }
                 }
             }

@@ -11,6 +11,9 @@ const KEPT: usize = 32;
 /// A lower and an upper bound on `log2(n)`, for `n >= 1`. They are equal for a power of two.
 pub fn log2(n: u64) -> (Rational, Rational) {
     let whole = n.ilog2();
+    if n.is_power_of_two() {
+        return (i64::from(whole).into(), i64::from(whole).into());
+    }
     // Squaring a mantissa in [1, 2) doubles its logarithm, and so brings out the next binary digit.
     let digits = |up: bool| {
         let shift = |x: u128, by: u32| if up { x.div_ceil(1 << by) } else { x >> by };
@@ -22,7 +25,7 @@ pub fn log2(n: u64) -> (Rational, Rational) {
             mantissa = shift(mantissa, digit.into());
             log = 2 * log + i128::from(digit);
         }
-        Rational::new(log + i128::from(up && !n.is_power_of_two()), 1 << DIGITS)
+        Rational::new(log + i128::from(up), 1 << DIGITS)
     };
     (digits(false), digits(true))
 }

@@ -3,11 +3,11 @@
 //! Trees are numbered along the path, the arguments first. Where the path meets a coin it holds one way
 //! through each side, so its events carry the probability of their side as a weight.
 
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{CostModel, ExprId, FunctionId, Site, Tags};
 use crate::linear::Linear;
 use crate::potential::{Basis, Count, Flank, Mark, Potential, Signature};
 use crate::rational::Rational;
-use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Shape {
@@ -84,30 +84,36 @@ pub struct Posting<'a, C> {
 }
 
 impl Posting<'_, Rational> {
-    pub fn amount(&self, scales: &BTreeMap<CallSite, Rational>) -> Rational {
-        let scale = self.scale.and_then(|site| scales.get(&site));
-        scale.into_iter().chain(self.coefficient).fold(self.factor, |product, &by| product * by)
+    pub fn amount(&self, scales: &SortedMap<CallSite, Rational>) -> Rational {
+        let amount = if let Some(&coefficient) = self.coefficient { self.factor * coefficient } else { self.factor };
+        if let Some(&scale) = self.scale.and_then(|site| scales.get(&site)) { amount * scale } else { amount }
     }
 }
 
 impl Forest {
     /// Fails if sharing makes a tree, written out, larger than `most` leaves.
     pub fn new(shapes: Vec<Shape>, most: i64) -> Option<Self> {
-        fn size(tree: usize, shapes: &[Shape], sizes: &mut [Option<Linear>], most: i64) -> Option<Linear> {
-            if sizes[tree].is_none() {
-                sizes[tree] = Some(match shapes[tree] {
+        // A form with no terms and no constant is no tree's size, and stands for one that is not known yet.
+        fn fill(tree: usize, shapes: &[Shape], sizes: &mut [Linear], most: i64) -> Option<()> {
+            if sizes[tree].constant == 0 && sizes[tree].terms.is_empty() {
+                sizes[tree] = match shapes[tree] {
                     Shape::Unknown => Linear::size(tree),
                     Shape::Leaf => Linear::constant(1),
                     Shape::Node(left, right) => {
-                        let sum = size(left, shapes, sizes, most)?.plus(1, &size(right, shapes, sizes, most)?);
+                        fill(left, shapes, sizes, most)?;
+                        fill(right, shapes, sizes, most)?;
+                        let sum = sizes[left].plus(1, &sizes[right]);
                         (sum.value(|_| 1) <= most).then_some(sum)?
                     }
-                });
+                };
             }
-            sizes[tree].clone()
+            Some(())
         }
-        let mut known = vec![None; shapes.len()];
-        let sizes = (0..shapes.len()).map(|tree| size(tree, &shapes, &mut known, most)).collect::<Option<_>>()?;
+        let mut sizes = Vec::new();
+        sizes.resize_with(shapes.len(), Linear::default);
+        for tree in 0..shapes.len() {
+            fill(tree, &shapes, &mut sizes, most)?;
+        }
         Some(Self { shapes, sizes, flags: Vec::new() })
     }
 
@@ -128,8 +134,11 @@ impl Forest {
     }
 
     fn size(&self, tree: usize, out: &mut dyn FnMut(Basis, i64)) {
-        self.sizes[tree].terms.iter().for_each(|&(part, times)| out(Basis::Size(part), times));
-        out(Basis::One, self.sizes[tree].constant);
+        let size = &self.sizes[tree];
+        for &(part, times) in &size.terms {
+            out(Basis::Size(part), times);
+        }
+        out(Basis::One, size.constant);
     }
 
     fn count(&self, tree: usize, mark: Mark, out: &mut dyn FnMut(Basis, i64)) {
@@ -198,11 +207,11 @@ impl Path {
     pub fn constraints<'a>(&self, facts: impl Fn(FunctionId) -> &'a [Linear]) -> Vec<Linear> {
         let sizes = &self.forest.sizes;
         let typed = self.nonempty.iter().filter(|&&tree| !matches!(self.forest.shapes[tree], Shape::Node(..)));
-        let mut constraints: Vec<_> = typed.map(|&tree| sizes[tree].shifted(-2)).collect();
+        let mut constraints = typed.map(|&tree| sizes[tree].shifted(-2)).collect_vec();
         for event in &self.events {
             if let Action::Call { callee, arguments, results: Some(results), .. } = &event.action {
                 let trees = [&arguments[..], results].concat();
-                constraints.extend(facts(*callee).iter().map(|fact| fact.substitute(|tree| &sizes[trees[tree]])));
+                constraints.push_all(facts(*callee).iter().map(|fact| fact.substitute(|tree| &sizes[trees[tree]])));
             }
         }
         constraints
@@ -230,7 +239,7 @@ impl Path {
                 None => term(&cost, None),
             }
         };
-        enter(Some(&own.pot), Basis::One, &Vec::from_iter(0..self.arguments), Rational::ONE, None);
+        enter(Some(&own.pot), Basis::One, &(0..self.arguments).collect_vec(), Rational::ONE, None);
         for Event { action, weight, .. } in &self.events {
             match action {
                 Action::Count if model == CostModel::Calls => enter(None, Basis::One, &[], -*weight, None),

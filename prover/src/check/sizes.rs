@@ -8,13 +8,13 @@
 
 use super::cone::Cone;
 use super::path::{Path, Shape};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{Function, FunctionId};
 use crate::limits::Limit;
 use crate::linear::Linear;
-use std::collections::BTreeMap;
 
 /// Each function's size facts, over its arguments and then its results.
-pub type SizeFacts = BTreeMap<FunctionId, Vec<Linear>>;
+pub type SizeFacts = SortedMap<FunctionId, Vec<Linear>>;
 
 const LOOSENINGS: u8 = 2;
 /// The factors by which a result may outgrow the arguments.
@@ -27,11 +27,11 @@ pub fn is_growth(fact: &Linear) -> bool {
 
 pub fn cone(path: &Path, facts: &SizeFacts) -> Result<Cone, Limit> {
     let shapes = &path.forest.shapes;
-    let unknown: Vec<_> = (0..shapes.len()).filter(|&tree| shapes[tree] == Shape::Unknown).collect();
+    let unknown = (0..shapes.len()).filter(|&tree| shapes[tree] == Shape::Unknown).collect_vec();
     let given = |facts: &SizeFacts| Cone::new(shapes.len(), &unknown, &path.constraints(|callee| &facts[&callee]));
     // Factors multiply along a chain of calls. Where they pass a limit, the other facts may do.
     given(facts).or_else(|_| {
-        let plain = |callee| facts[&callee].iter().filter(|fact| !is_growth(fact)).cloned().collect();
+        let plain = |callee| facts[&callee].iter().filter(|fact| !is_growth(fact)).cloned().collect_vec();
         given(&path.calls().map(|callee| (callee, plain(callee))).collect())
     })
 }
@@ -40,9 +40,12 @@ pub fn cone(path: &Path, facts: &SizeFacts) -> Result<Cone, Limit> {
 pub fn subsets(trees: std::ops::Range<usize>) -> Vec<Linear> {
     let (start, count) = (trees.start, trees.len());
     if count > 3 {
-        return [Linear::sum(trees.clone())].into_iter().chain(trees.map(Linear::size)).collect();
+        return [Linear::sum(trees.clone())].into_iter().chain(trees.map(Linear::size)).collect_vec();
     }
-    (1..1 << count).rev().map(|set| Linear::sum(trees.clone().filter(|tree| set >> (tree - start) & 1 == 1))).collect()
+    (1..1 << count)
+        .rev()
+        .map(|set| Linear::sum(trees.clone().filter(|tree| set >> (tree - start) & 1 == 1)))
+        .collect_vec()
 }
 
 struct Candidate {
@@ -64,10 +67,10 @@ fn candidates(function: &Function) -> Vec<Candidate> {
     let mut forms = Vec::new();
     for out in subsets(arguments..arguments + results) {
         for going_in in subsets(0..arguments).into_iter().chain([Linear::default()]) {
-            forms.extend([going_in.plus(-1, &out), out.plus(-1, &going_in)]);
+            forms.push_all([going_in.plus(-1, &out), out.plus(-1, &going_in)]);
         }
     }
-    forms.into_iter().map(Candidate::new).collect()
+    forms.into_iter().map(Candidate::new).collect_vec()
 }
 
 /// Upper bounds for the results that have none: a multiple of some arguments, with or without the others.
@@ -79,24 +82,24 @@ fn growth(function: &Function, known: &[Linear]) -> Vec<Candidate> {
         for factor in GROWTH {
             for grown in subsets(0..arguments) {
                 let (alone, others) = (grown.times(factor).plus(-1, out), Linear::sum(0..arguments).plus(-1, &grown));
-                forms.extend([alone.clone(), alone.plus(1, &others)]);
+                forms.push_all([alone.clone(), alone.plus(1, &others)]);
             }
         }
     }
     forms.dedup();
-    forms.into_iter().map(Candidate::new).collect()
+    forms.into_iter().map(Candidate::new).collect_vec()
 }
 
 type Member<'a> = (FunctionId, &'a Function, &'a [Path]);
 
 /// Adds the facts of a group of mutually recursive functions. Those of their other callees are there already.
 pub fn infer(group: &[Member], facts: &mut SizeFacts) -> Result<(), Limit> {
-    make_inductive(group, group.iter().map(|(_, function, _)| candidates(function)).collect(), facts)?;
-    let mut guesses: Vec<_> = group.iter().map(|(id, function, _)| growth(function, &facts[id])).collect();
+    make_inductive(group, group.iter().map(|(_, function, _)| candidates(function)).collect_vec(), facts)?;
+    let mut guesses = group.iter().map(|(id, function, _)| growth(function, &facts[id])).collect_vec();
     if guesses.iter().all(Vec::is_empty) {
         return Ok(());
     }
-    let plain: Vec<_> = group.iter().map(|(id, ..)| (*id, facts[id].clone())).collect();
+    let plain = group.iter().map(|(id, ..)| (*id, facts[id].clone())).collect_vec();
     for (guesses, (_, known)) in guesses.iter_mut().zip(&plain) {
         let proved =
             |fact: &Linear| Candidate { least: -fact.constant, ..Candidate::new(fact.shifted(-fact.constant)) };
@@ -114,7 +117,7 @@ fn make_inductive(group: &[Member], mut guesses: Vec<Vec<Candidate>>, facts: &mu
     for round in 0.. {
         let mut changed = false;
         for (&(id, function, paths), guesses) in group.iter().zip(&mut guesses) {
-            let before: Vec<_> = guesses.iter().map(|guess| guess.least).collect();
+            let before = guesses.iter().map(|guess| guess.least).collect_vec();
             let mut returns = facts[&id] != [Linear::constant(-1)];
             for path in paths.iter().filter(|path| round == 0 || recursive(path)) {
                 let Some(results) = path.returned() else { continue };
@@ -142,7 +145,7 @@ fn make_inductive(group: &[Member], mut guesses: Vec<Vec<Candidate>>, facts: &mu
 
 fn loosen(guesses: &mut [Candidate], cone: &Cone, path: &Path, results: &[usize]) {
     let trees = (0..path.arguments).chain(results.iter().copied());
-    let sizes: Vec<_> = trees.map(|tree| cone.values(&path.forest.sizes[tree])).collect();
+    let sizes = trees.map(|tree| cone.values(&path.forest.sizes[tree])).collect_vec();
     for guess in guesses.iter_mut().filter(|guess| guess.least != i64::MIN) {
         let values = (0..cone.generators.len()).map(|generator| guess.form.value(|tree| sizes[tree][generator]));
         guess.least = guess.least.min(cone.least(values).unwrap_or(i64::MIN));
@@ -152,7 +155,7 @@ fn loosen(guesses: &mut [Candidate], cone: &Cone, path: &Path, results: &[usize]
 /// The guesses that earlier ones do not imply.
 fn essential(guesses: &[Candidate], function: &Function) -> Result<Vec<Linear>, Limit> {
     let count = function.trees.len() + function.results.len();
-    let mut cone = Cone::new(count, &Vec::from_iter(0..count), &[])?;
+    let mut cone = Cone::new(count, &(0..count).collect_vec(), &[])?;
     let mut facts = Vec::new();
     for guess in guesses.iter().filter(|guess| guess.least.abs() < 1 << 12) {
         let fact = guess.form.shifted(-guess.least);

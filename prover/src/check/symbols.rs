@@ -1,12 +1,12 @@
 //! Symbolic keys, and what a path has learned about them: their tags, and how they compared.
 
+use crate::collections::{CollectVec, Map};
 use crate::language::{EQUAL, FALSE, GREATER, LESS, TRUE, Tags, UNORDERED};
-use std::collections::BTreeMap;
 
 /// A key, by its place in [`Symbols`].
 pub type Symbol = usize;
 
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Term {
     Unknown,
     Number(i64),
@@ -22,7 +22,7 @@ pub enum Term {
 #[derive(Default)]
 pub struct Symbols {
     terms: Vec<Term>,
-    known: BTreeMap<Term, Symbol>,
+    known: Map<Term, Symbol>,
 }
 
 #[derive(Clone, Default)]
@@ -44,10 +44,12 @@ impl Symbols {
         {
             return field;
         }
-        *self.known.entry(term).or_insert_with_key(|term| {
-            self.terms.push(term.clone());
-            self.terms.len() - 1
-        })
+        if let Some(&known) = self.known.get(&term) {
+            return known;
+        }
+        self.known.insert(term.clone(), self.terms.len());
+        self.terms.push(term);
+        self.terms.len() - 1
     }
 
     pub fn is_tag(&self, key: Symbol) -> bool {
@@ -70,8 +72,8 @@ impl Learned {
     pub fn common(&self, other: &Self, symbols: &Symbols) -> Self {
         let either = |&(key, _): &(Symbol, Tags)| (key, self.possible(symbols, key) | other.possible(symbols, key));
         Self {
-            tags: self.tags.iter().map(either).filter(|known| known.1 != Tags::MAX).collect(),
-            answers: self.answers.iter().filter(|answer| other.answers.contains(answer)).copied().collect(),
+            tags: self.tags.iter().map(either).filter(|known| known.1 != Tags::MAX).collect_vec(),
+            answers: self.answers.iter().filter(|answer| other.answers.contains(answer)).copied().collect_vec(),
         }
     }
 

@@ -9,19 +9,19 @@ use super::derivation::{Derivation, Subject};
 use super::fact::Fact;
 use super::knowledge::{self, Extras, Knowledge};
 use super::path::{CallSite, Path};
+use crate::collections::{CollectVec, PushAll, Set, SortedMap};
 use crate::language::{CostModel, FunctionId};
 use crate::limits::Limit;
 use crate::linear::Linear;
 use crate::potential::{Basis, Flank, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Part, Problem, Unknown};
-use std::collections::{BTreeMap, HashSet};
 
 /// The signatures of a proof, whose coefficients may be unknown.
 pub struct Template {
     pub root: Subject,
     pub claim: Signature<Affine>,
-    pub signatures: BTreeMap<FunctionId, Signature<Affine>>,
+    pub signatures: SortedMap<FunctionId, Signature<Affine>>,
     /// The functions whose signatures are proved along with the claim.
     pub lemmas: Vec<FunctionId>,
     /// The unknowns of the signatures, and any rows that tie them together.
@@ -35,7 +35,7 @@ pub struct Obligation {
     /// The end of its rows in the problem.
     pub rows_end: usize,
     /// What is left at the end of the path.
-    pub balance: BTreeMap<Basis, Affine>,
+    pub balance: SortedMap<Basis, Affine>,
     /// Whether it is the root's, or else a lemma's.
     of_root: bool,
     knowledge: Option<Knowledge>,
@@ -46,14 +46,14 @@ pub struct Obligation {
 pub struct System {
     pub template: Template,
     pub obligations: Vec<Obligation>,
-    scales: BTreeMap<CallSite, Unknown>,
-    seen: HashSet<Affine>,
+    scales: SortedMap<CallSite, Unknown>,
+    seen: Set<Affine>,
     /// How many of the facts are weighted ones.
     pub weighted: usize,
 }
 
 pub fn known(potential: &Potential) -> Potential<Affine> {
-    Potential(potential.0.iter().map(|(basis, coefficient)| (basis.clone(), (*coefficient).into())).collect())
+    Potential(potential.0.iter().map(|(basis, coefficient)| (basis.clone(), (*coefficient).into())).collect_vec())
 }
 
 pub fn evaluate(potential: &Potential<Affine>, values: &[Rational]) -> Potential {
@@ -64,7 +64,7 @@ impl System {
     pub fn new(derivation: &mut Derivation, template: Template, extras: &Extras) -> Result<Self, Limit> {
         let model = derivation.program.functions[template.root.function()].cost.unwrap_or_default();
         let lemmas = template.lemmas.iter().map(|&function| (Subject::Body(function), false));
-        let goals: Vec<_> = [(template.root, true)].into_iter().chain(lemmas).collect();
+        let goals = [(template.root, true)].into_iter().chain(lemmas).collect_vec();
         let most = derivation.rooms[&template.root.function()].unknowns;
         let (obligations, scales, seen) = Default::default();
         let mut system = Self { template, obligations, scales, seen, weighted: 0 };
@@ -72,7 +72,7 @@ impl System {
             let (paths, cones) = (derivation.paths(subject), derivation.cones(subject)?);
             for (index, (path, cone)) in paths.iter().zip(cones.iter()).enumerate() {
                 let balance =
-                    if cone.is_empty() { BTreeMap::new() } else { system.balance(path, subject, of_root, model) };
+                    if cone.is_empty() { SortedMap::new() } else { system.balance(path, subject, of_root, model) };
                 let mut obligation =
                     Obligation { subject, path: index, rows_end: 0, balance, of_root, knowledge: None, weights: 0 };
                 system.weaken(&mut obligation, cone, extras)?;
@@ -85,21 +85,21 @@ impl System {
         Ok(system)
     }
 
-    fn balance(&mut self, path: &Path, subject: Subject, of_root: bool, model: CostModel) -> BTreeMap<Basis, Affine> {
+    fn balance(&mut self, path: &Path, subject: Subject, of_root: bool, model: CostModel) -> SortedMap<Basis, Affine> {
         let Template { claim, signatures, problem, .. } = &mut self.template;
         let own = if of_root { claim } else { &signatures[&subject.function()] };
-        let mut balance: BTreeMap<Basis, Affine> = BTreeMap::new();
+        let mut balance: SortedMap<Basis, Affine> = SortedMap::new();
         path.post(
             model,
             own,
             |callee| &signatures[&callee],
             |posting| {
-                let sum = balance.entry(posting.basis).or_default();
+                let sum = balance.get_or_default(posting.basis);
                 let Some(coefficient) = posting.coefficient else { return sum.constant += posting.factor };
                 sum.add(posting.factor, coefficient);
                 // Only a known signature is scaled, by 1 plus an unknown, so the system stays linear.
                 if let Some(site) = posting.scale {
-                    let extra = *self.scales.entry(site).or_insert_with(|| problem.unknown().terms[0].0);
+                    let extra = *self.scales.get_or_insert_with(site, || problem.unknown().terms[0].0);
                     sum.add_unknown(extra, posting.factor * coefficient.constant);
                 }
             },
@@ -112,7 +112,7 @@ impl System {
         if !obligation.balance.values().all(Affine::is_nonnegative) {
             let mut knowledge = knowledge::gather(cone, &arguments(&obligation.balance), extras)?;
             let owed = obligation.balance.iter().filter(|(_, coefficient)| !coefficient.is_nonnegative());
-            knowledge.facts.extend(owed.filter_map(|(basis, _)| match *basis {
+            knowledge.facts.push_all(owed.filter_map(|(basis, _)| match *basis {
                 Basis::Count(count) => Some(Fact::Count(count)),
                 _ => Some(knowledge::bound_flank(cone, basis.flank()?)),
             }));
@@ -131,8 +131,8 @@ impl System {
 
     fn farkas(&mut self, obligation: &Obligation, knowledge: &Knowledge, cone: &Cone) {
         let mut logarithms = vec![Affine::default(); knowledge.forms.len()];
-        let mut sizes: BTreeMap<usize, Affine> = BTreeMap::new();
-        let (mut counts, mut constant) = (BTreeMap::new(), Affine::default());
+        let mut sizes: SortedMap<usize, Affine> = SortedMap::new();
+        let (mut counts, mut constant) = (SortedMap::new(), Affine::default());
         let mut classes = knowledge.classes.iter();
         for (basis, coefficient) in &obligation.balance {
             match basis {
@@ -148,31 +148,35 @@ impl System {
         }
         for (weight, fact) in (obligation.weights..).zip(&knowledge.facts) {
             let (terms, offset) = fact.logarithms();
-            terms.into_iter().for_each(|(&class, coefficient)| logarithms[class].add_unknown(weight, -coefficient));
+            for &(&class, coefficient) in &terms {
+                logarithms[class].add_unknown(weight, -coefficient);
+            }
             constant.add_unknown(weight, -offset);
             if let Fact::BelowSize { form } = fact {
                 let form = &knowledge.forms[*form];
                 form.terms
                     .iter()
-                    .for_each(|&(tree, times)| sizes.entry(tree).or_default().add_unknown(weight, (-times).into()));
+                    .for_each(|&(tree, times)| sizes.get_or_default(tree).add_unknown(weight, (-times).into()));
                 constant.add_unknown(weight, (-form.constant).into());
             }
             if let Fact::Flank { flank, .. } = fact {
-                sizes.entry(flank.tree).or_default().add_unknown(weight, -Rational::ONE);
-                sizes.entry(flank.number()).or_default().add_unknown(weight, Rational::ONE);
+                sizes.get_or_default(flank.tree).add_unknown(weight, -Rational::ONE);
+                sizes.get_or_default(flank.number()).add_unknown(weight, Rational::ONE);
             }
             if let Fact::Count(count) = fact {
-                counts.entry(*count).or_default().add_unknown(weight, Rational::ONE);
+                counts.get_or_default(*count).add_unknown(weight, Rational::ONE);
                 if !count.is_root {
-                    sizes.entry(count.tree).or_default().add_unknown(weight, -Rational::ONE);
+                    sizes.get_or_default(count.tree).add_unknown(weight, -Rational::ONE);
                 }
             }
         }
-        counts.into_values().for_each(|row| self.require(row));
+        for (_, row) in counts {
+            self.require(row);
+        }
         // The cone knows no flanks. Each may be any size from 1 up.
-        for coefficient in sizes.split_off(&Flank::FIRST).into_values() {
-            constant.add(Rational::ONE, &coefficient);
-            self.require(coefficient);
+        for (_, coefficient) in sizes.iter().filter(|size| size.0 >= Flank::FIRST) {
+            constant.add(Rational::ONE, coefficient);
+            self.require(coefficient.clone());
         }
         logarithms.into_iter().skip(1).for_each(|row| self.require(row));
         // What is linear in the sizes is at least 0 on the cone if it is on each generator.
@@ -181,8 +185,10 @@ impl System {
             if generator.scale != 0 {
                 row.add(generator.scale.into(), &constant);
             }
-            for (&tree, coefficient) in sizes.iter().filter(|(tree, _)| generator.sizes[**tree] != 0) {
-                row.add(generator.sizes[tree].into(), coefficient);
+            for &(tree, ref coefficient) in &sizes {
+                if tree < Flank::FIRST && generator.sizes[tree] != 0 {
+                    row.add(generator.sizes[tree].into(), coefficient);
+                }
             }
             self.require(row);
         }
@@ -190,7 +196,7 @@ impl System {
 
     fn require(&mut self, row: Affine) {
         // A row with a fact's weight in it is new, and hashing is slow.
-        if !row.is_nonnegative() && (row.terms.len() > 4 || self.seen.insert(row.clone())) {
+        if !row.is_nonnegative() && (row.terms.len() > 4 || self.seen.is_new(row.clone())) {
             self.template.problem.rows.push(row);
         }
     }
@@ -204,7 +210,7 @@ impl System {
     pub fn truncate(&mut self, count: usize, rows: usize) {
         self.obligations.truncate(count);
         self.template.problem.truncate(rows);
-        self.seen.clear();
+        self.seen = Set::default();
     }
 
     pub fn certificate(&self, values: &[Rational]) -> Certificate {
@@ -219,16 +225,16 @@ impl System {
                 .template
                 .signatures
                 .iter()
-                .map(|(&function, signature)| (function, solved(signature)))
+                .map(|(function, signature)| (*function, solved(signature)))
                 .collect(),
-            scales: self.scales.iter().map(|(&site, &extra)| (site, Rational::ONE + values[extra])).collect(),
+            scales: self.scales.iter().map(|&(site, extra)| (site, Rational::ONE + values[extra])).collect(),
             weakenings: Vec::new(),
             lemmas: self.template.lemmas.iter().map(|&function| (function, Vec::new())).collect(),
         };
         for obligation in &self.obligations {
             let list = match obligation.of_root {
                 true => &mut certificate.weakenings,
-                false => certificate.lemmas.entry(obligation.subject.function()).or_default(),
+                false => certificate.lemmas.get_or_default(obligation.subject.function()),
             };
             list.push(obligation.weakening(values));
         }
@@ -237,13 +243,16 @@ impl System {
 }
 
 /// The arguments of the balance's logarithms, in order, and then the size of each tree in them.
-fn arguments(balance: &BTreeMap<Basis, Affine>) -> Vec<Linear> {
+fn arguments(balance: &SortedMap<Basis, Affine>) -> Vec<Linear> {
     let logarithms = balance.keys().filter_map(|basis| if let Basis::Log(form) = basis { Some(form) } else { None });
-    let mut forms: Vec<Linear> = logarithms.cloned().collect();
-    let mut trees: Vec<usize> = forms.iter().flat_map(|form| form.terms.iter().map(|term| term.0)).collect();
-    trees.sort_unstable();
-    trees.dedup();
-    forms.extend(trees.into_iter().map(Linear::size));
+    let mut forms: Vec<Linear> = logarithms.cloned().collect_vec();
+    let mut trees = SortedMap::new();
+    for form in &forms {
+        for term in &form.terms {
+            trees.insert(term.0, ());
+        }
+    }
+    forms.push_all(trees.iter().map(|tree| Linear::size(tree.0)));
     forms
 }
 
@@ -264,7 +273,7 @@ impl Obligation {
             }
         }
         let used = knowledge.facts.iter().zip(&values[self.weights..]).filter(|(_, weight)| !weight.is_zero());
-        weakening.extend(used.map(|(fact, &weight)| (fact.map(|&class| knowledge.forms[class].clone()), weight)));
+        weakening.push_all(used.map(|(fact, &weight)| (fact.map(|&class| knowledge.forms[class].clone()), weight)));
         weakening
     }
 }

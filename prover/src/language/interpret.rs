@@ -4,6 +4,7 @@
 //! Whoever drives it chooses a side, or clones the run to follow both.
 
 use super::{CostModel, Expr, ExprId, FunctionId, Key, Operator, Program, Role, Site, Step, Var};
+use crate::collections::{CollectVec, PushAll};
 use crate::potential::{Mark, Measure, Potential};
 use std::rc::Rc;
 
@@ -54,7 +55,7 @@ impl Heap {
     }
 
     pub fn value(&self, potential: &Potential, trees: &[TreeId]) -> f64 {
-        let measures: Vec<_> = trees.iter().map(|&tree| self.measure(tree)).collect();
+        let measures = trees.iter().map(|&tree| self.measure(tree)).collect_vec();
         potential.value(&measures, &|count| self.count(trees[count.tree], count.mark))
     }
 
@@ -67,7 +68,7 @@ impl Heap {
                 count += f64::from(
                     matches!(payload, Value::Record(it) if it.get(mark.field) == Some(&Value::Tag(mark.tag))),
                 );
-                pending.extend([left, right]);
+                pending.push_all([left, right]);
             }
         }
         count
@@ -128,11 +129,11 @@ impl Frame {
     }
 
     fn trees(&self, vars: &[Var]) -> Vec<TreeId> {
-        vars.iter().map(|&var| self.tree(var)).collect()
+        vars.iter().map(|&var| self.tree(var)).collect_vec()
     }
 
     fn keys(&self, keys: &[Key]) -> Vec<Value> {
-        keys.iter().map(|key| self.key(key)).collect()
+        keys.iter().map(|key| self.key(key)).collect_vec()
     }
 
     fn key(&self, key: &Key) -> Value {

@@ -13,6 +13,7 @@ pub mod simplify;
 
 pub use operator::Operator;
 
+use crate::collections::{CollectVec, PushAll, SortedMap, distinct};
 use crate::linear::Linear;
 use crate::potential::{Mark, Signature};
 use crate::rational::Rational;
@@ -286,7 +287,7 @@ impl Expr {
             }
             Self::Let { step: Step::Call { trees, .. }, .. }
             | Self::Return { trees, .. }
-            | Self::Jump { trees, .. } => trees.iter_mut().collect(),
+            | Self::Jump { trees, .. } => trees.iter_mut().collect_vec(),
             _ => Vec::new(),
         }
     }
@@ -295,11 +296,11 @@ impl Expr {
 impl Function {
     /// Whether every tree variable is bound on the way to each of its uses.
     pub fn is_closed(&mut self) -> bool {
-        let mut bound: Vec<Var> = self.trees.iter().map(|tree| tree.0).collect();
+        let mut bound: Vec<Var> = self.trees.iter().map(|tree| tree.0).collect_vec();
         let mut pending = vec![(0, bound.len(), Vec::new())];
         while let Some((at, outer, inner)) = pending.pop() {
             bound.truncate(outer);
-            bound.extend(inner);
+            bound.push_all(inner);
             let expr = &mut self.body[at];
             if !expr.tree_uses().into_iter().all(|var| bound.iter().rev().any(|other| other == var)) {
                 return false;
@@ -331,13 +332,15 @@ impl Function {
 impl Program {
     /// The functions that a proof about `root` may meet, each once. `root` is among them if it is recursive.
     pub fn reached(&self, root: FunctionId) -> Vec<FunctionId> {
-        let mut seen = std::collections::BTreeSet::new();
+        let mut seen = SortedMap::new();
         let mut pending = vec![root];
         while let Some(function) = pending.pop() {
             let function = &self.functions[function];
-            pending.extend(function.callees().filter(|&callee| function.settled.is_none() && seen.insert(callee)));
+            pending.push_all(
+                function.callees().filter(|&callee| function.settled.is_none() && seen.insert(callee, ()).is_none()),
+            );
         }
-        seen.into_iter().collect()
+        seen.keys().copied().collect_vec()
     }
 
     /// `root` and what it reaches.
@@ -362,13 +365,11 @@ impl Program {
     pub fn assumptions(&self, root: FunctionId) -> Vec<(String, bool)> {
         let mut names = Vec::new();
         for function in self.involved(root) {
-            names.extend(
+            names.push_all(
                 (function.assumed || function.assumes_balance).then(|| (function.name.clone(), function.assumed)),
             );
-            names.extend(function.settled.iter().flat_map(|settled| settled.assumptions.clone()));
+            names.push_all(function.settled.iter().flat_map(|settled| settled.assumptions.clone()));
         }
-        names.sort_unstable();
-        names.dedup();
-        names
+        distinct(names)
     }
 }

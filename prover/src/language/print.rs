@@ -1,6 +1,7 @@
 //! Prints core programs in the paper's notation.
 
 use super::{Expr, ExprId, Function, Key, Program, Step, Var};
+use crate::collections::{CollectVec, PushAll};
 use std::fmt;
 
 impl fmt::Display for Program {
@@ -8,20 +9,15 @@ impl fmt::Display for Program {
         for function in &self.functions {
             let printer = Printer { program: self, function };
             let parameters = function.keys.iter().map(|key| key.var).chain(function.trees.iter().map(|tree| tree.0));
-            writeln!(
-                f,
-                "{} {} =",
-                function.name,
-                parameters.map(|var| printer.var(var)).collect::<Vec<_>>().join(" ")
-            )?;
-            let mut pending = Vec::from_iter((!function.body.is_empty()).then_some((1, String::new(), 0)));
+            writeln!(f, "{} {} =", function.name, parameters.map(|var| printer.var(var)).collect_vec().join(" "))?;
+            let mut pending = (!function.body.is_empty()).then_some((1, String::new(), 0)).into_iter().collect_vec();
             while let Some((depth, heading, expr)) = pending.pop() {
                 if !heading.is_empty() {
                     writeln!(f, "{}{heading}", "  ".repeat(depth - 1))?;
                 }
                 let (line, parts) = printer.expr(expr);
                 writeln!(f, "{}{line}", "  ".repeat(depth))?;
-                pending.extend(
+                pending.push_all(
                     parts.into_iter().rev().map(|(head, part)| (depth + usize::from(!head.is_empty()), head, part)),
                 );
             }
@@ -51,14 +47,14 @@ impl Printer<'_> {
             Key::Record(fields) => format!("{{{}}}", self.list(&[], fields)),
             Key::Field(key, index) => format!("{}.{index}", self.key(key)),
             Key::Is(key, yes, _) => {
-                let tags: Vec<_> = (0..64).filter(|tag| yes >> tag & 1 == 1).map(|tag| format!("#{tag}")).collect();
+                let tags = (0..64).filter(|tag| yes >> tag & 1 == 1).map(|tag| format!("#{tag}")).collect_vec();
                 format!("{} is {}", self.key(key), tags.join("|"))
             }
         }
     }
 
     fn list(&self, vars: &[Var], keys: &[Key]) -> String {
-        keys.iter().map(|key| self.key(key)).chain(vars.iter().map(|&var| self.var(var))).collect::<Vec<_>>().join(", ")
+        keys.iter().map(|key| self.key(key)).chain(vars.iter().map(|&var| self.var(var))).collect_vec().join(", ")
     }
 
     fn expr(&self, expr: ExprId) -> (String, Vec<(String, ExprId)>) {

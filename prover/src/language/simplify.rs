@@ -4,11 +4,11 @@
 //! that is left would add unknowns to the loop's signature.
 
 use super::{Expr, FunctionId, Program, Role, Step, Var};
-use std::collections::{BTreeMap, BTreeSet};
+use crate::collections::{CollectVec, Map, Set};
 
 /// `functions` holds one function of the user's and all its loops.
 pub fn trim_loops(program: &mut Program, functions: &[FunctionId]) {
-    let loops: Vec<_> = functions.iter().copied().filter(|&f| program.functions[f].role == Role::Loop).collect();
+    let loops = functions.iter().copied().filter(|&f| program.functions[f].role == Role::Loop).collect_vec();
     if loops.is_empty() {
         return;
     }
@@ -30,7 +30,7 @@ fn calls(expr: &mut Expr, callee: FunctionId) -> Option<(&mut Vec<Var>, &mut Vec
 /// Makes callers use their own argument for each result that is always just that.
 fn forward_results(program: &mut Program, id: FunctionId, callers: &[FunctionId]) {
     let function = &program.functions[id];
-    let mut recursive = BTreeMap::new();
+    let mut recursive = Map::default();
     let mut returns = Vec::new();
     for expr in &function.body {
         match expr {
@@ -49,12 +49,11 @@ fn forward_results(program: &mut Program, id: FunctionId, callers: &[FunctionId]
         };
         returns.iter().all(|trees| source(trees[result]) == function.trees[parameter].0)
     };
-    let sources: Vec<_> =
-        (0..function.results.len()).map(|r| (0..function.trees.len()).find(|&p| always(r, p))).collect();
+    let sources = (0..function.results.len()).map(|r| (0..function.trees.len()).find(|&p| always(r, p))).collect_vec();
 
     for &caller in callers {
         let body = &mut program.functions[caller].body;
-        let mut renamed = BTreeMap::new();
+        let mut renamed = Map::default();
         for (arguments, results) in body.iter_mut().filter_map(|expr| calls(expr, id)) {
             renamed.extend(
                 results.iter().zip(&sources).filter_map(|(&result, &source)| Some((result, arguments[source?]))),
@@ -70,10 +69,10 @@ fn forward_results(program: &mut Program, id: FunctionId, callers: &[FunctionId]
 
 /// Removes the parameters and results of loops, the trees of blocks, and the nodes, on which nothing depends.
 fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
-    let mut live: BTreeSet<(FunctionId, Var)> = BTreeSet::new();
-    let mut wanted: BTreeSet<(FunctionId, usize)> = BTreeSet::new();
+    let mut live: Set<(FunctionId, Var)> = Set::default();
+    let mut wanted: Set<(FunctionId, usize)> = Set::default();
     let trimmed = |f: FunctionId| functions.contains(&f) && program.functions[f].role == Role::Loop;
-    let mut blocks = BTreeMap::new();
+    let mut blocks = Map::default();
     for &f in functions {
         for expr in &program.functions[f].body {
             if let Expr::Block { label, trees, .. } = expr {
@@ -92,22 +91,23 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
                     Expr::Let { step: Step::Rekey { to, from }, .. } if live.contains(&(f, *to)) => vec![*from],
                     Expr::Let { step: Step::Walk(tree), .. } | Expr::Match { tree, .. } => vec![*tree],
                     Expr::Let { step: Step::Call { function: g, trees, to_trees, .. }, .. } if trimmed(*g) => {
-                        wanted
-                            .extend((0..to_trees.len()).filter(|&r| live.contains(&(f, to_trees[r]))).map(|r| (*g, r)));
+                        wanted.add_all(
+                            (0..to_trees.len()).filter(|&r| live.contains(&(f, to_trees[r]))).map(|r| (*g, r)),
+                        );
                         let parameters = program.functions[*g].trees.iter().zip(trees);
-                        parameters.filter(|(p, _)| live.contains(&(*g, p.0))).map(|(_, &tree)| tree).collect()
+                        parameters.filter(|(p, _)| live.contains(&(*g, p.0))).map(|(_, &tree)| tree).collect_vec()
                     }
                     Expr::Jump { label, trees, .. } => {
                         let bound = blocks[&(f, *label)].iter().zip(trees);
-                        bound.filter(|(to, _)| live.contains(&(f, **to))).map(|(_, &tree)| tree).collect()
+                        bound.filter(|(to, _)| live.contains(&(f, **to))).map(|(_, &tree)| tree).collect_vec()
                     }
                     Expr::Return { trees, .. } if trimmed(f) => {
-                        (0..trees.len()).filter(|&r| wanted.contains(&(f, r))).map(|r| trees[r]).collect()
+                        (0..trees.len()).filter(|&r| wanted.contains(&(f, r))).map(|r| trees[r]).collect_vec()
                     }
                     Expr::Let { step: Step::Call { trees, .. }, .. } | Expr::Return { trees, .. } => trees.clone(),
                     _ => continue,
                 };
-                live.extend(used.into_iter().map(|var| (f, var)));
+                live.add_all(used.into_iter().map(|var| (f, var)));
             }
         }
         if live.len() + wanted.len() == before {
@@ -132,14 +132,14 @@ fn drop_unused(program: &mut Program, functions: &[FunctionId]) {
         }
         for expr in &mut function.body {
             if let Expr::Block { label, trees, .. } | Expr::Jump { label, trees, .. } = expr {
-                keep(trees, &Vec::from_iter(blocks[&(f, *label)].iter().map(|&to| live.contains(&(f, to)))));
+                keep(trees, &blocks[&(f, *label)].iter().map(|&to| live.contains(&(f, to))).collect_vec());
             }
         }
         if function.role != Role::Loop {
             continue;
         }
-        let parameters: Vec<_> = function.trees.iter().map(|tree| live.contains(&(f, tree.0))).collect();
-        let results: Vec<_> = (0..function.results.len()).map(|result| wanted.contains(&(f, result))).collect();
+        let parameters = function.trees.iter().map(|tree| live.contains(&(f, tree.0))).collect_vec();
+        let results = (0..function.results.len()).map(|result| wanted.contains(&(f, result))).collect_vec();
         keep(&mut function.trees, &parameters);
         keep(&mut function.results, &results);
         for expr in &mut function.body {

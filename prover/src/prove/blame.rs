@@ -7,6 +7,7 @@ use super::{Halt, Prover, template};
 use crate::check::derivation::Subject;
 use crate::check::path::Path;
 use crate::check::system::evaluate;
+use crate::collections::CollectVec;
 use crate::language::FunctionId;
 use crate::potential::{Basis, Potential};
 use crate::rational::Rational;
@@ -67,7 +68,7 @@ impl Prover<'_> {
         for (index, (_, loan)) in (1i64..).zip(&loans.0) {
             uneven.add((index * index).into(), loan);
         }
-        let objectives: Vec<_> = totals.into_iter().chain([uneven]).collect();
+        let objectives = totals.into_iter().chain([uneven]).collect_vec();
         let values = self.solve(&system, &objectives)?;
         Ok(Some(Blame { subject, path, unpaid: values.map(|values| evaluate(&loans, &values)).unwrap_or_default() }))
     }

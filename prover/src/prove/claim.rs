@@ -8,6 +8,7 @@ use super::stored::{Stored, keeps, places};
 use super::template::{self, Ranks, add_rank};
 use crate::check::logarithm::log2;
 use crate::check::system::{Template, known};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::{Form, FunctionId};
 use crate::limits::Limit;
 use crate::potential::{Basis, Mark, Potential, Signature};
@@ -43,9 +44,9 @@ impl Store<'_> {
     fn potentials(self, places: &[usize], problem: &mut Problem) -> Vec<Potential<Affine>> {
         let mut common = Potential::default();
         match self {
-            Self::Known(stored) => return places.iter().map(|&place| known(&stored.at(place))).collect(),
+            Self::Known(stored) => return places.iter().map(|&place| known(&stored.at(place))).collect_vec(),
             Self::Sizes => {
-                return places.iter().map(|_| Potential(vec![(Basis::Size(0), problem.unknown())])).collect();
+                return places.iter().map(|_| Potential(vec![(Basis::Size(0), problem.unknown())])).collect_vec();
             }
             Self::Rank => add_rank(&mut common, 0, &Ranks::Whole.unknowns(problem)),
             Self::Halves => add_rank(&mut common, 0, &[problem.unknown(), problem.unknown(), Affine::default()]),
@@ -91,7 +92,7 @@ impl Prover<'_> {
             terms.into_iter().map(move |(basis, coefficient)| (basis.moved(tree), coefficient))
         };
         let (mut pot, mut result) = (Potential::default(), Potential::default());
-        result.0.extend(function.results.iter().enumerate().flat_map(held));
+        result.0.push_all(function.results.iter().enumerate().flat_map(held));
         if let Store::Spent(stated) = store {
             result = known(stated);
         }
@@ -100,7 +101,7 @@ impl Prover<'_> {
         let [mut spent, mut sizes, mut logarithms, mut mixed, mut at_least]: [Affine; 5] = Default::default();
         let mut ties = Vec::new();
         for (tree, (_, form)) in function.trees.iter().enumerate() {
-            pot.0.extend(held((tree, form)));
+            pot.0.push_all(held((tree, form)));
             // A count that is handed back may come from those that go in.
             for mark in result.0.iter().filter_map(|term| term.0.mark()).filter(|_| matches!(store, Store::Spent(_))) {
                 ties.push(problem.unknown());
@@ -112,7 +113,9 @@ impl Prover<'_> {
                 parts[..2].iter().for_each(|part| spent.add(Rational::ONE, part));
                 sizes.add(Rational::ONE, &parts[2]);
                 add_rank(&mut pot, tree, &parts);
-                ties.extend(parts.into_iter().filter(|_| function.trees.len() > 1 || matches!(store, Store::Spent(_))));
+                ties.push_all(
+                    parts.into_iter().filter(|_| function.trees.len() > 1 || matches!(store, Store::Spent(_))),
+                );
             }
         }
         let forms = template::logarithms(derivation, root);
@@ -123,7 +126,7 @@ impl Prover<'_> {
             logarithms.add(Rational::ONE, &coefficient);
             mixed.add((form.terms.len() as i64 - 1).into(), &coefficient);
             at_least.add(log2(least.unsigned_abs()).1.round_up(16), &coefficient);
-            ties.extend((index > 0).then(|| coefficient.clone()));
+            ties.push_all((index > 0).then(|| coefficient.clone()));
             pot.0.push((Basis::Log(form), coefficient));
         }
         // `pot` is at least 0 at the least sizes, so its constant is an unknown less the other terms there.
@@ -140,10 +143,10 @@ impl Prover<'_> {
         pot.0.push((Basis::One, constant.clone()));
 
         let mut objectives = vec![spent, sizes, logarithms, mixed];
-        objectives.extend(several.then_some(at_least));
+        objectives.push_all(several.then_some(at_least));
         objectives.push(constant);
-        objectives.extend(kept.into_iter().flat_map(|it| it.0).map(|term| term.1).filter(|it| !it.terms.is_empty()));
-        objectives.extend(ties.into_iter().rev());
+        objectives.push_all(kept.into_iter().flat_map(|it| it.0).map(|term| term.1).filter(|it| !it.terms.is_empty()));
+        objectives.push_all(ties.into_iter().rev());
         Ok((
             template::complete(
                 derivation,

@@ -7,9 +7,9 @@ use super::stored::{Stored, family, places};
 use super::{Outcome, Prover};
 use crate::check::checker::Proof;
 use crate::check::route::Route;
+use crate::collections::{CollectVec, PushAll, distinct};
 use crate::language::FunctionId;
 use crate::potential::Potential;
-use std::collections::BTreeSet;
 
 /// The most marks that are tried as a count.
 const MARKS: usize = 6;
@@ -41,15 +41,15 @@ impl Prover<'_> {
     /// Bounds for functions that are proved together. `stated` are the module's functions that state theirs.
     pub fn infer_together(&mut self, roots: &[FunctionId], stated: &[FunctionId]) -> Vec<Outcome<Inferred>> {
         let functions = &self.program.functions;
-        let mut found: Vec<_> = roots.iter().map(|&root| self.logarithmic(root)).collect();
+        let mut found = roots.iter().map(|&root| self.logarithmic(root)).collect_vec();
         let mut shares = vec![true; roots.len()];
-        for shared in BTreeSet::from_iter(roots.iter().map(|&root| family(&functions[root]))) {
+        for shared in distinct(roots.iter().map(|&root| family(&functions[root]))) {
             let belongs = |function: FunctionId| family(&functions[function]) == shared;
-            let members: Vec<_> = (0..roots.len()).filter(|&member| belongs(roots[member])).collect();
+            let members = (0..roots.len()).filter(|&member| belongs(roots[member])).collect_vec();
             let declared = stated.iter().filter(|&&f| belongs(f));
-            let declared: Vec<_> =
-                declared.filter_map(|&f| Some(Stored::of(&functions[f], functions[f].stated.as_ref()?))).collect();
-            let alone: Vec<_> = members.iter().map(|&m| (roots[m], found[m].clone().ok().flatten())).collect();
+            let declared =
+                declared.filter_map(|&f| Some(Stored::of(&functions[f], functions[f].stated.as_ref()?))).collect_vec();
+            let alone = members.iter().map(|&m| (roots[m], found[m].clone().ok().flatten())).collect_vec();
             match self.share(&alone, &declared) {
                 Ok(outcomes) => {
                     for (&member, (proof, does_share)) in members.iter().zip(outcomes) {
@@ -64,7 +64,7 @@ impl Prover<'_> {
             let proof = if let Some(proof) = found? { Some(proof) } else { self.linear(root)? };
             Ok(proof.map(|proof| Inferred { proof, shares_potential }))
         };
-        found.into_iter().zip(shares).zip(roots).map(settle).collect()
+        found.into_iter().zip(shares).zip(roots).map(settle).collect_vec()
     }
 
     /// For functions over one node type and their bounds alone: their bounds together, and whether each stores the
@@ -76,7 +76,7 @@ impl Prover<'_> {
     ) -> Result<Vec<(Option<Proof>, bool)>, super::Halt> {
         let functions = &self.program.functions;
         let potential = |proof: &Proof| Stored::of(&functions[proof.function()], &proof.certificate().claim);
-        let needed = members.iter().filter_map(|member| member.1.as_ref().map(potential)).collect();
+        let needed = members.iter().filter_map(|member| member.1.as_ref().map(potential)).collect_vec();
         let mut best: Option<(usize, Vec<Option<Proof>>)> = None;
         for candidate in candidates(declared, needed) {
             let (mut missing, mut proofs) = (0, Vec::new());
@@ -97,12 +97,12 @@ impl Prover<'_> {
                 break;
             }
         }
-        let mut outcomes: Vec<_> = members.iter().map(|member| (member.1.clone(), best.is_none())).collect();
+        let mut outcomes = members.iter().map(|member| (member.1.clone(), best.is_none())).collect_vec();
         for (outcome, proof) in outcomes.iter_mut().zip(best.into_iter().flat_map(|best| best.1)) {
             proof.into_iter().for_each(|proof| *outcome = (Some(proof), true));
         }
         let is_free = declared.iter().all(Stored::is_nothing) && outcomes.iter().all(|outcome| outcome.1);
-        self.tighten_all(&mut Vec::from_iter(outcomes.iter_mut().filter_map(|outcome| outcome.0.as_mut())), is_free)?;
+        self.tighten_all(&mut outcomes.iter_mut().filter_map(|outcome| outcome.0.as_mut()).collect_vec(), is_free)?;
         Ok(outcomes)
     }
 
@@ -118,9 +118,9 @@ impl Prover<'_> {
         let (function, nothing) = (&self.program.functions[root], Stored::default());
         let mut stores = vec![Store::Known(&nothing)];
         if family(function).is_some() {
-            stores.extend([Store::Rank, Store::Halves]);
-            stores.extend((places(function).len() > 1).then_some(Store::Sizes));
-            stores.extend(function.marks.iter().take(MARKS).map(|&mark| Store::Count(mark)));
+            stores.push_all([Store::Rank, Store::Halves]);
+            stores.push_all((places(function).len() > 1).then_some(Store::Sizes));
+            stores.push_all(function.marks.iter().take(MARKS).map(|&mark| Store::Count(mark)));
         }
         for store in stores {
             if store.counts() && !matches!(self.route(root), Route::Exact | Route::Counting) {

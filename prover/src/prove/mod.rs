@@ -17,12 +17,12 @@ use crate::check::derivation::Derivation;
 use crate::check::knowledge::Extras;
 use crate::check::route::Route;
 use crate::check::system::{System, Template};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
 use crate::potential::{Basis, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Solver};
-use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 use template::Reprove;
 
@@ -75,10 +75,10 @@ pub struct Effort {
 pub struct Prover<'p> {
     program: &'p Program,
     solver: Solver,
-    derivations: BTreeMap<Route, Derivation<'p>>,
+    derivations: SortedMap<Route, Derivation<'p>>,
     /// The finest route that has not yet been too large for each function.
-    routes: BTreeMap<FunctionId, Route>,
-    pub efforts: BTreeMap<FunctionId, Effort>,
+    routes: SortedMap<FunctionId, Route>,
+    pub efforts: SortedMap<FunctionId, Effort>,
 }
 
 impl<'p> Prover<'p> {
@@ -110,7 +110,7 @@ impl<'p> Prover<'p> {
     fn timed<T>(&mut self, root: FunctionId, work: impl FnOnce(&mut Self) -> T) -> T {
         let start = Instant::now();
         let outcome = work(self);
-        self.efforts.entry(root).or_default().time += start.elapsed();
+        self.efforts.get_or_default(root).time += start.elapsed();
         outcome
     }
 
@@ -170,14 +170,13 @@ impl<'p> Prover<'p> {
     }
 
     fn extras(&self, root: FunctionId, linear: bool, weighted: bool) -> Extras {
-        let mut weights: Vec<_> =
-            (1..16).filter(|_| weighted).map(|sixteenths| Rational::new(sixteenths, 16)).collect();
+        let mut weights = (1..16).filter(|_| weighted).map(|sixteenths| Rational::new(sixteenths, 16)).collect_vec();
         for function in self.program.involved(root) {
             for expr in &function.body {
                 if let Expr::Coin { probability, .. } = *expr
                     && !weights.contains(&probability)
                 {
-                    weights.extend([probability, Rational::ONE - probability]);
+                    weights.push_all([probability, Rational::ONE - probability]);
                 }
             }
         }
@@ -189,7 +188,7 @@ impl<'p> Prover<'p> {
         let root = template.root.function();
         let extras = self.extras(root, linear, weighted);
         let system = System::new(self.derivation(root)?, template, &extras)?;
-        let effort = self.efforts.entry(root).or_default();
+        let effort = self.efforts.get_or_default(root);
         effort.paths = effort.paths.max(system.obligations.len());
         effort.unknowns = effort.unknowns.max(system.template.problem.unknowns);
         Ok(system)
@@ -197,7 +196,7 @@ impl<'p> Prover<'p> {
 
     /// Takes a system's size from the budget of its root.
     fn charge(&mut self, system: &System) -> Result<(), Limit> {
-        let effort = self.efforts.entry(system.template.root.function()).or_default();
+        let effort = self.efforts.get_or_default(system.template.root.function());
         effort.solved += system.size();
         if effort.solved > limits::ALL_UNKNOWNS { Err(Limit::Solver) } else { Ok(()) }
     }

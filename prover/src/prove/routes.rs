@@ -31,7 +31,7 @@ impl<'p> Prover<'p> {
     }
 
     pub fn derivation_by(&mut self, route: Route) -> &mut Derivation<'p> {
-        self.derivations.entry(route).or_insert_with(|| Derivation::new(self.program, route))
+        self.derivations.get_or_insert_with(route, || Derivation::new(self.program, route))
     }
 
     /// Moves on from a route that has met a limit, if there is another.
@@ -43,9 +43,9 @@ impl<'p> Prover<'p> {
             && self.derivation_by(Route::Merged).prepare(root) == Err(limit);
         let route = if is_hopeless { Route::Merged.coarser(self.program, root).ok_or(limit)? } else { route };
         self.take_route(root, route);
-        self.efforts
-            .entry(root)
-            .and_modify(|effort| *effort = super::Effort { time: effort.time, ..Default::default() });
+        if let Some(effort) = self.efforts.get_mut(&root) {
+            *effort = super::Effort { time: effort.time, ..Default::default() };
+        }
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use super::claim::GROWTH;
 use crate::check::system::System;
+use crate::collections::CollectVec;
 use crate::potential::{Basis, Potential};
 use crate::rational::Rational;
 use crate::solve::Affine;
@@ -42,7 +43,7 @@ pub fn shorten(system: &mut System, objectives: &[Affine], mut values: Vec<Ratio
             continue;
         }
         let growth = |values: &[Rational]| -> Vec<_> {
-            objectives[..GROWTH].iter().map(|objective| objective.value(values).round_up(THOUSANDTHS)).collect()
+            objectives[..GROWTH].iter().map(|objective| objective.value(values).round_up(THOUSANDTHS)).collect_vec()
         };
         let (rows, least) = (problem.rows.len(), growth(&values));
         let mut best: Option<(Rational, Vec<Rational>)> = None;

@@ -1,5 +1,6 @@
 //! The potential that a structure stores between its operations. It may differ from field to field of a wrapper.
 
+use crate::collections::{CollectVec, OrderBy, distinct};
 use crate::language::{Form, Function};
 use crate::potential::{Basis, Potential, Signature};
 
@@ -19,8 +20,8 @@ pub fn keeps(function: &Function, form: &Form) -> bool {
 
 /// The places of the trees that it hands back with that potential.
 pub fn places(function: &Function) -> Vec<usize> {
-    let mut places: Vec<_> = function.results.iter().filter(|it| keeps(function, it)).map(|it| it.place).collect();
-    places.sort_unstable();
+    let mut places = function.results.iter().filter(|it| keeps(function, it)).map(|it| it.place).collect_vec();
+    places.order_by(|&it| it);
     places.dedup();
     places
 }
@@ -28,7 +29,8 @@ pub fn places(function: &Function) -> Vec<usize> {
 impl Stored {
     fn new(mut places: Vec<(usize, Potential)>) -> Self {
         if places.iter().all(|place| place.1 == places[0].1) {
-            places = Vec::from_iter(places.pop().filter(|place| !place.1.0.is_empty()).map(|place| (0, place.1)));
+            places =
+                places.pop().filter(|place| !place.1.0.is_empty()).map(|place| (0, place.1)).into_iter().collect_vec();
         }
         Self(places)
     }
@@ -68,7 +70,7 @@ impl Stored {
     }
 
     pub fn max(&self, other: &Self) -> Self {
-        let places = std::collections::BTreeSet::from_iter(self.0.iter().chain(&other.0).map(|it| it.0));
+        let places = distinct(self.0.iter().chain(&other.0).map(|it| it.0));
         let at = |place: usize| {
             let (own, other) = (self.at(place), other.at(place));
             let excess = other.minus(&own).0.into_iter().filter(|term| term.1.is_positive());

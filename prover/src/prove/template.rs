@@ -6,12 +6,12 @@
 use crate::check::derivation::{Derivation, Subject};
 use crate::check::sizes::{is_growth, subsets};
 use crate::check::system::{Template, known};
+use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{Function, FunctionId, Program};
 use crate::linear::Linear;
 use crate::potential::{Basis, Flank, Mark, Potential, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Problem};
-use std::collections::BTreeMap;
 
 /// The parts of the rank that internal signatures have. They are seldom of use unless the claim brings them in.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,7 +51,7 @@ impl Ranks {
 }
 
 pub fn add_rank(potential: &mut Potential<Affine>, tree: usize, parts: &[Affine; 3]) {
-    potential.0.extend(Basis::rank(tree).into_iter().zip(parts.clone()).filter(|term| term.1 != Affine::default()));
+    potential.0.push_all(Basis::rank(tree).into_iter().zip(parts.clone()).filter(|term| term.1 != Affine::default()));
 }
 
 /// An unknown of either sign.
@@ -102,14 +102,15 @@ fn internal(
                 _ => {}
             }
         }
-        let mut potential = Potential(forms.into_iter().map(|form| (Basis::Log(form), problem.unknown())).collect());
+        let mut potential =
+            Potential(forms.into_iter().map(|form| (Basis::Log(form), problem.unknown())).collect_vec());
         (0..trees).for_each(|tree| add_rank(&mut potential, tree, &ranks.unknowns(problem)));
         let counts = (0..trees).flat_map(|tree| marks.iter().map(move |&mark| Basis::count(tree, mark)));
-        potential.0.extend(counts.map(|count| (count, problem.unknown())));
+        potential.0.push_all(counts.map(|count| (count, problem.unknown())));
         potential
     };
     let mut pot = side(arguments, logarithms(derivation, id), function.stated.as_ref().map(|stated| &stated.pot));
-    let mut result = side(results, outgoing.collect(), function.stated.as_ref().map(|stated| &stated.result));
+    let mut result = side(results, outgoing.collect_vec(), function.stated.as_ref().map(|stated| &stated.result));
     pot.0.push((Basis::One, signed(problem)));
     result.0.push((Basis::One, problem.unknown()));
     Signature { pot, result }
@@ -149,14 +150,14 @@ pub fn complete(
         Subject::Body(root)
     };
     let marks = claim.marks();
-    let mut template = Template { root: subject, claim, signatures: BTreeMap::new(), lemmas: Vec::new(), problem };
+    let mut template = Template { root: subject, claim, signatures: SortedMap::new(), lemmas: Vec::new(), problem };
     let mut pending = vec![subject];
     while let Some(subject) = pending.pop() {
         for callee in derivation.paths(subject).iter().flat_map(|path| path.calls()) {
             let function = &derivation.program.functions[callee];
             let reopened = can_reopen(derivation, callee)
                 && (reprove == Reprove::Module || (reprove == Reprove::Recursion && derivation.calls(callee, root)));
-            template.signatures.entry(callee).or_insert_with(|| match &function.stated {
+            template.signatures.get_or_insert_with(callee, || match &function.stated {
                 Some(stated) if !reopened => fixed(stated),
                 _ => {
                     template.lemmas.push(callee);
@@ -175,7 +176,7 @@ pub fn add_flanks(program: &Program, template: &mut Template) {
         let Function { trees, results, .. } = &program.functions[*id];
         for (side, count) in [(&mut signature.pot, trees.len()), (&mut signature.result, results.len())] {
             let flanks = (0..count).flat_map(Flank::both);
-            side.0.extend(flanks.map(|flank| (Basis::Size(flank.number()), template.problem.unknown())));
+            side.0.push_all(flanks.map(|flank| (Basis::Size(flank.number()), template.problem.unknown())));
         }
     }
 }
@@ -192,10 +193,10 @@ pub fn direct(derivation: &Derivation, root: FunctionId, claim: &Signature) -> T
 /// A stated claim with every term and unknown that inference has, so that an inferred bound is proved when pasted.
 pub fn strengthened(derivation: &Derivation, root: FunctionId, claim: &Signature, reprove: Reprove) -> Template {
     let mut padded = fixed(claim);
-    padded.pot.0.extend(logarithms(derivation, root).into_iter().map(|form| (Basis::Log(form), Affine::default())));
+    padded.pot.0.push_all(logarithms(derivation, root).into_iter().map(|form| (Basis::Log(form), Affine::default())));
     let function = &derivation.program.functions[root];
     for (side, trees) in [(&mut padded.pot, function.trees.len()), (&mut padded.result, function.results.len())] {
-        side.0.extend((0..trees).flat_map(Basis::rank).map(|basis| (basis, Affine::default())));
+        side.0.push_all((0..trees).flat_map(Basis::rank).map(|basis| (basis, Affine::default())));
     }
     complete(derivation, root, padded, Problem::default(), Ranks::Parts, reprove)
 }

@@ -4,6 +4,7 @@ use super::claim::{GROWTH, Store};
 use super::stored::{Stored, keeps};
 use super::{Halt, Outcome, Prover, optional};
 use crate::check::checker::Proof;
+use crate::collections::CollectVec;
 use crate::limits;
 use crate::potential::Basis;
 use crate::rational::Rational;
@@ -36,7 +37,7 @@ impl Prover<'_> {
         for proof in proofs.iter_mut() {
             self.tightened(proof, Store::Known(&potential(proof)))?.into_iter().for_each(|lower| **proof = lower);
         }
-        let growths: Vec<_> = proofs.iter().map(|proof| self.growth(proof, Store::Parts)).collect();
+        let growths = proofs.iter().map(|proof| self.growth(proof, Store::Parts)).collect_vec();
         let greatest = (0..proofs.len()).reduce(|a, b| if growths[b] > growths[a] { b } else { a });
         let Some(greatest) = greatest.filter(|&at| is_free && !potential(proofs[at]).is_nothing()) else {
             return Ok(());

@@ -1,5 +1,6 @@
 //! The trees and keys that refutation tries.
 
+use crate::collections::{CollectVec, PushAll};
 use crate::language::interpret::{Heap, LEAF, TreeId, Value};
 use crate::language::{Form, KeyParameter};
 use crate::potential::Mark;
@@ -55,7 +56,7 @@ impl Sample {
 
     /// All shapes with this many nodes.
     pub fn all(nodes: usize, list: bool) -> Vec<Self> {
-        let mut samples = Vec::from_iter((nodes == 0).then(Self::default));
+        let mut samples = (nodes == 0).then(Self::default).into_iter().collect_vec();
         for on_left in (0..nodes).rev().take(if list { 1 } else { nodes }) {
             let rights = Self::all(nodes - 1 - on_left, list);
             for left in Self::all(on_left, list) {
@@ -64,7 +65,7 @@ impl Sample {
                     mark: None,
                     lefts: [&[on_left], &*left.lefts, &*right.lefts].concat(),
                 };
-                samples.extend(rights.iter().map(join));
+                samples.push_all(rights.iter().map(join));
             }
         }
         samples
@@ -92,7 +93,7 @@ impl Outline {
                     _ if form.list => Self::LeftSpine,
                     _ => outline,
                 };
-                let mix = forms.iter().enumerate().map(choose).collect();
+                let mix = forms.iter().enumerate().map(choose).collect_vec();
                 if !mixes.contains(&mix) {
                     mixes.push(mix);
                 }
@@ -117,7 +118,7 @@ impl Outline {
                 Self::Random(_) => (state >> 33) as usize % nodes,
             };
             lefts.push(on_left);
-            pending.extend([below - on_left, on_left]);
+            pending.push_all([below - on_left, on_left]);
         }
         Sample { outline: Some(self), lefts, mark: None }
     }
@@ -127,16 +128,16 @@ impl Outline {
 pub fn exhaustive(forms: &[Form], nodes: usize) -> Vec<Vec<Sample>> {
     let mut tuples = vec![(nodes, Vec::new())];
     for (index, form) in forms.iter().enumerate() {
-        let shapes: Vec<_> = (0..=nodes).flat_map(|nodes| Sample::all(nodes, form.list)).collect();
+        let shapes = (0..=nodes).flat_map(|nodes| Sample::all(nodes, form.list)).collect_vec();
         let last = index + 1 == forms.len();
         let extended = tuples.iter().flat_map(|(left, tuple): &(usize, Vec<Sample>)| {
             let fitting =
                 shapes.iter().filter(move |shape| if last { shape.nodes() == *left } else { shape.nodes() <= *left });
             fitting.map(move |shape| (left - shape.nodes(), [&tuple[..], std::slice::from_ref(shape)].concat()))
         });
-        tuples = extended.take(MOST_SHAPES).collect();
+        tuples = extended.take(MOST_SHAPES).collect_vec();
     }
-    tuples.into_iter().filter(|tuple| tuple.0 == 0).map(|tuple| tuple.1).collect()
+    tuples.into_iter().filter(|tuple| tuple.0 == 0).map(|tuple| tuple.1).collect_vec()
 }
 
 /// Builds the trees. Small search trees get even keys, so that a search can miss between any two.
@@ -168,7 +169,7 @@ pub fn plant(samples: &[Sample], order: Order, heap: &mut Heap) -> Vec<TreeId> {
         };
         grow(&sample.lefts, 0, 0, &key, heap)
     });
-    planted.collect()
+    planted.collect_vec()
 }
 
 /// The key of a node that was planted.
@@ -183,15 +184,15 @@ pub fn key_in(payload: &Value) -> Option<i64> {
 /// Tuples of key arguments: every key near the trees' own, or the extremes, the middle and the deepest.
 pub fn keys(parameters: &[KeyParameter], trees: &[TreeId], heap: &Heap, every: bool) -> Vec<Vec<Value>> {
     let (mut greatest, mut deepest) = (0, (0, 0));
-    let mut pending: Vec<_> = trees.iter().filter(|_| !parameters.is_empty()).map(|&tree| (tree, 0)).collect();
+    let mut pending = trees.iter().filter(|_| !parameters.is_empty()).map(|&tree| (tree, 0)).collect_vec();
     while let Some((tree, depth)) = pending.pop() {
         if let Some((left, payload, right)) = heap.parts(tree) {
             let key = key_in(payload).unwrap_or(0);
             (greatest, deepest) = (greatest.max(key), deepest.max((depth, key)));
-            pending.extend([(left, depth + 1), (right, depth + 1)]);
+            pending.push_all([(left, depth + 1), (right, depth + 1)]);
         }
     }
-    let numbers = if every { (0..=greatest + 1).collect() } else { vec![0, greatest + 1, deepest.1, greatest / 2] };
+    let numbers = if every { (0..=greatest + 1).collect_vec() } else { vec![0, greatest + 1, deepest.1, greatest / 2] };
     let mut tuples = Vec::new();
     // All numbers are equal in the first tuples, so that the first to matter is not starved by the others.
     for vary in [false, true] {
@@ -201,14 +202,14 @@ pub fn keys(parameters: &[KeyParameter], trees: &[TreeId], heap: &Heap, every: b
                 let choices: Vec<_> = match parameter.variants {
                     0 if vary && index > 0 => vec![Value::Number(0), Value::Number(greatest + 1)],
                     0 => vec![Value::Number(number)],
-                    variants => (0..variants).map(Value::Tag).collect(),
+                    variants => (0..variants).map(Value::Tag).collect_vec(),
                 };
                 let longer = partial
                     .iter()
                     .flat_map(|tuple| choices.iter().map(|key| [&tuple[..], std::slice::from_ref(key)].concat()));
-                partial = longer.take(MOST_KEYS).collect();
+                partial = longer.take(MOST_KEYS).collect_vec();
             }
-            tuples.extend(partial);
+            tuples.push_all(partial);
         }
         if parameters.len() < 2 {
             break;

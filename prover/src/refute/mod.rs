@@ -6,6 +6,7 @@
 
 pub mod inputs;
 
+use crate::collections::CollectVec;
 use crate::language::interpret::{Heap, Run, Stop, TreeId, Value};
 use crate::language::{FunctionId, Program, Site};
 use crate::limits;
@@ -85,7 +86,7 @@ pub fn refute(program: &Program, root: FunctionId, claim: &Signature) -> Option<
         return search(Search { program, root, claim, mark: None, fuel: 0 }, limits::REFUTATION_STEPS);
     };
     // A count needs nodes whose marks are known.
-    let marks: Vec<_> = program.functions[root].marks.iter().filter(|mark| mark.field == field).collect();
+    let marks = program.functions[root].marks.iter().filter(|mark| mark.field == field).collect_vec();
     let with = |&mark: &&Mark| {
         search(Search { program, root, claim, mark: Some(*mark), fuel: 0 }, limits::REFUTATION_STEPS / marks.len())
     };
@@ -94,7 +95,7 @@ pub fn refute(program: &Program, root: FunctionId, claim: &Signature) -> Option<
 
 fn search(mut search: Search, steps: usize) -> Option<Counterexample> {
     search.fuel = steps / 3;
-    let forms: Vec<_> = search.program.functions[search.root].trees.iter().map(|tree| tree.1).collect();
+    let forms = search.program.functions[search.root].trees.iter().map(|tree| tree.1).collect_vec();
     for nodes in 0..=inputs::EXHAUSTIVE {
         if let Some(found) = inputs::exhaustive(&forms, nodes).into_iter().find_map(|trees| search.on(trees, true)) {
             return Some(found);
@@ -104,7 +105,8 @@ fn search(mut search: Search, steps: usize) -> Option<Counterexample> {
     let mut passed = 0;
     for nodes in [8, 12, 20, 32, 64, 128, 250] {
         for outlines in Outline::mixes(&forms) {
-            let mut sized = |nodes| search.on(outlines.iter().map(|outline| outline.sample(nodes)).collect(), false);
+            let mut sized =
+                |nodes| search.on(outlines.iter().map(|outline| outline.sample(nodes)).collect_vec(), false);
             let Some(mut found) = sized(nodes) else { continue };
             let mut broken = nodes;
             while passed + 1 < broken {

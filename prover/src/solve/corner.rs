@@ -5,6 +5,7 @@
 //! constraint, the corner moves along the edge that rises least.
 
 use super::line::{Line, TOLERANCE, add_scaled, support};
+use crate::collections::{CollectVec, OrderBy};
 
 /// A pivot that is so many times smaller or larger than 1 spoils the last digits of the edges.
 const STEEP: f64 = 1e3;
@@ -52,7 +53,7 @@ impl Corner {
         }
         if best == count {
             let against = self.tight.iter().zip(slopes).filter(|(_, slope)| *slope < 0.0);
-            return Err(against.filter_map(|(tight, _)| Some(tight.as_ref()?.0)).chain([index]).collect());
+            return Err(against.filter_map(|(tight, _)| Some(tight.as_ref()?.0)).chain([index]).collect_vec());
         }
         self.pivots += if (1.0 / STEEP..STEEP).contains(&slopes[best]) { 1 } else { FRESH };
         self.pivot(best, slopes, (index, line.clone()));
@@ -88,9 +89,9 @@ impl Corner {
     /// Computes the corner anew from its constraints, by the largest pivots, which sheds the round-off of the way there.
     fn refresh(&mut self) {
         let mut fresh = Self::new(self.objectives.clone(), self.edges.len());
-        let mut open: Vec<_> = (0..self.tight.len()).filter(|&edge| self.tight[edge].is_some()).collect();
-        let mut constraints: Vec<_> = self.tight.iter().flatten().cloned().collect();
-        constraints.sort_by_key(|constraint| constraint.1.terms.len());
+        let mut open = (0..self.tight.len()).filter(|&edge| self.tight[edge].is_some()).collect_vec();
+        let mut constraints = self.tight.iter().flatten().cloned().collect_vec();
+        constraints.order_by(|constraint| constraint.1.terms.len());
         self.pivots = 0;
         for constraint in constraints {
             let slopes = fresh.slopes(&constraint.1);

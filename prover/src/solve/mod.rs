@@ -11,6 +11,7 @@ mod tableau;
 #[cfg(feature = "z3")]
 mod z3;
 
+use crate::collections::CollectVec;
 use crate::limits::Limit;
 use crate::rational::Rational;
 use search::{Found, search};
@@ -67,13 +68,14 @@ impl From<Rational> for Affine {
 
 impl Affine {
     pub fn add_unknown(&mut self, unknown: Unknown, weight: Rational) {
-        let mut at = self.terms.len();
-        while at > 0 && self.terms[at - 1].0 >= unknown {
+        let terms = self.terms.as_mut_slice();
+        let mut at = terms.len();
+        while at > 0 && terms[at - 1].0 >= unknown {
             at -= 1;
         }
-        if at < self.terms.len() && self.terms[at].0 == unknown {
-            self.terms[at].1 += weight;
-            if self.terms[at].1.is_zero() {
+        if at < terms.len() && terms[at].0 == unknown {
+            terms[at].1 += weight;
+            if terms[at].1.is_zero() {
                 self.terms.remove(at);
             }
         } else if !weight.is_zero() {
@@ -184,7 +186,7 @@ impl Solver {
 
     /// Whether these rows have no solution, as far as this solver can tell.
     fn confirms(self, problem: &Problem, rows: &[usize]) -> Result<bool, Limit> {
-        let rows = rows.iter().map(|&row| problem.rows[row].clone()).collect();
+        let rows = rows.iter().map(|&row| problem.rows[row].clone()).collect_vec();
         let answer = self.solve_exactly(&Problem { rows, ..Problem::default() }, &[]);
         Ok(answer.transpose()?.flatten().is_none())
     }

@@ -1,6 +1,7 @@
 //! Recovers the exact vertex that a floating-point solution stands for.
 
 use super::{Affine, Problem};
+use crate::collections::{CollectVec, OrderBy};
 use crate::rational::Rational;
 
 /// The sizes below which a float is taken for 0, in the order in which they are tried.
@@ -17,10 +18,10 @@ pub fn vertex(problem: &Problem, floats: &[f64]) -> Option<Vec<Rational>> {
     let solved = |noise: f64| {
         let tight = problem.rows.iter().filter(|row| row.estimate(floats) < 10.0 * noise);
         let over_used = |row: &Affine| Affine {
-            terms: row.terms.iter().copied().filter(|term| floats[term.0] > noise).collect(),
+            terms: row.terms.iter().copied().filter(|term| floats[term.0] > noise).collect_vec(),
             constant: row.constant,
         };
-        Some(eliminate(tight.map(over_used).collect(), floats, noise)).filter(meets)
+        Some(eliminate(tight.map(over_used).collect_vec(), floats, noise)).filter(meets)
     };
     let guess: Option<Vec<_>> = floats.iter().map(|&float| short_fraction(float)).collect();
     guess.filter(meets).or_else(|| NOISES.into_iter().find_map(solved))
@@ -48,7 +49,7 @@ fn eliminate(mut equations: Vec<Affine>, floats: &[f64], noise: f64) -> Vec<Rati
     // Each unknown has at most one equation that ends with it. A part's own unknowns come last in its rows, so parts
     // meet only in the shared ones.
     let mut ending: Vec<Option<Affine>> = vec![None; floats.len()];
-    equations.sort_by_key(|row| row.terms.len());
+    equations.order_by(|row| row.terms.len());
     for mut row in equations {
         while let Some(&(unknown, weight)) = row.terms.last().filter(|last| last.1.is_defined()) {
             match &ending[unknown] {
@@ -61,7 +62,7 @@ fn eliminate(mut equations: Vec<Affine>, floats: &[f64], noise: f64) -> Vec<Rati
         true => short_fraction(float).unwrap_or_else(|| Rational::new((float * GRID as f64).round() as i128, GRID)),
         false => Rational::ZERO,
     };
-    let mut values: Vec<_> = floats.iter().map(rounded).collect();
+    let mut values = floats.iter().map(rounded).collect_vec();
     for mut row in ending.into_iter().flatten() {
         row.terms.pop().into_iter().for_each(|(unknown, weight)| values[unknown] = -row.value(&values) / weight);
     }

@@ -8,6 +8,7 @@ use super::corner::Corner;
 use super::line::{Line, NOISE, TOLERANCE};
 use super::tableau::{Settled, Tableau};
 use super::{Affine, Problem};
+use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::limits;
 
 pub enum Found {
@@ -44,20 +45,20 @@ pub fn search(problem: &Problem, objectives: &[Affine]) -> Found {
         total.terms.push((*coordinate, 1.0));
     }
     let unknowns = total.terms.len();
-    let mut objectives: Vec<_> = objectives.iter().map(|objective| shared(objective, &coordinates)).collect();
+    let mut objectives = objectives.iter().map(|objective| shared(objective, &coordinates)).collect_vec();
     objectives.push(total);
 
     let mut corner = Corner::new(objectives, unknowns);
     let (mut pieces, mut cuts) = divide(problem, &coordinates);
     let floors = (first..first + unknowns).map(|at| Line { terms: vec![(at, 1.0)], constant: 0.0 });
-    cuts.extend(floors.map(|line| Cut { line, rows: Vec::new() }));
+    cuts.push_all(floors.map(|line| Cut { line, rows: Vec::new() }));
     loop {
         match meet_all(&mut corner, &cuts) {
             Ok(true) => {}
             Ok(false) => return Found::Nothing,
             Err(conflict) => {
-                let mut rows: Vec<_> = conflict.into_iter().flat_map(|cut| cuts[cut].rows.iter().copied()).collect();
-                rows.sort_unstable();
+                let mut rows = conflict.into_iter().flat_map(|cut| cuts[cut].rows.iter().copied()).collect_vec();
+                rows.order_by(|&it| it);
                 rows.dedup();
                 return Found::Conflict(rows);
             }
@@ -75,7 +76,7 @@ pub fn search(problem: &Problem, objectives: &[Affine]) -> Found {
             break;
         }
     }
-    let mut values: Vec<_> = coordinates.iter().map(|&at| if at == OWN { 0.0 } else { corner.point[at] }).collect();
+    let mut values = coordinates.iter().map(|&at| if at == OWN { 0.0 } else { corner.point[at] }).collect_vec();
     for (part, piece) in problem.parts.iter().zip(&pieces) {
         values[part.own.clone()].copy_from_slice(&piece.tableau.values[..part.own.len()]);
     }
@@ -86,12 +87,12 @@ pub fn search(problem: &Problem, objectives: &[Affine]) -> Found {
 fn meet_all(corner: &mut Corner, cuts: &[Cut]) -> Result<bool, Vec<usize>> {
     while corner.work < limits::SEARCH_WORK {
         let lacks = cuts.iter().enumerate().map(|(index, cut)| (index, -cut.line.value(&corner.point)));
-        let mut unmet: Vec<_> = lacks.filter(|lack| lack.1 > TOLERANCE).collect();
+        let mut unmet = lacks.filter(|lack| lack.1 > TOLERANCE).collect_vec();
         corner.work += 16 * cuts.len();
         if unmet.is_empty() {
             return Ok(true);
         }
-        unmet.sort_by(|a, b| b.1.total_cmp(&a.1));
+        unmet.order_by(|lack| -lack.1);
         for (index, _) in unmet {
             if cuts[index].line.value(&corner.point) < -TOLERANCE {
                 corner.meet(index, &cuts[index].line)?;
@@ -135,7 +136,7 @@ fn divide(problem: &Problem, coordinates: &[usize]) -> (Vec<Piece>, Vec<Cut>) {
         pieces.push(Piece { tableau: Tableau::new(others, lines, part.own.len()), rows });
     }
     let loose = problem.rows.iter().enumerate().filter(|(index, _)| is_loose[*index]);
-    (pieces, loose.map(|(index, row)| Cut { line: shared(row, coordinates), rows: vec![index] }).collect())
+    (pieces, loose.map(|(index, row)| Cut { line: shared(row, coordinates), rows: vec![index] }).collect_vec())
 }
 
 impl Piece {
@@ -146,11 +147,11 @@ impl Piece {
             row.terms.iter().for_each(|&(at, own)| sum[at] += weight * own);
             line.constant += weight * row.constant;
         }
-        line.terms.extend(super::line::support(&sum).into_iter().map(|at| (at, sum[at])));
+        line.terms.push_all(super::line::support(&sum).into_iter().map(|at| (at, sum[at])));
         let largest = weights.iter().fold(0.0, |largest, weight| weight.1.max(largest));
         line.terms.iter_mut().for_each(|term| term.1 /= largest);
         line.constant /= largest;
         line.terms.retain(|term| term.1.abs() > NOISE);
-        Cut { line, rows: weights.iter().map(|&(row, _)| self.rows[row]).collect() }
+        Cut { line, rows: weights.iter().map(|&(row, _)| self.rows[row]).collect_vec() }
     }
 }

@@ -5,6 +5,7 @@
 //! least, so that a proof uses few facts.
 
 use super::line::{Line, TOLERANCE, add_scaled, support};
+use crate::collections::{CollectVec, PushAll};
 
 /// After so many pivots at one point, the choice follows Bland's rule, which cannot cycle.
 const GREEDY: usize = 40;
@@ -42,7 +43,7 @@ impl Tableau {
     pub fn new(shared: Vec<Line>, mut lines: Vec<Vec<f64>>, own: usize) -> Self {
         let variables = own + shared.len();
         lines.push(vec![1.0; own]);
-        let (basic, others) = ((own..variables).collect(), (0..own).collect());
+        let (basic, others) = ((own..variables).collect_vec(), (0..own).collect_vec());
         Self { shared, given: lines.clone(), lines, pivots: 0, basic, others, values: vec![0.0; variables], work: 0 }
     }
 
@@ -52,7 +53,7 @@ impl Tableau {
             *self = Self::new(std::mem::take(&mut self.shared), self.given[..rows].to_vec(), own);
         }
         let mut bounds = vec![0.0; own];
-        bounds.extend(self.shared.iter().map(|line| -line.value(point)));
+        bounds.push_all(self.shared.iter().map(|line| -line.value(point)));
         for pivots in 0..PIVOTS {
             let mut pushed = Line::default();
             let (mut column, others, values) = (0, &*self.others, &mut *self.values);
@@ -121,6 +122,6 @@ impl Tableau {
     fn contradiction(&self, row: usize) -> Vec<(usize, f64)> {
         let against = self.others.iter().zip(&self.lines[row]).map(|(&variable, &weight)| (variable, -weight));
         let weighted = against.chain([(self.basic[row], 1.0)]).filter(|(_, weight)| *weight > TOLERANCE);
-        weighted.filter_map(|(variable, weight)| Some((variable.checked_sub(self.others.len())?, weight))).collect()
+        weighted.filter_map(|(variable, weight)| Some((variable.checked_sub(self.others.len())?, weight))).collect_vec()
     }
 }

@@ -2,9 +2,9 @@
 //! build its terms.
 
 use super::{Affine, Problem, Unknown};
+use crate::collections::{CollectVec, distinct};
 use crate::limits::{self, Limit};
 use crate::rational::Rational;
-use std::collections::BTreeSet;
 use std::ffi::{CStr, CString};
 use std::fmt::Write;
 use std::sync::{Mutex, mpsc};
@@ -13,7 +13,7 @@ use z3_sys::*;
 
 pub fn solve(problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rational>>, Limit> {
     let (count, all) = (problem.unknowns, problem.rows.iter().chain(objectives));
-    let unknowns: BTreeSet<Unknown> = all.flat_map(|row| row.terms.iter().map(|term| term.0)).collect();
+    let unknowns = distinct(all.flat_map(|row| row.terms.iter().map(|term| term.0)));
     if unknowns.len() > limits::EXACT_UNKNOWNS {
         return Err(Limit::Undecided);
     }
@@ -34,7 +34,7 @@ pub fn solve(problem: &Problem, objectives: &[Affine]) -> Result<Option<Vec<Rati
     }
     let text = CString::new(text).map_err(|_| Limit::Undecided)?;
     let answer = ask(text, count).ok_or(Limit::Undecided)?;
-    answer.map(|values| values.iter().map(|value| fraction(value).ok_or(Limit::Numbers)).collect()).transpose()
+    answer.map(|values| values.iter().map(|value| fraction(value).ok_or(Limit::Numbers)).try_collect_vec()).transpose()
 }
 
 /// The values as text, or none inside if there is no solution. Any other answer of z3's is none outside.

@@ -11,6 +11,8 @@ const RUNS: usize = 5;
 const SPLAY: &str = include_str!("../../fixtures/splay.rs");
 const HEAP: &str = include_str!("../../fixtures/heap.rs");
 const BUILD_OVERRIDE: &str = "[profile.dev.build-override]\nopt-level = 1";
+/// Cargo compiles a path dependency incrementally, and one from a registry, such as serde, not.
+const AS_PUBLISHED: &str = "[profile.dev.package.'*']\nincremental = false";
 const STATED: &str = r#"pot = "rk(t)+3log|t|+1", result = "rk""#;
 
 fn milliseconds(time: Duration) -> String {
@@ -187,18 +189,20 @@ fn ratios(solver: &str) {
     };
     let derives = "#[derive(serde::Serialize)]\npub struct One(u8);";
     let crates = [
-        cold("cold", &amortised, SPLAY),
+        cold("cold", &format!("{amortised}\n{AS_PUBLISHED}"), SPLAY),
         cold("derives", r#"serde = { version = "1", features = ["derive"] }"#, derives),
-        cold("overridden", &format!("{amortised}\n{BUILD_OVERRIDE}"), SPLAY),
+        cold("by-path", &amortised, SPLAY),
+        cold("overridden", &format!("{amortised}\n{AS_PUBLISHED}\n{BUILD_OVERRIDE}"), SPLAY),
     ];
     // They take turns, so that a busy machine slows all.
-    let mut times = [Duration::MAX; 3];
-    for (index, user) in crates.iter().enumerate().cycle().take(8) {
+    let mut times = [Duration::MAX; 4];
+    for (index, user) in crates.iter().enumerate().cycle().take(11) {
         user.succeed(&["clean"]);
         times[index] = times[index].min(timed(user, &["build"]));
     }
     ratio("a cold build of one splay, over one that derives `Serialize`", times[0], times[1]);
-    ratio("the same with `build-override`", times[2], times[1]);
+    ratio("the same as a path dependency, which cargo compiles incrementally", times[2], times[1]);
+    ratio("the same with `build-override`", times[3], times[1]);
 }
 
 fn unchecked() {

@@ -68,11 +68,11 @@ fn a_tampered_claim_is_rejected() {
 fn a_signature_that_is_neither_stated_nor_proved_is_rejected() {
     let (case, free) = (Case::splay(Attempt::Inductive), signature("0", "rk(a) + 9"));
     assert_eq!(case.flaw(|forged| drop(forged.signatures.insert(case.root, free.clone()))), Some(Flaw::Signature));
-    assert_eq!(case.flaw(|forged| forged.signatures.clear()), Some(Flaw::Signature));
+    assert_eq!(case.flaw(|forged| forged.signatures = Default::default()), Some(Flaw::Signature));
 
     let case = Case::splay(Attempt::Strengthened);
     assert_eq!(case.flaw(|forged| drop(forged.signatures.insert(case.root, free))), Some(Flaw::Inequality));
-    assert_eq!(case.flaw(|forged| forged.signatures.clear()), Some(Flaw::Signature));
+    assert_eq!(case.flaw(|forged| forged.signatures = Default::default()), Some(Flaw::Signature));
 }
 
 #[test]
@@ -82,7 +82,7 @@ fn a_stated_bound_cannot_prove_itself_through_an_entry() {
     case.program.functions[case.root].stated = Some(free.clone());
     let flaw = case.flaw(|forged| {
         (forged.root, forged.weakenings) = (Subject::Entry(case.root), vec![Vec::new(); 2]);
-        (forged.claim, forged.signatures) = (free.clone(), [(case.root, free)].into());
+        (forged.claim, forged.signatures) = (free.clone(), [(case.root, free)].into_iter().collect());
     });
     assert_eq!(flaw, Some(Flaw::Signature));
 }
@@ -94,8 +94,8 @@ fn missing_paths_are_rejected() {
     assert_eq!(case.flaw(|forged| forged.weakenings.clear()), Some(Flaw::Inequality));
 
     let case = Case::splay(Attempt::Strengthened);
-    assert_eq!(case.flaw(|forged| forged.lemmas.values_mut().for_each(Vec::clear)), Some(Flaw::Inequality));
-    assert_eq!(case.flaw(|forged| forged.lemmas.clear()), Some(Flaw::Signature));
+    assert_eq!(case.flaw(|forged| forged.lemmas.iter_mut().for_each(|lemma| lemma.1.clear())), Some(Flaw::Inequality));
+    assert_eq!(case.flaw(|forged| forged.lemmas = Default::default()), Some(Flaw::Signature));
 }
 
 #[test]
@@ -109,7 +109,7 @@ fn a_scale_below_one_is_rejected() {
     for scale in [Rational::HALF, Rational::ZERO, -Rational::ONE, Rational::UNDEFINED] {
         let flaw = case.flaw(|forged| {
             forged.claim = signature("3", "0");
-            forged.scales.values_mut().for_each(|old| *old = scale);
+            forged.scales.iter_mut().for_each(|old| *old.1 = scale);
         });
         assert_eq!(flaw, Some(Flaw::Signature));
     }

@@ -135,7 +135,7 @@ fn tampered_flanks_are_rejected() {
     assert_eq!(with(Flank::FIRST, false), Some(Flaw::SideCondition));
     assert_eq!(flaw(&|forged| forged.weakenings.iter_mut().for_each(Vec::clear)), Some(Flaw::Inequality));
     let mirror = |forged: &mut Certificate| {
-        for (basis, _) in forged.signatures.values_mut().flat_map(|signature| &mut signature.pot.0) {
+        for (basis, _) in forged.signatures.iter_mut().flat_map(|(_, signature)| &mut signature.pot.0) {
             if let Some(flank) = basis.flank() {
                 *basis = Basis::Size(Flank { off_left: !flank.off_left, ..flank }.number());
             }

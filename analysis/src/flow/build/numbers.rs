@@ -2,6 +2,7 @@
 
 use super::Builder;
 use super::calls::Call;
+use crate::collections::CollectVec;
 use crate::flow::body::{Callee, LocalId, Rvalue, Statement, Test};
 use crate::language::Operator::{self, Add, And, Div, Max, Min, Mul, Or, Rem, Select, Sub, Xor};
 use crate::source::{Def, Site, Syntax};
@@ -89,7 +90,7 @@ impl<'a> Steps<'_, '_, 'a> {
             .fields(self.ty, 1 - variant)
             .iter()
             .map(|&ty| self.builder.value(ty, Rvalue::Unknown, site));
-        let other = Rvalue::Build(1 - variant, other.collect());
+        let other = Rvalue::Build(1 - variant, other.collect_vec());
         let succeeds =
             |builder: &mut Builder<'_, 'a>| builder.assign(result, Rvalue::Build(variant, vec![value]), site);
         self.builder.switch(Test::Unknown, site, succeeds, |builder| builder.assign(result, other, site));

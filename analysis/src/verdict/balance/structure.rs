@@ -5,7 +5,7 @@ use crate::balance::Operation;
 use crate::balance::contracts::{self, Breach, Contracts};
 use crate::balance::guess::{self, Guess, Made, Workshop};
 use crate::balance::invariant::Invariant;
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::{CollectVec, PushAll, distinct};
 use crate::flow::Program;
 use crate::keepers::{Exposure, Guard, Inside};
 use crate::lower::Functions;
@@ -215,8 +215,8 @@ pub fn calls(functions: &Functions, made: &Made, key: Option<i64>) -> (Calls, Op
     let function = |id: usize| &functions.program().functions[id];
     let used =
         |&(id, key): &(usize, i64)| (!function(id).keys.is_empty() || function(id).trees.len() > 1).then_some(key);
-    let keys = std::collections::BTreeSet::from_iter(made.calls.iter().filter_map(used).chain(key));
-    let small = |key: i64| keys.range(..=key).count() as i64;
+    let keys = distinct(made.calls.iter().filter_map(used).chain(key));
+    let small = |key: i64| keys.partition_point(|&other| other <= key) as i64;
     let named = |call: &(usize, i64)| (function(call.0).name.clone(), used(call).map(small));
     (made.calls.iter().map(named).collect_vec(), key.map(small))
 }

@@ -2,8 +2,8 @@
 
 use super::inspect::contents;
 use crate::balance::invariant::{Class, Classes, Content, Field, Invariant, LEAF, Level, Tilt};
+use crate::collections::{CollectVec, Map, PushAll, distinct};
 use crate::language::interpret::{Heap, TreeId};
-use std::collections::BTreeMap;
 
 /// One node in so many may be an exception.
 const EXCEPTIONS: usize = 20;
@@ -30,11 +30,11 @@ fn collect(
     heap: &Heap,
     tree: TreeId,
     fields: &[Field],
-    seen: &mut BTreeMap<TreeId, usize>,
+    seen: &mut Map<TreeId, usize>,
     nodes: &mut Vec<Node>,
 ) -> Option<usize> {
     let (left, payload, right) = heap.parts(tree)?;
-    if !seen.contains_key(&tree) {
+    if !seen.contains(&tree) {
         let children = [left, right].map(|child| collect(heap, child, fields, seen, nodes));
         seen.insert(tree, nodes.len());
         nodes.push(Node { children, contents: contents(payload, fields) });
@@ -49,18 +49,18 @@ fn usual(values: &[Option<i64>]) -> Option<Option<i64>> {
 }
 
 pub fn fit(heap: &Heap, trees: &[TreeId], family: usize, fields: &[Field]) -> Vec<Invariant> {
-    let (mut seen, mut nodes) = (BTreeMap::new(), Vec::new());
+    let (mut seen, mut nodes) = (Map::default(), Vec::new());
     trees.iter().for_each(|&tree| _ = collect(heap, tree, fields, &mut seen, &mut nodes));
     let mut levels = vec![Level::Height, Level::Spine(0), Level::Spine(1), Level::Size];
     for field in 0..fields.len() {
-        let values = std::collections::BTreeSet::from_iter(nodes.iter().filter_map(|node| node.contents[field]));
-        levels.extend(values.iter().filter(|_| values.len() == 2).map(|&value| Level::Marked(field, value)));
+        let values = distinct(nodes.iter().filter_map(|node| node.contents[field]));
+        levels.push_all(values.iter().filter(|_| values.len() == 2).map(|&value| Level::Marked(field, value)));
     }
     let mut invariants = Vec::new();
     for view in levels.into_iter().map(|level| View::new(&nodes, fields, level)) {
         for (span, is_fine) in view.manners() {
             let classes = view.classes(span, is_fine);
-            invariants.extend(
+            invariants.push_all(
                 classes
                     .map(|classes| trimmed(Invariant { family, level: view.level, fields: fields.to_vec(), classes })),
             );
@@ -124,14 +124,18 @@ impl<'s> View<'s> {
             Level::Height => vec![span],
             Level::Spine(side) => vec![span, leaning([Tilt::NotPositive, Tilt::NotNegative][side])],
             Level::Marked(..) => {
-                return span.filter(|span| *span == Ok(0)).iter().flat_map(|&it| [(it, false), (it, true)]).collect();
+                return span
+                    .filter(|span| *span == Ok(0))
+                    .iter()
+                    .flat_map(|&it| [(it, false), (it, true)])
+                    .collect_vec();
             }
             Level::Size => vec![leaning(Tilt::NotNegative), leaning(Tilt::NotPositive)],
         };
         if exceptions(&|tilt| tilt.abs() <= 1) > 0 {
             manners.reverse();
         }
-        manners.into_iter().flatten().map(|manner| (manner, false)).collect()
+        manners.into_iter().flatten().map(|manner| (manner, false)).collect_vec()
     }
 
     fn classes(&self, span: Result<i64, Tilt>, is_fine: bool) -> Option<Vec<Class>> {
@@ -152,7 +156,7 @@ impl<'s> View<'s> {
             let (base, step) = (self.base(self.tilts[members[0]]), self.step(Some(members[0])));
             Class { contents: Vec::new(), base, step, tilt: *tilt, children: [0; 2] }
         };
-        let mut classes: Vec<_> = groups.iter().map(class).collect();
+        let mut classes = groups.iter().map(class).collect_vec();
         for field in 0..self.fields.len() {
             let contents = self.contents(field, &groups);
             classes
@@ -170,11 +174,11 @@ impl<'s> View<'s> {
     fn contents(&self, field: usize, groups: &[(Kind, Vec<usize>)]) -> Option<Vec<Content>> {
         let in_each = |less: &dyn Fn(usize) -> i64| -> Option<Vec<_>> {
             let value = |&node: &usize| Some(self.nodes[node].contents[field]? - less(node));
-            groups.iter().map(|group| usual(&Vec::from_iter(group.1.iter().map(value)))).collect()
+            groups.iter().map(|group| usual(&group.1.iter().map(value).collect_vec())).collect()
         };
         match in_each(&|_| 0) {
             Some(marks) if marks.iter().all(|mark| *mark == marks[0]) => None,
-            Some(marks) => Some(marks.into_iter().map(|mark| mark.map_or(Content::Any, Content::Fixed)).collect()),
+            Some(marks) => Some(marks.into_iter().map(|mark| mark.map_or(Content::Any, Content::Fixed)).collect_vec()),
             None if self.fields[field].is_tag => None,
             None => in_each(&|node| self.levels[node])?.into_iter().map(|offset| offset.map(Content::Level)).collect(),
         }

@@ -1,10 +1,11 @@
 //! Makes trees by running a structure's operations in the interpreter.
 
 use crate::balance::Operation;
+use crate::collections::{CollectVec, PushAll, Set, distinct};
 use crate::language::interpret::{Heap, LEAF, Run, Stop, TreeId, Value};
 use crate::language::{Function, FunctionId, Program};
 use crate::limits;
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 
 /// The keys of the largest tree that is grown.
 const KEYS: i64 = 36;
@@ -35,7 +36,7 @@ pub fn scattered(step: i64) -> i64 {
 /// Each key argument is this number, or a tag that depends on it.
 pub fn arguments(function: &Function, key: i64) -> Vec<Value> {
     let value = |variants: usize| if variants == 0 { Value::Number(key) } else { Value::Tag(key as usize % variants) };
-    function.keys.iter().map(|parameter| value(parameter.variants)).collect()
+    function.keys.iter().map(|parameter| value(parameter.variants)).collect_vec()
 }
 
 impl<'p> Workshop<'p> {
@@ -72,7 +73,7 @@ impl<'p> Workshop<'p> {
         while let Some(mut run) = pending.pop().filter(|_| returned.is_none()) {
             match run.resume(&mut self.heap, &mut fuel) {
                 Stop::Returned(trees) => returned = Some(trees),
-                Stop::Fork(_) => pending.extend([false, true].map(|first| {
+                Stop::Fork(_) => pending.push_all([false, true].map(|first| {
                     let mut side = run.clone();
                     side.choose(first);
                     fuel = fuel.saturating_sub(16);
@@ -110,7 +111,7 @@ impl<'p> Workshop<'p> {
         (rising.len() == 7).then_some(())?;
         let others =
             [self.growth(operation, &mut (1..=6).rev()), self.growth(operation, &mut (0..KEYS).map(scattered))];
-        Some(rising.iter().chain(others.iter().flatten()).map(|made| made.tree).collect())
+        Some(rising.iter().chain(others.iter().flatten()).map(|made| made.tree).collect_vec())
     }
 
     /// The first tree that passes the test, among those that the grower and one other operation can make. Short runs
@@ -123,7 +124,7 @@ impl<'p> Workshop<'p> {
     ) -> Option<Made> {
         self.fuel = limits::GUESS_STEPS;
         let start = self.growth(grower, &mut [64 * ROOM].into_iter());
-        let (mut pending, mut seen) = (VecDeque::from(start), BTreeSet::new());
+        let (mut pending, mut seen) = (VecDeque::from(start), Set::default());
         while let Some(made) = pending.pop_front().filter(|_| self.fuel > limits::GUESS_STEPS / 2) {
             if test(self, &made) {
                 return Some(made);
@@ -131,7 +132,7 @@ impl<'p> Workshop<'p> {
             for operation in [grower, other].into_iter().take(1 + usize::from(grower.function != other.function)) {
                 for key in made.keys() {
                     let next = self.then(&made, operation, key);
-                    pending.extend(next.filter(|next| seen.insert(look(&self.heap, next.tree))));
+                    pending.extend(next.filter(|next| seen.is_new(look(&self.heap, next.tree))));
                 }
             }
         }
@@ -157,9 +158,9 @@ impl<'p> Workshop<'p> {
 impl Made {
     /// Its keys, one between each two, and one beyond each end.
     pub fn keys(&self) -> Vec<i64> {
-        let used = Vec::from_iter(BTreeSet::from_iter(self.calls.iter().map(|call| call.1)));
+        let used = distinct(self.calls.iter().map(|call| call.1));
         let (Some(first), Some(last)) = (used.first(), used.last()) else { return vec![64 * ROOM] };
         let between = used.windows(2).map(|pair| i64::midpoint(pair[0], pair[1]));
-        [last + ROOM, first - ROOM].into_iter().chain(between).chain(used.iter().copied()).collect()
+        [last + ROOM, first - ROOM].into_iter().chain(between).chain(used.iter().copied()).collect_vec()
     }
 }

@@ -6,6 +6,7 @@
 use super::run::{BLURRED, Run, UNBOUND};
 use crate::check::path::{Action, Event, Shape};
 use crate::check::symbols::{Symbol, Symbols};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::ExprId;
 use crate::rational::Rational;
 
@@ -69,7 +70,7 @@ struct Merger<'a> {
 impl<'a> Merger<'a> {
     /// Starts from the entry, and takes apart the trees that both sides took apart.
     fn new(entry: &Run, sides: [&'a Arrival; 2], symbols: &'a mut Symbols) -> Self {
-        let images = (0..entry.shapes.len()).map(|tree| [tree; 2]).collect();
+        let images = (0..entry.shapes.len()).map(|tree| [tree; 2]).collect_vec();
         let mut this = Self { sides, symbols, run: entry.clone(), before: entry.events.len(), images };
         let mut tree = 0;
         while let Some(&images) = this.images.get(tree) {
@@ -138,7 +139,7 @@ impl<'a> Merger<'a> {
     fn finish(mut self) -> Option<Arrival> {
         let ([a, b], taken_apart) = (self.sides, self.images.len());
         let trees = a.trees.iter().zip(&b.trees).map(|(&a, &b)| self.tree([a, b])).collect::<Option<_>>()?;
-        let keys = a.keys.iter().zip(&b.keys).map(|(&a, &b)| self.symbols.either(a, b)).collect();
+        let keys = a.keys.iter().zip(&b.keys).map(|(&a, &b)| self.symbols.either(a, b)).collect_vec();
         let thread = &mut self.run.thread;
         thread.learned = a.run.thread.learned.common(&b.run.thread.learned, self.symbols);
         thread.rekeyed = a.run.thread.rekeyed || b.run.thread.rekeyed;
@@ -153,7 +154,7 @@ impl<'a> Merger<'a> {
                 Action::Match(image) => {
                     let tree = self.images[..taken_apart].iter().position(|images| images[0] == image);
                     let tree = tree.filter(|&tree| self.run.shapes[tree] != Shape::Unknown);
-                    self.run.events.extend(tree.map(|tree| Event { action: Action::Match(tree), ..event.clone() }));
+                    self.run.events.push_all(tree.map(|tree| Event { action: Action::Match(tree), ..event.clone() }));
                 }
                 _ => {}
             }
@@ -167,7 +168,7 @@ impl<'a> Merger<'a> {
             };
             let excess = Some(total(events[1]) - total(events[0])).filter(|excess| excess.is_defined())?;
             let dearer = events[usize::from(excess.is_positive())];
-            self.run.events.extend(dearer.iter().filter(|event| cost(&event.action).is_some()).cloned());
+            self.run.events.push_all(dearer.iter().filter(|event| cost(&event.action).is_some()).cloned());
         }
         Some(Arrival { run: self.run, trees, keys })
     }
@@ -182,7 +183,7 @@ fn is_like(shapes: &[Shape], a: usize, b: usize) -> bool {
         match (shapes[a], shapes[b]) {
             _ if a == b => {}
             (Shape::Leaf, Shape::Leaf) => {}
-            (Shape::Node(a, b), Shape::Node(c, d)) => pending.extend([(a, c), (b, d)]),
+            (Shape::Node(a, b), Shape::Node(c, d)) => pending.push_all([(a, c), (b, d)]),
             _ => return false,
         }
     }

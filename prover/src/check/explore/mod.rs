@@ -11,12 +11,12 @@ pub use merge::Merge;
 
 use super::path::{Action, Forest, Path, Shape};
 use super::symbols::{Symbol, Symbols, Term};
+use crate::collections::{CollectVec, OrderBy, PushAll, Set};
 use crate::language::{Expr, ExprId, FunctionId, Key, Program, Role, Site, Step};
 use crate::limits::{self, Limit};
 use crate::rational::Rational;
 use merge::{Arrival, Meeting};
 use run::{BLURRED, Frame, Run, Thread, UNBOUND};
-use std::collections::HashSet;
 use std::rc::Rc;
 
 /// How to treat calls, coins and blocks.
@@ -39,7 +39,7 @@ pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result
     let mut run = Run::new(Frame { function: root, at: 0, values: vec![UNBOUND; function.names.len()] });
     for &(var, form) in &function.trees {
         let tree = run.bind(var, Shape::Unknown, UNBOUND);
-        run.nonempty.extend(form.nonempty.then_some(tree));
+        run.nonempty.push_all(form.nonempty.then_some(tree));
     }
     // Every prefix of a run is covered, the empty one too: `pot` is at least 0.
     let mut unstarted = run.clone();
@@ -52,7 +52,7 @@ pub fn paths(program: &Program, root: FunctionId, strategy: &Strategy) -> Result
         let forest = Forest { flags, ..forest };
         paths.push(Path { arguments: function.trees.len(), events, forest, nonempty, origins });
     }
-    paths.sort_by_key(|path| path.returned().is_none());
+    paths.order_by(|path| path.returned().is_none());
     Ok(paths)
 }
 
@@ -94,7 +94,7 @@ impl Explorer<'_> {
     /// The runs to their ends, without those that only repeat another's inequality.
     fn finish(&mut self, run: Run) -> Result<Vec<Run>, Limit> {
         let mut agenda = Agenda { pending: vec![run], merge: self.strategy.merge, ..Agenda::default() };
-        let (mut seen, mut distinct) = (HashSet::new(), Vec::new());
+        let (mut seen, mut distinct) = (Set::default(), Vec::new());
         loop {
             while let Some(meeting) = agenda.meetings.pop_if(|meeting| meeting.pending == agenda.pending.len()) {
                 meeting.arrivals.into_iter().rev().for_each(|arrival| self.leave(meeting.block, arrival, &mut agenda));
@@ -111,7 +111,7 @@ impl Explorer<'_> {
             for mut run in agenda.finished.drain(..) {
                 run.refold();
                 run.read_flags(self.strategy.flags, &mut self.symbols);
-                if seen.insert(run.essence()) {
+                if seen.is_new(run.essence()) {
                     distinct.push(run);
                 }
             }
@@ -148,7 +148,7 @@ impl Explorer<'_> {
     }
 
     fn keys(&mut self, frame: &mut Frame, keys: &[Key]) -> Vec<Symbol> {
-        keys.iter().map(|key| self.key(frame, key)).collect()
+        keys.iter().map(|key| self.key(frame, key)).collect_vec()
     }
 
     fn advance(&mut self, mut run: Run, agenda: &mut Agenda) {
@@ -310,13 +310,13 @@ impl Explorer<'_> {
         }
 
         let typed = function.trees.iter().zip(&arguments).filter(|(parameter, _)| parameter.1.nonempty);
-        run.nonempty.extend(typed.map(|(_, &tree)| tree));
+        run.nonempty.push_all(typed.map(|(_, &tree)| tree));
         run.thread.learned.forget_comparisons();
         let scale = (self.strategy.scale)(callee).then_some((run.thread.frame.function, run.thread.frame.at));
         agenda.end(run.clone(), Action::Call { callee, scale, arguments: arguments.clone(), results: None }, site);
-        let results: Vec<_> = to_trees.iter().map(|&var| run.bind(var, Shape::Unknown, UNBOUND)).collect();
+        let results = to_trees.iter().map(|&var| run.bind(var, Shape::Unknown, UNBOUND)).collect_vec();
         run.nonempty
-            .extend(function.results.iter().zip(&results).filter(|(form, _)| form.nonempty).map(|(_, &tree)| tree));
+            .push_all(function.results.iter().zip(&results).filter(|(form, _)| form.nonempty).map(|(_, &tree)| tree));
         run.record(Action::Call { callee, scale, arguments, results: Some(results) }, site);
         agenda.go(run, next);
     }

@@ -2,6 +2,7 @@
 
 use crate::check::path::{Action, Event, Flag, Shape};
 use crate::check::symbols::{Learned, Symbol, Symbols, Term};
+use crate::collections::{CollectVec, PushAll};
 use crate::language::{ExprId, FunctionId, Site, Var};
 use crate::rational::Rational;
 use std::rc::Rc;
@@ -69,8 +70,8 @@ impl Run {
         let (mut passed, mut used) = (Vec::new(), Vec::new());
         for event in &self.events {
             match &event.action {
-                Action::Call { arguments, .. } => passed.extend(arguments),
-                Action::Return(trees) => used.extend(trees),
+                Action::Call { arguments, .. } => passed.push_all(arguments),
+                Action::Return(trees) => used.push_all(trees),
                 Action::Walk(tree) => used.push(tree),
                 _ => {}
             }
@@ -109,7 +110,7 @@ impl Run {
     pub fn essence(&self) -> Vec<i128> {
         let (mut words, mut calls) = (Vec::new(), 0);
         let list = |words: &mut Vec<i128>, kind: i128, items: &[usize]| {
-            words.extend([kind, items.len() as i128]);
+            words.push_all([kind, items.len() as i128]);
             items.iter().for_each(|&item| words.push(item as i128));
         };
         for Event { action, weight, .. } in &self.events {
@@ -121,7 +122,7 @@ impl Run {
                 }
                 Action::Count => words.push(0),
                 Action::Abort => words.push(1),
-                Action::Tick(amount) => words.extend([2, amount.numerator(), amount.denominator()]),
+                Action::Tick(amount) => words.push_all([2, amount.numerator(), amount.denominator()]),
                 Action::Walk(tree) => list(&mut words, 3, &[*tree]),
                 Action::Return(trees) => list(&mut words, 4, trees),
                 Action::Call { callee, scale, arguments, results } => {
@@ -131,16 +132,16 @@ impl Run {
                     words.push(8);
                 }
             }
-            words.extend([weight.numerator(), weight.denominator()]);
+            words.push_all([weight.numerator(), weight.denominator()]);
         }
         list(&mut words, 9, &self.nonempty);
         words.push(calls);
-        self.flags.iter().for_each(|flag| words.extend([flag.possible as i128, flag.first as i128]));
+        self.flags.iter().for_each(|flag| words.push_all([flag.possible as i128, flag.first as i128]));
         for shape in &self.shapes {
             match *shape {
                 Shape::Unknown => words.push(-1),
                 Shape::Leaf => words.push(-2),
-                Shape::Node(left, right) => words.extend([left as i128, right as i128]),
+                Shape::Node(left, right) => words.push_all([left as i128, right as i128]),
             }
         }
         words
@@ -151,6 +152,6 @@ impl Run {
     }
 
     pub fn trees(&self, vars: &[Var]) -> Vec<usize> {
-        vars.iter().map(|&var| self.thread.frame.values[var]).collect()
+        vars.iter().map(|&var| self.thread.frame.values[var]).collect_vec()
     }
 }

@@ -2,6 +2,8 @@
 
 mod lists;
 mod map;
+mod sorted;
 
-pub use lists::{CollectVec, PushAll, sorted_by};
-pub use map::{Map, hash};
+pub use lists::{CollectVec, OrderBy, PushAll, distinct, sorted_by};
+pub use map::{Map, Set, hash};
+pub use sorted::SortedMap;

@@ -9,6 +9,8 @@ pub struct Map<K, V> {
     table: Table,
 }
 
+pub type Set<K> = Map<K, ()>;
+
 /// Open addressing. A slot has an entry's hash, which is odd, and its position. At least half of them are empty.
 #[derive(Clone, Default)]
 struct Table(Box<[(usize, usize)]>);
@@ -23,6 +25,10 @@ impl Hasher for Multiply {
     }
 
     fn write(&mut self, mut bytes: &[u8]) {
+        while let &[a, b, c, d, e, f, g, h, ref rest @ ..] = bytes {
+            self.write_usize(u64::from_le_bytes([a, b, c, d, e, f, g, h]) as usize);
+            bytes = rest;
+        }
         while let [byte, rest @ ..] = bytes {
             self.write_usize(*byte as usize);
             bytes = rest;
@@ -123,6 +129,10 @@ impl<K: Hash + Eq, V> Map<K, V> {
         self.find(hash(key), |known| *known.borrow() == *key)
     }
 
+    pub fn contains(&self, key: &K) -> bool {
+        self.position(hash(key), key).is_some()
+    }
+
     fn position(&self, hash: usize, key: &K) -> Option<usize> {
         self.table.find(hash, &|at| self.entries.as_slice()[at].0 == *key)
     }
@@ -140,7 +150,29 @@ impl<K: Hash + Eq, V> Map<K, V> {
     }
 }
 
-impl<K: Hash + Eq> Map<K, ()> {
+impl<K: Hash + Eq, V> std::ops::Index<&K> for Map<K, V> {
+    type Output = V;
+
+    fn index(&self, key: &K) -> &V {
+        self.get(key).expect("a key of the map")
+    }
+}
+
+impl<K: Hash + Eq, V> Extend<(K, V)> for Map<K, V> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, entries: I) {
+        for (key, value) in entries {
+            self.insert(key, value);
+        }
+    }
+}
+
+impl<K: Hash + Eq> Set<K> {
+    pub fn add_all(&mut self, keys: impl IntoIterator<Item = K>) {
+        for key in keys {
+            self.insert(key, ());
+        }
+    }
+
     /// Adds a key to a set, and says whether it was missing.
     pub fn is_new(&mut self, key: K) -> bool {
         let before = self.len();
