@@ -28,8 +28,8 @@ pub struct Inside<'t, 'a> {
     /// Functions, constants, statics, and macro calls that cannot be expanded.
     pub items: Vec<Def<'a>>,
     writers: Vec<Def<'a>>,
-    /// The items that only inside code can call, and that are writers or call one another's.
-    hidden: Vec<Def<'a>>,
+    /// The items that only inside code can call, and that are writers or call one another's, each with its callers.
+    hidden: Vec<(Def<'a>, Vec<Def<'a>>)>,
     pub exposure: Option<Exposure>,
 }
 
@@ -47,8 +47,13 @@ impl<'t, 'a> Inside<'t, 'a> {
     pub fn new(types: &'t Types<'a>, guard: Guard<'a>) -> Self {
         let (items, scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
         let is_compiled = |def: Def<'a>| types.source.is_enabled(def) && !is_test(types, def);
-        let suspects = items.iter().copied().filter(|&def| scanner.may_write(def) && is_compiled(def)).collect_vec();
-        let writers = suspects.iter().copied().filter(|&def| writers::may_write(types, guard, def)).collect_vec();
+        let suspects = items.iter().copied().filter(|&def| scanner.has_a_word(def) && is_compiled(def)).collect_vec();
+        // Words decide only where there are no types, and whether anyone sees what is done to `self`.
+        let is_writer = |&def: &Def<'a>| {
+            writers::may_write(types, guard, def)
+                && (scanner.may_write(def) || (writers::typed(types, def).is_some() && !scanner.uses_up_self(def)))
+        };
+        let writers = suspects.iter().copied().filter(is_writer).collect_vec();
         let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && is_compiled(def);
         let exposure =
             items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone())).or_else(|| {
@@ -58,22 +63,19 @@ impl<'t, 'a> Inside<'t, 'a> {
         let is_unread = |&def: &Def<'a>| text::may_bring_in_file(types.source, def) && is_compiled(def);
         let exposure = exposure.or_else(|| items.iter().any(is_unread).then_some(Exposure::Unseen));
         let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
-        inside.hidden = inside.writers.iter().copied().filter(|&def| !inside.is_entry(def)).collect_vec();
-        for next in 0.. {
-            let Some(&callee) = inside.hidden.get(next) else { break };
-            let callers =
-                inside.callers(callee).into_iter().filter(|it| !inside.hidden.contains(it) && !inside.is_entry(*it));
-            let callers = callers.collect_vec();
-            inside.hidden.push_all(callers);
+        let (mut met, mut next) = (inside.writers.clone(), 0);
+        while let Some(&def) = met.get(next) {
+            next += 1;
+            let callers = if inside.is_entry(def) { Vec::new() } else { inside.callers(def) };
+            // What nothing is seen to call may be called in a way that is not seen.
+            if !callers.is_empty() {
+                met.push_all(callers.iter().copied().filter(|it| !met.contains(it)).collect_vec());
+                inside.hidden.push((def, callers));
+            }
         }
         if types.source.named("drop").iter().any(|def| !def.is_library()) {
-            let callers = inside.hidden.iter().flat_map(|&hidden| inside.callers(hidden));
-            let dropper = inside
-                .writers
-                .iter()
-                .copied()
-                .chain(callers)
-                .find(|&it| writers::may_drop(types, guard, scanner.is_shown_when_dropped, it));
+            let dropper =
+                met.into_iter().find(|&it| writers::may_drop(types, guard, scanner.is_shown_when_dropped, it));
             inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
         }
         inside
@@ -98,9 +100,9 @@ impl<'t, 'a> Inside<'t, 'a> {
             || !Source::can_see(self.types.source.reach(def, def.visibility()), self.guard.boundary)
     }
 
-    /// Whether it may run without an item inside naming it.
+    /// Whether outside code may run it.
     fn is_entry(&self, def: Def<'a>) -> bool {
-        let is_visible = match def.owner() {
+        match def.owner() {
             _ if def.kind != Kind::Function || def.name == "main" || def.is_unparsed() => true,
             Some(owner) if owner.kind == Kind::Trait => self.is_visible_outside(owner),
             Some(owner) => match self.types.implemented(owner) {
@@ -111,19 +113,17 @@ impl<'t, 'a> Inside<'t, 'a> {
                 }
             },
             None => self.is_visible_outside(def),
-        };
-        is_visible || self.callers(def).is_empty()
+        }
     }
 
     /// The keepers, if these `clients` are not to be analysed. They must be no writers.
     pub fn keepers(&self, clients: &[Def<'a>]) -> Vec<Keeper<'a>> {
-        let callers = self.hidden.iter().map(|&hidden| self.callers(hidden)).collect_vec();
-        let mut pending = self.writers.iter().chain(callers.iter().flatten()).copied().collect_vec();
-        pending.retain(|def| !self.hidden.contains(def));
-        let is_called_unseen = |&(&hidden, callers): &(&Def<'a>, &Vec<Def<'a>>)| {
-            callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, hidden))
+        let mut pending = self.writers.iter().chain(self.hidden.iter().flat_map(|it| &it.1)).copied().collect_vec();
+        pending.retain(|def| self.hidden.iter().all(|hidden| hidden.0 != *def));
+        let is_called_unseen = |(hidden, callers): &&(Def<'a>, Vec<Def<'a>>)| {
+            callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, *hidden))
         };
-        pending.push_all(self.hidden.iter().zip(&callers).filter(is_called_unseen).map(|it| *it.0));
+        pending.push_all(self.hidden.iter().filter(is_called_unseen).map(|it| it.0));
         let (mut keepers, mut seen) = (Vec::new(), Vec::new());
         while let Some(def) = pending.pop() {
             if seen.contains(&def) {
@@ -135,7 +135,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             if is_writer || (!clients.contains(&def) && has_trees()) {
                 keepers.push(Keeper { def, is_writer });
             } else {
-                pending.push_all(self.hidden.iter().zip(&callers).filter(|it| it.1.contains(&def)).map(|it| *it.0));
+                pending.push_all(self.hidden.iter().filter(|it| it.1.contains(&def)).map(|it| it.0));
             }
         }
         let place = |keeper: &Keeper<'a>| self.items.iter().position(|&item| item == keeper.def);

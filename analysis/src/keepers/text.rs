@@ -1,4 +1,5 @@
-//! Rules out writers by their words alone. That is quick, and works for code that `typing` refuses.
+//! Rules out writers by their words alone: quickly those that do not name the guard, and with more care those that
+//! `typing` refuses.
 
 use super::Guard;
 use crate::collections::{CollectVec, PushAll};
@@ -102,7 +103,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
         })
     }
 
-    fn has_a_word(&self, def: Def<'a>) -> bool {
+    /// Without one, it can neither build the guard nor reach a field of it.
+    pub fn has_a_word(&self, def: Def<'a>) -> bool {
         let mut words = self.constructors.iter().chain(self.fields.iter().map(|field| &field.0));
         words.any(|word| may_say(self.types.source, def, word))
             || (self.types.source.may_define(def, "Self") && self.is_in_own_impl(def))
@@ -177,7 +179,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
     }
 
     /// Whether a wrapper's method is the last to see `self`, and shows only its fields to other code.
-    fn uses_up_self(&self, def: Def<'a>) -> bool {
+    pub fn uses_up_self(&self, def: Def<'a>) -> bool {
+        if def.function().is_none() {
+            return false;
+        }
         let is_by_value = self.types.signature(def).inputs.first().is_some_and(|it| it.def() == Some(self.guard.def));
         let tokens = def.tokens();
         self.guard.is_wrapper

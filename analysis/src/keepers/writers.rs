@@ -6,6 +6,12 @@ use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
 use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
+use std::rc::Rc;
+
+pub fn typed<'a>(types: &Types<'a>, def: Def<'a>) -> Option<Rc<Body<'a>>> {
+    let has_body = def.function().is_some_and(|it| it.body.is_some()) || def.kind == Kind::Const;
+    has_body.then(|| types.body(def).ok()).flatten()
+}
 
 /// Whether any expression or any whole pattern of an item passes the test, or might.
 fn any<'a>(
@@ -14,8 +20,7 @@ fn any<'a>(
     test: &dyn Fn(&Body<'a>, &Expr<'a>) -> bool,
     test_pattern: &dyn Fn(&Body<'a>, &Pattern<'a>) -> bool,
 ) -> bool {
-    let has_body = def.function().is_some_and(|it| it.body.is_some()) || def.kind == Kind::Const;
-    let Some(body) = has_body.then(|| types.body(def).ok()).flatten() else { return true };
+    let Some(body) = typed(types, def) else { return true };
     let mut pending = body.functions.iter().map(|function| &function.value).collect_vec();
     while let Some(expr) = pending.pop() {
         let (patterns, parts) = expr.parts();
@@ -30,9 +35,11 @@ fn any<'a>(
 pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     let is_guard = |body: &Body<'a>, ty: Ty<'a>| body.solved(types, ty).def() == Some(guard.def);
     let is_in_guard = |body: &Body<'a>, place: &Expr<'a>| {
-        let mut places =
-            std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()));
-        places.any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
+        let places =
+            || std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()));
+        let is_shared = |ty| body.solved(types, ty).head == Head::Ref(false);
+        places().any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
+            && !places().any(|it| matches!(&*it.kind, ExprKind::Deref(pointer) if is_shared(pointer.ty)))
     };
     let writes = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
         ExprKind::Build(_, fields, base) => is_guard(body, expr.ty) && (base.is_some() || !fields.is_empty()),
@@ -100,8 +107,8 @@ pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, is_shown: bool, def: De
         }
     };
     // A keeper that has no types is an obstacle already.
-    let is_typed = def.function().is_some_and(|it| it.body.is_some()) && types.body(def).is_ok();
-    is_typed
+    def.kind == Kind::Function
+        && typed(types, def).is_some()
         && any(types, def, &owns, &|body, pattern| is_owned(body, pattern.ty))
         && any(types, def, &may_be_node, &|_, _| false)
 }

@@ -58,6 +58,16 @@ twins! {
         "pub fn cut(&mut self) { let mut all = vec![self.root.take()]; self.root = all.pop().unwrap(); }"
             => "`cut` may change the tree, and could not be analysed",
         "pub fn of(keys: Vec<u32>) -> Self { let mut set = Self::default(); for key in keys { set.insert(key) } set }";
+    a_loop_over_outside_data: avl(&[("item", "impl FromIterator<u32> for Set {
+            fn from_iter<I: IntoIterator<Item = u32>>(keys: I) -> Self {
+                let mut root = None; for key in keys { root = insert(root, key); $ } Set { root } } }")]),
+        "if key == 1000 { root.as_mut().unwrap().left = None }" => "`from_iter`", "";
+    a_loop_of_many_rounds: avl(&[("method", "pub fn fill(&mut self) { for key in 0..5000 {
+            self.root = insert(self.root.take(), key); if key == 4000 { $ } } }")]),
+        "self.root.as_mut().unwrap().left = None" => "`fill`", "self.root = None";
+    a_look_through_a_shared_borrow:
+        avl(&[("method", "pub fn show(sets: &mut [Set], at: usize) { let set = $; }")]),
+        "&mut sets[at]; set.root.as_mut().unwrap().left = None" => "`show`", "&sets[at]; let _ = set.root.is_some()";
     tests_may_forge: avl(&[("item", "$ fn cut(set: &mut Set) { set.root.as_mut().unwrap().left = None }")]),
         "pub" => CUTS, "#[test]";
     a_keeper_that_a_macro_writes: avl(&[("item", "macro_rules! make { () => { impl Set {

@@ -161,8 +161,13 @@ impl<'a> Builder<'_, 'a> {
         self.program
             .probes
             .place(Site { syntax: repeat.block, ..site }, if is_counted { Probe::Round } else { Probe::Free });
+        // A keeper needs no bound, so it may go round any number of times.
+        let needs_ends = |each: &typed::Each| {
+            !self.program.follows_numbers
+                || each.range.is_some_and(|(first, last, _)| i128::from(last.abs_diff(first)) < UNROLLED)
+        };
         match &repeat.each {
-            Some(each) if is_counted && !is_driven_by_tree => self.unroll(repeat, each, site),
+            Some(each) if is_counted && !is_driven_by_tree && needs_ends(each) => self.unroll(repeat, each, site),
             _ => {
                 let count = is_counted.then_some(Statement::Spend(Cost::Round, site));
                 let round = head.into_iter().chain(count).chain(round).chain([Statement::Exit(repeats)]).collect_vec();
