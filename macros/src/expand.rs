@@ -4,7 +4,7 @@
 use crate::instrument;
 use crate::prove::{INSTRUMENT, Output, compile_errors, prove};
 use crate::relay::{self, Task, Work};
-use crate::unit::{self, with_visible_brackets, without_marks};
+use crate::unit::{self, mentions, with_visible_brackets, without_marks};
 use crate::witness;
 use amortised_analysis::limits::Limit;
 use amortised_analysis::report;
@@ -56,9 +56,22 @@ pub fn resume(input: TokenStream) -> TokenStream {
     resumed.unwrap_or_else(Error::into_compile_error)
 }
 
-/// The items that a callee's path may need in order to resolve.
-fn resolves_names(item: &Item) -> bool {
-    matches!(item, Item::Use(_) | Item::ExternCrate(_) | Item::Macro(_) | Item::Mod(_))
+/// For each item of a module that waits for a summary, whether it comes out at once, since the callee's path may need it.
+/// A macro that would then be seen where it was not stays in its place, with all that may use it.
+fn early(items: &[Item]) -> Vec<bool> {
+    let defined =
+        |item: &Item| if let Item::Macro(it) = item { it.ident.as_ref().map(ToString::to_string) } else { None };
+    let is_shadowing = |(at, item): (usize, &Item)| {
+        let meets = |name: &String, it: &Item| defined(it).map_or_else(|| mentions(it, name), |other| other == *name);
+        defined(item).is_some_and(|name| items[..at].iter().any(|it| meets(&name, it)))
+    };
+    let keeps_order = items.iter().enumerate().any(is_shadowing);
+    let is_early = |item: &Item| match item {
+        Item::Use(_) => !keeps_order || !items.iter().filter_map(defined).any(|name| mentions(item, &name)),
+        Item::Macro(_) | Item::Mod(_) => !keeps_order,
+        _ => matches!(item, Item::ExternCrate(_)),
+    };
+    items.iter().map(is_early).collect()
 }
 
 /// What stands for the item, or for a module's contents. A defect in the analysis must not take the item with it.
@@ -103,7 +116,9 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         if let Item::Fn(function) = item {
             match &waiting {
                 _ if work.task == Task::Body && is_audited => return quote::ToTokens::to_token_stream(&function.block),
-                _ if work.task == Task::Body => return instrument::unaudited(&mut function.sig, &function.block),
+                _ if work.task == Task::Body => {
+                    return instrument::in_place(&TokenStream::new(), &mut function.sig, &function.block);
+                }
                 Some(callee) if function.sig.constness.is_none() => {
                     instrument::defer(function, work.ask(Task::Body, callee))
                 }
@@ -123,7 +138,11 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         let wrapped = quote!(#allowed const _: () = { #inner };);
         function.block.stmts.insert(0, Stmt::Item(Item::Verbatim(wrapped)));
     }
-    let items = contents(item).iter().filter(|item| if resolves_names(item) { first } else { !is_deferred });
+    let items = contents(item);
+    if !is_deferred && first {
+        return quote!(#(#items)* #methods #beside);
+    }
+    let items = items.iter().zip(early(items)).filter(|it| if it.1 { first } else { !is_deferred }).map(|it| it.0);
     quote!(#(#items)* #methods #beside)
 }
 

@@ -71,11 +71,13 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
         )),
         None => (is_method && !source.is_located()).then(|| UNSEEN_METHOD.to_owned()),
     };
-    if let Some(problem) = obstacle {
-        return Output { beside: unsupported(own.ident(), problem).into_compile_error(), ..output };
-    }
+    let given = match obstacle.map_or_else(|| work.read_summaries(), Err) {
+        Ok(given) => given,
+        Err(_) if matches!(work.task, Task::Docs(_)) => return Output { beside: "".into_token_stream(), ..output },
+        Err(problem) => return Output { beside: unsupported(own.ident(), problem).into_compile_error(), ..output },
+    };
 
-    let types = Types::new(&source, &arenas, &work.summaries);
+    let types = Types::new(&source, &arenas, &given.0);
     let program = Program::new(&types);
     let request = Request {
         program: &program,
@@ -134,7 +136,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     }
     #[cfg(feature = "instrument")]
     if is_sound {
-        output.plan = Some(Plan::new(&program, &analysis));
+        output.plan = Some(Plan::new(&program, &analysis, given.1));
     }
     output
 }

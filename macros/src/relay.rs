@@ -39,6 +39,16 @@ const PRELUDE: [&str; 22] = [
     "writeln",
 ];
 
+/// The first word of a summary. It changes whenever the form of the rest does.
+const FORM: &str = "form-2";
+
+/// The second word of a summary, which tells apart the copies of this crate in one build.
+fn copy() -> String {
+    let mut hasher = DefaultHasher::new();
+    (env!("CARGO_MANIFEST_DIR"), cfg!(feature = "instrument")).hash(&mut hasher);
+    format!("{:x}", hasher.finish())
+}
+
 /// What is left to emit.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Task {
@@ -89,6 +99,24 @@ impl Work {
         let span = proc_macro::Span::call_site();
         let position = span.local_file().map(|file| Position { file, line: span.line(), column: span.column() });
         Self { task: Task::Whole, identity: identity(), position, summaries: Vec::new(), item }
+    }
+
+    /// The summaries without their first two words, and whether another copy of this crate wrote any.
+    pub fn read_summaries(&self) -> Result<(Vec<(String, String)>, bool), String> {
+        let (mut summaries, mut has_strangers) = (Vec::new(), false);
+        for (callee, summary) in &self.summaries {
+            let Some((writer, rest)) = summary.strip_prefix(FORM).and_then(|it| it.strip_prefix(' ')?.split_once(' '))
+            else {
+                return Err(format!(
+                    "a call of `{}`, whose bound was proved by a version of `amortised` that this one cannot read; use \
+                     one version in both crates",
+                    callee.replace(' ', "").trim_start_matches("::")
+                ));
+            };
+            has_strangers |= writer != copy();
+            summaries.push((callee.clone(), rest.to_owned()));
+        }
+        Ok((summaries, has_strangers))
     }
 
     /// Asks the callee's macro for its summary. Without the attribute there is none, and rustc says so at the call.
@@ -180,7 +208,7 @@ pub fn publish(
     let on_import = lints.allow("unused_imports unreachable_pub clippy::redundant_pub_crate clippy::useless_attribute");
     let hidden = format_ident!("__amortised_{}_{:x}", function, identity, span = Span::call_site());
     let export = matches!(visibility, Visibility::Public(_)).then(|| quote!(#[macro_export]));
-    let (mut function, summary) = (macro_name(function), string(summary));
+    let (mut function, summary) = (macro_name(function), string(&format!("{FORM} {} {summary}", copy())));
     function.set_span(function.span().located_at(Span::call_site()));
     quote! {
         #(#conditions)*

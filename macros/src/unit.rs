@@ -36,6 +36,13 @@ pub fn wrap(mut module: ItemMod, contents: TokenStream) -> TokenStream {
     module.into_token_stream()
 }
 
+pub fn mentions(tokens: &dyn ToTokens, word: &str) -> bool {
+    tokens.to_token_stream().into_iter().any(|token| match token {
+        TokenTree::Group(group) => mentions(&group.stream(), word),
+        token => token.to_string() == word,
+    })
+}
+
 /// A field by its name or its position.
 pub fn member(name: &str) -> syn::Member {
     name.parse::<usize>().map_or_else(|_| format_ident!("r#{name}").into(), Into::into)

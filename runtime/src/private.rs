@@ -9,7 +9,7 @@ pub use witness::Ours;
 pub use crate::instrument::{
     balance::{Class, Invariant},
     bound::{Basis, Bound, Term},
-    call::{Call, Helper, enter, helper, run},
+    call::{Call, Helper, Returning, enter, helper, reenter},
     meter::{announce, announce_all, announcing, arrived, round, then, walked, walking},
     registry::Function,
 };

@@ -176,3 +176,43 @@ fn replaying_an_unlucky_seed_is_no_evidence() {
     let unlucky = (0..1000).find(|&candidate| cost(candidate) > 5.0).unwrap();
     assert!((0..1000).all(|_| cost(unlucky) > 5.0));
 }
+
+#[amortised::amortised]
+mod in_a_trait {
+    pub struct Chain(pub Option<Box<Chain>>);
+
+    pub trait Walk {
+        fn grow(&mut self);
+        fn length(&self, fails: bool) -> u8;
+    }
+
+    impl Walk for Chain {
+        #[amortised(assume, pot = "2|self| - 2", result = "|self|")]
+        fn grow(&mut self) {
+            match &mut self.0 {
+                Some(next) => next.grow(),
+                None => self.0 = Some(Box::new(Chain(None))),
+            }
+        }
+
+        #[amortised(assume, pot = "1")]
+        fn length(&self, fails: bool) -> u8 {
+            let Some(next) = &self.0 else { return 1 };
+            let rest = next.length(false);
+            assert!(!fails, "failed");
+            rest + 1
+        }
+    }
+}
+
+#[test]
+fn the_methods_of_a_trait_are_counted_once_and_audited() {
+    use in_a_trait::{Chain, Walk};
+    let chain = |length| (1..length).fold(Chain(None), |rest, _| Chain(Some(Box::new(rest))));
+    let (message, report) = measure(|| panic_message(|| chain(3).grow()));
+    assert!(message.contains("had potential 6, but cost 2 and handed back 5"), "{message}");
+    assert_eq!(report.cost(), 3.0);
+    assert_eq!(measure(|| chain(2).length(false)).1.cost(), 2.0);
+    assert!(panic_message(|| chain(3).length(false)).contains("had potential 1, but cost 2"));
+    assert_eq!(panic_message(|| chain(3).length(true)), "failed");
+}

@@ -2,6 +2,7 @@
 
 pub use amortised_analysis::driver;
 
+pub mod both_ways;
 pub mod scale;
 pub mod soundness;
 pub mod user;

@@ -2,41 +2,28 @@
 //! trees before and after when the runtime asks for an audit.
 
 use super::access::Accessors;
-use super::body::{Place, outer_name};
+use super::body::Place;
 use super::fields;
+use super::loans::{may_borrow, may_elide, may_stay_lent};
+use super::parameters::{conditions, outer_name};
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
 use amortised_analysis::potential::{Basis, Count, Potential};
 use amortised_analysis::source::Def;
-use amortised_analysis::source::names::Origin;
 use amortised_analysis::typing::slots::Slot;
-use amortised_analysis::typing::{Head, Ty, Types};
+use amortised_analysis::typing::{Head, Types};
 use amortised_analysis::verdict::balance::Premise;
 use amortised_analysis::verdict::{Bound, Goal};
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
-use syn::{FnArg, Ident, Signature, Type};
-
-/// The types from outside that borrow nothing unless an argument does.
-const OWNED: [&str; 12] = [
-    "Vec",
-    "VecDeque",
-    "LinkedList",
-    "BinaryHeap",
-    "BTreeMap",
-    "BTreeSet",
-    "HashMap",
-    "HashSet",
-    "String",
-    "Reverse",
-    "Range",
-    "Infallible",
-];
+use syn::{Signature, Type};
 
 pub struct Audit {
     function: TokenStream,
     before: TokenStream,
-    after: Option<TokenStream>,
+    after: TokenStream,
+    /// Whether `after` looks at what comes out. If not, it may run at once.
+    pub measures_result: bool,
     /// For each parameter, whether it is a `&mut` that the body only reborrows, so that it can be measured afterwards.
     reborrowed: Vec<bool>,
     counts_all: bool,
@@ -70,27 +57,6 @@ fn terms((potential, trees, counts): (&Potential, usize, &[Count])) -> TokenStre
         quote!(::amortised::__private::Term(#coefficient, ::amortised::__private::Basis::#basis))
     });
     quote!(&[#(#terms),*])
-}
-
-/// Whether the result may still borrow an argument, which then cannot be measured.
-pub fn may_borrow(result: Ty) -> bool {
-    result.any(&mut |part| match part.head {
-        Head::Adt(def) => def.generics().is_some_and(|generics| generics.lifetimes().next().is_some()),
-        Head::Foreign(foreign) => foreign.origin != Origin::Std || !OWNED.contains(&foreign.name),
-        head => !matches!(head, Head::Tuple | Head::Array(_) | Head::Scalar(_) | Head::Const(_) | Head::Param(..)),
-    })
-}
-
-/// Whether a `&mut` parameter has a lifetime that something else can hold on to.
-fn may_stay_lent(signature: &Signature, input: &FnArg) -> bool {
-    let ty = match input {
-        FnArg::Receiver(receiver) => &receiver.ty,
-        FnArg::Typed(typed) => &typed.ty,
-    };
-    let Type::Reference(syn::TypeReference { lifetime: Some(lifetime), .. }) = &**ty else { return false };
-    let (text, name) = (quote!(#signature).to_string(), lifetime.to_string());
-    let uses = text.split(|it: char| !(it.is_alphanumeric() || "_'".contains(it))).filter(|word| *word == name).count();
-    name != "'_" && (uses > 2 || !signature.generics.lifetimes().any(|own| own.lifetime == *lifetime))
 }
 
 impl Audit {
@@ -134,9 +100,12 @@ impl Audit {
         });
         let lent: Vec<_> = goal.scopes.results.iter().filter_map(|(parameter, _)| *parameter).collect();
         let stays_lent = |index| goal.def.function().is_some_and(|it| may_stay_lent(it.signature, inputs[index]));
+        let is_constant = bound.signature.result.0.iter().all(|term| term.0 == Basis::One);
+        let may_elide = goal.def.function().is_none_or(|it| may_elide(it.signature));
         let visible = lent.is_empty()
-            || (!may_borrow(signature.output)
+            || (!may_borrow(signature.output, may_elide)
                 && lent.iter().all(|&index| signature.inputs[index].head == Head::Ref(true) && !stays_lent(index)));
+        let measures_result = visible && !is_constant;
 
         let owner = goal.def.owner().map(|owner| match owner.implementation().map(|it| &*it.self_ty) {
             Some(Type::Path(ty)) => ty.path.segments.last().map(|last| format!("{}::", last.ident)).unwrap_or_default(),
@@ -172,28 +141,52 @@ impl Audit {
                 })
             },
             before,
-            after: visible.then_some(after),
-            reborrowed: (0..inputs.len()).map(|index| visible && lent.contains(&index)).collect(),
+            after: match (is_constant, visible) {
+                (true, _) => quote!(__call.after(&[]);),
+                (false, true) => after,
+                (false, false) => quote!(),
+            },
+            measures_result,
+            reborrowed: (0..inputs.len()).map(|index| measures_result && lent.contains(&index)).collect(),
             counts_all,
             place: Place::of(goal.def),
         }
     }
 
-    /// The new body, which passes on the parameters and gets the result from `call`.
-    pub fn around(self, signature: &Signature, call: impl FnOnce(Vec<TokenStream>) -> TokenStream) -> TokenStream {
-        let names = signature.inputs.iter().enumerate().map(|(index, input)| outer_name(input, index));
-        let lend = |(name, &lent): (Ident, &bool)| if lent { quote!(&mut *#name) } else { quote!(#name) };
-        let call = call(names.zip(&self.reborrowed).map(lend).collect());
-        let Self { function, before, after, counts_all, .. } = self;
-        let announce_all = counts_all.then(|| quote!(::amortised::__private::announce_all();));
+    /// The parameters, passed on.
+    pub fn arguments(&self, signature: &Signature) -> TokenStream {
+        let arguments = signature.inputs.iter().zip(&self.reborrowed).enumerate().map(|(index, (input, &is_lent))| {
+            let (conditions, name) = (conditions(input), outer_name(input, index));
+            if is_lent { quote!(#conditions &mut *#name) } else { quote!(#conditions #name) }
+        });
+        quote!(#(#arguments),*)
+    }
+
+    fn start(&self, enter: &TokenStream) -> TokenStream {
+        let Self { function, before, .. } = self;
+        let announce_all = self.counts_all.then(|| quote!(::amortised::__private::announce_all();));
         quote! {
-            let mut __call = ::amortised::__private::enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
+            let mut __call = ::amortised::__private::#enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
             #announce_all
             #before
-            let __result = #call;
-            #after
-            __call.finish();
-            __result
         }
+    }
+
+    /// A body that gets its result from `call`.
+    pub fn around(&self, call: &TokenStream) -> TokenStream {
+        let (start, after) = (self.start(&quote!(enter)), &self.after);
+        quote!(#start let __result = #call; #after __call.finish(); __result)
+    }
+
+    /// Statements that audit `call`, which is of the function itself, and that let that call pass.
+    pub fn around_second_call(&self, call: &TokenStream) -> TokenStream {
+        let (start, after) = (self.start(&quote!(reenter)), &self.after);
+        quote!(#start if __call.repeats() { let __result = #call; #after __call.finish(); return __result; })
+    }
+
+    /// Statements that audit the rest of their block, but do not see its result.
+    pub fn until_return(&self) -> TokenStream {
+        let (start, after) = (self.start(&quote!(enter)), (!self.measures_result).then_some(&self.after));
+        quote!(#start #after let __call = __call.until_return();)
     }
 }

@@ -4,8 +4,10 @@ mod access;
 mod audit;
 mod body;
 mod fields;
+mod loans;
+mod parameters;
 
-pub use body::unaudited;
+pub use body::in_place;
 
 use crate::prove::body;
 use access::Accessors;
@@ -29,7 +31,7 @@ enum Counter {
     Callee,
     /// The same, but known only by its summary, so that its arrival is checked.
     Imported,
-    /// The callee has no probes: it is a `const fn`, or no attribute expands it.
+    /// The callee has no probes: it is a `const fn`, or no attribute of this copy of the crate expands it.
     Caller,
 }
 
@@ -87,7 +89,7 @@ fn parameters<'a>(types: &Types<'a>, target: Target<'a>, arity: usize) -> Vec<To
     let Target::Def(def) = target else { return vec![TokenStream::new(); arity] };
     let signature = types.signature(def);
     let written = |index| match signature.inputs.get(index).map(|input: &Ty| input.head) {
-        _ if audit::may_borrow(signature.output) => TokenStream::new(),
+        _ if loans::may_borrow(signature.output, true) => TokenStream::new(),
         Some(Head::Ref(false)) => quote!(: &_),
         Some(Head::Ref(true)) => quote!(: &mut _),
         _ => TokenStream::new(),
@@ -96,15 +98,18 @@ fn parameters<'a>(types: &Types<'a>, target: Target<'a>, arity: usize) -> Vec<To
 }
 
 impl Plan {
-    pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>) -> Self {
+    /// With `has_strangers`, some callee's crate has a copy of `amortised` of its own, and so another meter.
+    pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, has_strangers: bool) -> Self {
         let (types, source, mut plan) = (program.types, program.types.source, Self::default());
         for verdict in &analysis.verdicts {
             let goal = &verdict.goal;
             let is_opaque = goal.arguments.assume && analysis.functions.program().functions[goal.id].body.is_empty();
-            let audit = verdict
-                .bound
-                .as_ref()
-                .map(|bound| Audit::new(types, goal, bound, is_opaque, unmarked(program, analysis, goal)));
+            let audit = verdict.bound.as_ref().map(|bound| {
+                let mut missing = unmarked(program, analysis, goal);
+                missing
+                    .extend(has_strangers.then(|| "one copy of `amortised` for all the crates that it calls".into()));
+                Audit::new(types, goal, bound, is_opaque, missing)
+            });
             plan.audits.extend(audit.map(|audit| (body(goal.def), audit)));
         }
         // Other items' functions may call any helper here.
@@ -121,7 +126,7 @@ impl Plan {
                 plan.helpers.extend((def.home() == Home::Own).then(|| body(def)));
                 Counter::Callee
             }
-            Target::Imported { is_const: false } => Counter::Imported,
+            Target::Imported { is_const: false } if !has_strangers => Counter::Imported,
             _ => Counter::Caller,
         };
         let leaves = |ty| {
@@ -173,15 +178,21 @@ impl Prober<'_> {
         self.block(body);
         match audit {
             Some(audit) => self.methods.extend(body::wrap(audit, attributes, signature, body)),
-            None if is_helper => body.stmts.insert(0, parse_quote!(let __call = ::amortised::__private::helper();)),
+            None if is_helper => begin_with(body, parse_quote!(let __call = ::amortised::__private::helper();)),
             None => {}
         }
     }
 }
 
+/// A statement before the block's items would draw a lint.
+fn begin_with(block: &mut Block, statement: syn::Stmt) {
+    let items = block.stmts.iter().take_while(|it| matches!(it, syn::Stmt::Item(_))).count();
+    block.stmts.insert(items, statement);
+}
+
 /// Makes a function's body that of a macro call, which gives the instrumented one.
 pub fn defer(function: &mut syn::ItemFn, call: TokenStream) {
-    body::take_patterns(&mut function.sig);
+    parameters::take_patterns(&mut function.sig);
     function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(call), None)];
 }
 
@@ -268,7 +279,7 @@ impl Prober<'_> {
     fn block(&mut self, block: &mut Block) {
         NodeMut::Block(block).parts(&mut |part| self.visit(part));
         if self.plan.rounds.remove(&address(block)) {
-            block.stmts.insert(0, parse_quote!(::amortised::__private::round();));
+            begin_with(block, parse_quote!(::amortised::__private::round();));
         }
     }
 

@@ -5,6 +5,7 @@
 mod claims;
 
 use crate::lints::Lints;
+use crate::unit::mentions;
 use amortised_analysis::collections::{CollectVec, Map, PushAll, sorted_by};
 use amortised_analysis::source::{Def, Home, Kind, Source, Syntax, address};
 use amortised_analysis::typing::Types;
@@ -88,13 +89,6 @@ pub fn no_mark(module: Def) -> TokenStream {
         "no function in this module is marked, so nothing is proved; write `#[amortised]` on each that needs a bound";
     let warning = quote_spanned!(module.ident().span()=> nothing_is_marked(););
     quote!(const _: () = { #[must_use = #message] const fn nothing_is_marked() -> bool { true } #warning };)
-}
-
-fn mentions(tokens: &dyn ToTokens, word: &str) -> bool {
-    tokens.to_token_stream().into_iter().any(|token| match token {
-        TokenTree::Group(group) => mentions(&group.stream(), word),
-        token => token.to_string() == word,
-    })
 }
 
 /// The generics that a scope can name.

@@ -1,6 +1,6 @@
 //! A compact text form for what one macro call tells another: numbers, each followed by a space.
 //!
-//! Both ends are the same build of this crate, so the form has no version.
+//! The two ends may be different versions of this crate, so a change here needs a new `FORM` in the macro's `relay`.
 
 use super::{CostModel, Expr, Form, Function, Key, KeyParameter, Operator, Program, Role, Settled, Step};
 use crate::linear::Linear;

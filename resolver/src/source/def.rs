@@ -339,6 +339,7 @@ impl<'a> Def<'a> {
                 Syntax::Item(
                     Item::Struct(syn::ItemStruct { ident, .. })
                     | Item::Enum(syn::ItemEnum { ident, .. })
+                    | Item::Trait(syn::ItemTrait { ident, .. })
                     | Item::Mod(syn::ItemMod { ident, .. }),
                 ),
                 _,

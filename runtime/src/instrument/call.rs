@@ -40,7 +40,26 @@ pub fn enter(function: &'static Function) -> Call {
     Call(Some(Record { function, lane, scope: Scope::of_call(announced), outermost, audit }))
 }
 
+/// Starts a call of a marked function that [repeats](Call::repeats) itself. The second call is part of the first.
+#[inline]
+pub fn reenter(function: &'static Function) -> Call {
+    if meter::set_repeating(false) { Call(None) } else { enter(function) }
+}
+
 impl Call {
+    /// Whether this call is recorded, and so must call its function once more, at once, to see the result.
+    #[inline]
+    pub fn repeats(&self) -> bool {
+        meter::set_repeating(self.0.is_some());
+        self.0.is_some()
+    }
+
+    /// Lets the call end with the scope that holds the result of this.
+    #[inline]
+    pub fn until_return(self) -> Returning {
+        Returning { call: self, was_panicking: std::thread::panicking() }
+    }
+
     /// Whether this call's trees are to be measured.
     #[inline]
     pub fn audited(&self) -> bool {
@@ -131,6 +150,23 @@ impl Drop for Call {
     }
 }
 
+/// A call that finishes when this is dropped, unless a panic does that.
+#[must_use]
+pub struct Returning {
+    call: Call,
+    was_panicking: bool,
+}
+
+impl Drop for Returning {
+    #[inline]
+    fn drop(&mut self) {
+        // In a call that began during a panic, a return cannot be told from a second panic. Its audit only warns.
+        if self.was_panicking || !std::thread::panicking() {
+            Call(self.call.0.take()).finish();
+        }
+    }
+}
+
 impl Record {
     /// Books the call, and describes the violation if there is one.
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -212,10 +248,4 @@ impl Drop for Helper {
             scope.close(|own| own.cost(true) + 1.0);
         }
     }
-}
-
-/// Runs the body of a marked function, so that its `return` and `?` come back here.
-#[inline]
-pub fn run<A, R>(arguments: A, body: impl FnOnce(A) -> R) -> R {
-    body(arguments)
 }

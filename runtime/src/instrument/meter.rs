@@ -19,6 +19,8 @@ struct Meter {
     in_call: Cell<bool>,
     /// Whether a call that ends now belongs to a `measure`.
     measuring: Cell<bool>,
+    /// Whether the next call repeats the innermost one.
+    repeating: Cell<bool>,
 }
 
 thread_local! {
@@ -29,6 +31,7 @@ thread_local! {
             ticks: Cell::new(0.0),
             in_call: Cell::new(false),
             measuring: Cell::new(false),
+            repeating: Cell::new(false),
         }
     };
 }
@@ -120,6 +123,12 @@ pub(super) fn reading() -> Reading {
 #[inline]
 pub(super) fn is_measuring() -> bool {
     METER.with(|meter| meter.measuring.get())
+}
+
+/// Says whether the next call repeats the innermost one, and gives what was said before.
+#[inline]
+pub(super) fn set_repeating(repeating: bool) -> bool {
+    METER.with(|meter| meter.repeating.replace(repeating))
 }
 
 /// Takes the announcement, if there is one, and counts the call that it announced.

@@ -2,7 +2,7 @@
 #![allow(dead_code)]
 
 use amortised::__private::Basis::{Log, One, RankLeft, RankRight, Size};
-use amortised::__private::{Bound, Call, Function, Measure, Term, announcing, enter, run};
+use amortised::__private::{Bound, Call, Function, Measure, Term, announcing, enter};
 use amortised::Tree::{self, Leaf, Node};
 use amortised::{Report, coin, tick};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -61,7 +61,7 @@ pub fn transforming<K>(function: &'static Function, t: Tree<K>, body: impl FnOnc
         let trees = measured(&mut call, &t);
         call.before(&trees);
     }
-    let result = run((), |()| body(t));
+    let result = body(t);
     if call.audited() {
         let trees = measured(&mut call, &result);
         call.after(&trees);
@@ -77,7 +77,7 @@ pub fn reading<K, R>(function: &'static Function, t: &Tree<K>, body: impl FnOnce
         let trees = measured(&mut call, t);
         call.before(&trees);
     }
-    let result = run((), |()| body());
+    let result = body();
     if call.audited() {
         call.after(&[]);
     }

@@ -69,6 +69,7 @@ fn proved(text: &str) -> File {
     let file = analyse(text);
     assert_eq!(file.errors(), "", "for\n{text}");
     assert!(file.units.iter().flat_map(|unit| &unit.functions).any(|it| it.signature.is_some()), "for\n{text}");
+    amortised_tests::both_ways::builds(text);
     file
 }
 

@@ -7,10 +7,9 @@ mod shipping;
 mod sources;
 mod unchanged;
 
+use amortised_tests::both_ways::SOLVER;
 use amortised_tests::user::{Crate, checkout, dependency};
 
-/// The solver under test. The CI script runs the tests once with each.
-const SOLVER: &str = if cfg!(feature = "z3") { "z3" } else { "simplex" };
 const SPLAY: &str = include_str!("../../fixtures/splay.rs");
 
 fn by_path(features: &str) -> String {

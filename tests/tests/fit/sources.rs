@@ -97,6 +97,38 @@ fn a_callee_in_another_crate() {
     assert!(caller.fail(&["check"]).contains("bound does not hold"));
 }
 
+/// Cargo links libz3 for one copy at most, so the callee's has the simplex.
+#[test]
+fn a_callee_with_a_copy_of_its_own() {
+    let copy = copy_of_workspace("copy");
+    let manifest = std::fs::read_to_string(copy.join("Cargo.toml")).unwrap();
+    std::fs::write(copy.join("Cargo.toml"), manifest.replace(&format!("{}\"", env!("CARGO_PKG_VERSION")), "9.0.0\""))
+        .unwrap();
+    let source = format!("path = {:?}", copy.join("runtime"));
+    let callee = Crate::new("stranger", "2024", &dependency(&source, "simplex,instrument"));
+    let walk = "#[amortised::amortised(pot = \"|t|\")] pub fn walk(t: &Tree<u8>)";
+    callee.write(
+        "src/lib.rs",
+        &format!("pub use amortised::Tree; {walk} {{ if let Tree::Node(l, ..) = t {{ walk(l) }} }}"),
+    );
+    let own = by_path(&format!("{SOLVER},instrument"));
+    let caller = Crate::new("two-copies", "2024", &format!("{own}\nstranger = {{ path = {:?} }}", callee.folder));
+    let program = r#"
+        use stranger::Tree;
+
+        #[amortised::amortised(pot = "|t| + 1")]
+        fn call(t: &Tree<u8>) { stranger::walk(t) }
+
+        fn main() { println!("cost {}", amortised::measure(|| call(&Tree::Leaf)).1.cost()) }"#;
+    caller.write("src/main.rs", program);
+    let output = caller.succeed(&["run"]);
+    assert!(output.contains("cost 2") && output.contains("one copy of `amortised`"), "{output}");
+
+    let relay = std::fs::read_to_string(copy.join("macros/src/relay.rs")).unwrap();
+    std::fs::write(copy.join("macros/src/relay.rs"), relay.replace("\"form-", "\"other-")).unwrap();
+    assert!(caller.fail(&["build"]).contains("a call of `stranger::walk`, whose bound was proved by a version"));
+}
+
 #[test]
 fn without_a_solver_the_error_says_what_to_enable() {
     let user = Crate::new("no-solver", "2024", &by_path("").replace("[\"\"]", "[]"));

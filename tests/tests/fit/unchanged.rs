@@ -1,7 +1,8 @@
 //! What builds plainly builds instrumented, and behaves the same.
 
-use crate::{SOLVER, by_path};
-use amortised_tests::user::Crate;
+use crate::{SOLVER, SPLAY, by_path, library};
+use amortised_tests::both_ways::builds;
+use amortised_tests::user::{Crate, checkout};
 
 const PROGRAM: &str = include_str!("../../fixtures/unchanged.rs");
 
@@ -18,6 +19,74 @@ fn a_program_prints_the_same_both_ways() {
 #[test]
 fn the_users_own_lints_still_apply() {
     let user = Crate::new("linted", "2021", &by_path(&format!("{SOLVER},instrument")));
-    user.write("src/main.rs", &PROGRAM.replace("Location::caller().line()", "return Location::caller().line();"));
-    assert!(user.fail(&["clippy", "--", "-Dclippy::needless_return"]).contains("unneeded `return`"));
+    user.write(
+        "src/main.rs",
+        &PROGRAM
+            .replace("link.take()\n", "return link.take();\n")
+            .replace("link.filter(keep)", "return link.filter(keep);"),
+    );
+    assert_eq!(user.fail(&["clippy", "--", "-Dclippy::needless_return"]).matches("unneeded `return`").count(), 2);
+}
+
+#[test]
+fn every_fixture_builds_instrumented() {
+    let fixtures = checkout().join("tests/fixtures");
+    let files = ["heap", "splay", "weighted", "scale/accessors", "scale/lazy", "scale/redundant", "scale/two_steps"];
+    for file in files {
+        assert!(builds(&std::fs::read_to_string(fixtures.join(format!("{file}.rs"))).unwrap()), "{file}");
+    }
+}
+
+#[test]
+fn two_types_named_tree_are_told_apart() {
+    assert!(builds(
+        r#"mod own {
+            pub struct Tree { pub next: Option<Box<Tree>> }
+        }
+        use amortised::Tree;
+
+        #[amortised(pot = "|a| + |b|")]
+        fn both(a: &own::Tree, b: &Tree<u8>) {}
+
+        #[amortised]
+        mod inner {
+            pub enum Tree<K> { Empty, Full(Box<Tree<K>>, K) }
+
+            #[amortised(pot = "|a| + |b| + |c|", result = "|result|")]
+            fn all(a: &Tree<u8>, b: amortised::Tree<u8>, c: &super::own::Tree) -> amortised::Tree<u8> { b }
+        }"#
+    ));
+}
+
+/// A callee in another crate makes an instrumented module wait for its summary.
+#[test]
+fn a_redefined_macro_keeps_its_meaning() {
+    let callee = library("splaying", SPLAY);
+    let user =
+        Crate::new("redefined", "2024", &format!("{}\nsplaying = {{ path = {:?} }}", by_path(SOLVER), callee.folder));
+    let program = r#"
+        macro_rules! number { () => { 1 } }
+
+        #[amortised::amortised]
+        mod inner {
+            use amortised::Tree;
+
+            pub fn first() -> u8 { number!() }
+            macro_rules! number { () => { 2 } }
+            pub fn second() -> u8 { number!() }
+            macro_rules! number { () => { 3 } }
+            pub(crate) use number as last;
+
+            #[amortised]
+            pub fn lift(t: Tree<u8>) -> Tree<u8> { splaying::splay(&0, t) }
+        }
+
+        fn main() {
+            inner::lift(amortised::Tree::Leaf);
+            println!("numbers {} {} {}", inner::first(), inner::second(), inner::last!());
+        }"#;
+    user.write("src/main.rs", program);
+    for features in ["", "amortised/instrument"] {
+        assert!(user.succeed(&["run", "--features", features]).contains("numbers 1 2 3"));
+    }
 }

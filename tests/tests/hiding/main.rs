@@ -73,6 +73,7 @@ fn proved(program: &str) {
     let file = File::analyse(program, Solver::ALL[0]);
     assert_eq!(file.errors(), "", "for\n{program}");
     assert!(file.function("f").1.signature.is_some(), "no bound for\n{program}");
+    amortised_tests::both_ways::builds(program);
 }
 
 #[test]
