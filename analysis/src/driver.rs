@@ -220,7 +220,7 @@ impl File {
                     id: verdict.goal.id,
                     signature: bound.map(|bound| bound.signature.clone()),
                     bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),
-                    documentation: bound.map(|bound| report::documentation(&verdict.goal, bound, &name)),
+                    documentation: bound.map(|bound| report::documentation(&verdict.goal, bound)),
                     explanation: report::explained(&verdict),
                     effort: verdict.effort,
                     summary: verdict.summary,

@@ -109,8 +109,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
 
     for (index, verdict) in analysis.verdicts.iter().enumerate() {
         let def = verdict.goal.def;
-        let docs =
-            verdict.bound.as_ref().map(|bound| format!(" {}", report::documentation(&verdict.goal, bound, def.name())));
+        let docs = verdict.bound.as_ref().map(|bound| format!(" {}", report::documentation(&verdict.goal, bound)));
         if work.task == Task::Docs(index) {
             return Output { beside: docs.unwrap_or_default().into_token_stream(), ..output };
         }

@@ -2,7 +2,7 @@
 
 use crate::collections::{CollectVec, PushAll};
 use crate::source::{Def, Kind, Source};
-use crate::typing::slots::Slot;
+use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 use syn::Visibility;
 
@@ -45,9 +45,18 @@ fn reach<'a>(source: &Source<'a>, def: Def<'a>, field: &syn::Field) -> Option<De
     limited.map(|visibility| source.reach(def, Some(visibility))).max_by_key(|module| module.ancestors().count())
 }
 
-/// A generic type's own code cannot vouch for the trees among its arguments, which are keys to it.
-fn is_given_trees<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
-    ty.args().iter().any(|&argument| types.holds_trees(argument))
+/// Whether the type at this step of a slot's route knows that it holds the tree. To a generic type's own code, the trees
+/// among its arguments and their associated types are keys.
+fn vouches<'a>(types: &Types<'a>, slot: &Slot<'a>, step: usize) -> bool {
+    let (ty, route) = (slot.route[step].ty, &slot.route[step..]);
+    let is_same = |own: &Slot<'a>| {
+        own.route.len() == route.len()
+            && own.route.iter().zip(route).all(|(a, b)| (a.variant, a.field) == (b.variant, b.field))
+    };
+    let is_declared =
+        |def: Def<'a>| slots(types, types.ty(Head::Adt(def), types.identity(def))).trees.iter().any(is_same);
+    ty.args().is_empty()
+        || (!ty.args().iter().any(|&argument| types.holds_trees(argument)) && ty.def().is_some_and(is_declared))
 }
 
 impl<'a> Guard<'a> {
@@ -63,7 +72,10 @@ impl<'a> Guard<'a> {
     /// `amortised::Tree` has none.
     pub fn of(types: &Types<'a>, slot: &Slot<'a>) -> Option<Self> {
         let node = Some(types.family(slot.form.family)).filter(|node| !node.is_library())?;
-        let wrappers = slot.route.iter().rev().filter(|it| !is_given_trees(types, it.ty)).filter_map(|it| it.ty.def());
+        let wrappers = (0..slot.route.len())
+            .rev()
+            .filter(|&step| vouches(types, slot, step))
+            .filter_map(|step| slot.route[step].ty.def());
         let wrappers = wrappers.filter(|def| def.kind == Kind::Struct && !def.is_library());
         let wrapper = wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public);
         Some(wrapper.unwrap_or_else(|| Self::new(types, node, false)))
@@ -76,7 +88,9 @@ impl<'a> Guard<'a> {
 
     /// Whether it surely is.
     pub fn protects(self, types: &Types<'a>, slot: &Slot<'a>) -> bool {
-        !self.is_wrapper || slot.route.iter().any(|it| it.ty.def() == Some(self.def) && !is_given_trees(types, it.ty))
+        !self.is_wrapper
+            || (0..slot.route.len())
+                .any(|step| slot.route[step].ty.def() == Some(self.def) && vouches(types, slot, step))
     }
 
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {
@@ -105,23 +119,28 @@ impl<'a> Guard<'a> {
     }
 
     /// The crate's own methods that make the trees for a derived `Clone` or `Default`. There is no list if a node is
-    /// made up.
+    /// made up, or if such a method makes a node's child, which would have to keep its level too.
     pub fn behind_derive(self, types: &Types<'a>, derive: &str) -> Option<Vec<Def<'a>>> {
         let (member, is_default) = (types.standard_member(derive, &derive.to_lowercase()), derive == "Default");
-        let mut seen = types.derives(self.def, derive).then(|| self.ty(types)).into_iter().collect_vec();
+        let mut seen = types.derives(self.def, derive).then(|| (self.ty(types), false)).into_iter().collect_vec();
         let mut written = Vec::new();
         for next in 0..crate::limits::VALUE_PARTS {
-            let Some(&ty) = seen.get(next) else { return Some(written) };
+            let Some(&(ty, is_in_node)) = seen.get(next) else { return Some(written) };
+            let is_node = types.role(ty).is_some_and(|role| role.is_node);
             let parts = match ty.def().filter(|def| !def.is_library() && !types.derives(*def, derive)) {
+                Some(_) if is_in_node => return None,
                 Some(_) => {
                     written.push(types.resolve(member, &[ty]).ok()?.0);
                     continue;
                 }
                 None if if is_default { Types::is_enum(ty) } else { ty.is_shared_pointer() } => continue,
-                None if is_default && types.role(ty).is_some_and(|role| role.is_node) => return None,
+                None if is_default && is_node => return None,
                 None => ty.pointee().into_iter().chain(types.all_fields(ty).iter().flatten().copied()),
             };
-            let parts = parts.filter(|part| types.holds_trees(*part) && !seen.contains(part)).collect_vec();
+            let parts = parts
+                .map(|part| (part, is_in_node || is_node))
+                .filter(|part| types.holds_trees(part.0) && !seen.contains(part))
+                .collect_vec();
             seen.push_all(parts);
         }
         None

@@ -120,8 +120,10 @@ impl<'t, 'a> Inside<'t, 'a> {
     pub fn keepers(&self, clients: &[Def<'a>]) -> Vec<Keeper<'a>> {
         let mut pending = self.writers.iter().chain(self.hidden.iter().flat_map(|it| &it.1)).copied().collect_vec();
         pending.retain(|def| self.hidden.iter().all(|hidden| hidden.0 != *def));
+        let has_trees = |def: Def<'a>| def.kind == Kind::Function && self.types.has_trees(&self.types.signature(def));
+        // To its caller, a function with no tree in its signature is work on keys.
         let is_called_unseen = |(hidden, callers): &&(Def<'a>, Vec<Def<'a>>)| {
-            callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, *hidden))
+            !has_trees(*hidden) || callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, *hidden))
         };
         pending.push_all(self.hidden.iter().filter(is_called_unseen).map(|it| it.0));
         let (mut keepers, mut seen) = (Vec::new(), Vec::new());
@@ -131,8 +133,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             }
             seen.push(def);
             let is_writer = self.writers.contains(&def);
-            let has_trees = || def.kind == Kind::Function && self.types.has_trees(&self.types.signature(def));
-            if is_writer || (!clients.contains(&def) && has_trees()) {
+            if is_writer || (!clients.contains(&def) && has_trees(def)) {
                 keepers.push(Keeper { def, is_writer });
             } else {
                 pending.push_all(self.hidden.iter().filter(|it| it.1.contains(&def)).map(|it| it.0));

@@ -195,7 +195,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
     fn methods_on_self(&self, body: &[&'a str]) -> Option<Vec<&'a str>> {
         let (declared, mut methods) = (self.types.declared_fields(self.guard.def), Vec::new());
         let may_capture =
-            |token: &&str| token.contains('"') && ["{self", "\\x", "\\u"].iter().any(|it| token.contains(it));
+            |token: &&str| token.contains('"') && ["{self", "\\x", "\\u", "\\\n"].iter().any(|it| token.contains(it));
         (!body.iter().any(may_capture)).then_some(())?;
         for at in (0..body.len()).filter(|&at| body[at] == "self") {
             match body[at + 1..] {

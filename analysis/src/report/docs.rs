@@ -7,7 +7,7 @@ use crate::language::CostModel;
 use crate::potential::Basis;
 use crate::verdict::{Bound, Goal};
 
-pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
+pub fn documentation(goal: &Goal, bound: &Bound) -> String {
     let (scopes, allowance) = (&goal.scopes, bound.allowance());
     let spends_rank = allowance.0.iter().any(|term| matches!(term.0, Basis::RankLeft(_) | Basis::RankRight(_)));
     let expected = if bound.expected { "expected " } else { "" };
@@ -30,7 +30,7 @@ pub fn documentation(goal: &Goal, bound: &Bound, name: &str) -> String {
         CostModel::Ticks => "Cost counts ticks",
     };
     let others = |are_assumed: bool| {
-        let others = bound.assumptions.iter().filter(|other| other.0 != name && other.1 == are_assumed);
+        let others = bound.assumptions.iter().filter(|other| other.1 == are_assumed);
         others.map(|other| format!("`{}`", other.0)).collect_vec()
     };
     let mut conditions = Vec::new();

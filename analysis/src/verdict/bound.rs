@@ -30,8 +30,9 @@ pub struct Bound {
     /// The part of `pot` that `result` hands back.
     pub stored: Potential,
     pub expected: bool,
-    /// The functions that it rests on that are assumed, this one included, or else are other ones that assume balance.
+    /// The other functions that it rests on that are assumed, or else assume balance.
     pub assumptions: Vec<(String, bool)>,
+    is_unproved: bool,
     pub shares_potential: bool,
     pub premise: Option<Premise>,
     pub doubt: Option<Doubt>,
@@ -61,13 +62,12 @@ impl Bound {
                 kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(*given)));
             }
         }
-        let mut assumptions = program.assumptions(goal.id);
-        assumptions.retain(|(name, is_assumed)| *is_assumed || *name != function.name);
         Self {
             signature,
             stored,
             expected: program.tosses_coins(goal.id),
-            assumptions,
+            assumptions: program.assumptions_below(goal.id),
+            is_unproved: function.assumed,
             shares_potential,
             premise,
             doubt,
@@ -77,7 +77,9 @@ impl Bound {
 
     /// Whether it rests on anything that was not proved.
     pub fn is_assumed(&self) -> bool {
-        !self.assumptions.is_empty() || self.premise.as_ref().is_some_and(|premise| premise.is_assumed)
+        self.is_unproved
+            || !self.assumptions.is_empty()
+            || self.premise.as_ref().is_some_and(|premise| premise.is_assumed)
     }
 
     /// What is left of `pot` besides the stored potential.

@@ -72,7 +72,8 @@ impl<'a> Payload<'a> {
     fn add(&mut self, program: &Program<'_, 'a>, ty: Ty<'a>, route: Vec<Access<'a>>, field: Field) {
         let (types, is_enum) = (program.types, Types::is_enum(ty));
         let is_data = ty.is_integer() || ty.head == Head::Tuple || (ty.def().is_some() && ty.pointee().is_none());
-        if !is_data || !program.has_derived_clone(ty) && types.has(ty, "Clone") || field.path.len() > DEPTH {
+        let may_clone = || types.has(ty, "Clone") || types.may_implement("Clone", &|header| header[0].head == ty.head);
+        if !is_data || (!program.has_derived_clone(ty) && may_clone()) || field.path.len() > DEPTH {
             return;
         }
         if self.stored.len() >= MOST || types.all_fields(ty).len() > 64 || types.holds_trees(ty) {

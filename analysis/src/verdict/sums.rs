@@ -4,7 +4,7 @@ use super::Goal;
 use crate::collections::{CollectVec, PushAll};
 use crate::keepers::{Guard, Inside};
 use crate::language::Program;
-use crate::potential::Signature;
+use crate::potential::{Potential, Signature};
 use crate::prove::stored::{Stored, family, keeps};
 use crate::source::{Def, Kind};
 use crate::typing::Types;
@@ -19,8 +19,11 @@ pub struct Strangers {
     pub unmarked: Vec<String>,
 }
 
-/// The guard and the family of the trees in which a goal can store potential.
-fn structure<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Option<(Option<Guard<'a>>, usize)> {
+/// The guard and the family of some trees.
+type Structure<'a> = (Option<Guard<'a>>, usize);
+
+/// The trees in which a goal can store potential.
+fn structure<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Option<Structure<'a>> {
     let function = &program.functions[goal.id];
     let (_, slot) = goal.scopes.results.get(function.results.iter().position(|form| keeps(function, form))?)?;
     Some((Guard::of(types, slot), family(function)?))
@@ -30,7 +33,11 @@ fn structure<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Optio
 fn may_store<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
     let (signature, mut pending) = (types.signature(def), Vec::new());
     let gets = |is_lent: bool| {
-        signature.inputs.iter().any(|&input| slots(types, input).trees.iter().any(|it| !is_lent || it.loan.is_some()))
+        signature.inputs.iter().any(|&input| {
+            let found = slots(types, input);
+            found.trees.iter().any(|it| !is_lent || it.loan.is_some())
+                || (!found.sealed.is_empty() && (!is_lent || types.lends_tree(input)))
+        })
     };
     let is_drop = def.owner().and_then(|owner| types.implemented(owner)?.def) == Some(types.source.standard("Drop"));
     if is_drop || !(gets(true) || types.holds_trees(signature.output)) {
@@ -51,12 +58,28 @@ fn may_store<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
     false
 }
 
-fn unmarked<'a>(types: &Types<'a>, guard: Guard<'a>) -> Vec<String> {
+/// The keepers that may store potential, and that are not among those `analysed` together.
+fn unmarked<'a>(types: &Types<'a>, guard: Guard<'a>, analysed: &[Def<'a>]) -> Vec<String> {
     types.claims.tentatively(|| {
         let keepers = Inside::new(types, guard).keepers(&[]).into_iter().map(|keeper| keeper.def);
         let unmarked =
-            keepers.filter(|&def| def.kind == Kind::Function && !types.source.is_marked(def) && may_store(types, def));
+            keepers.filter(|&def| def.kind == Kind::Function && !analysed.contains(&def) && may_store(types, def));
         (unmarked.map(|def| def.name.clone()).collect_vec(), false)
+    })
+}
+
+/// Whether a bound hands back just this potential with each of the structure's trees.
+fn pays<'a>(
+    types: &Types<'a>,
+    program: &Program,
+    (goal, bound): (&Goal<'a>, &Signature),
+    structure: Structure<'a>,
+    stored: &Stored,
+) -> bool {
+    goal.scopes.results.iter().zip(&program.functions[goal.id].results).enumerate().all(|(tree, ((_, slot), form))| {
+        let terms = bound.result.0.iter().filter(|term| term.0.tree() == Some(tree));
+        let kept: Potential = terms.map(|(basis, coefficient)| (basis.moved(0), *coefficient)).collect();
+        !form.stores || (Guard::of(types, slot), form.family) != structure || kept == stored.at(form.place)
     })
 }
 
@@ -67,14 +90,16 @@ pub(super) fn strangers<'a>(
     goals: &[(&Goal<'a>, Option<&Signature>)],
 ) -> Vec<Strangers> {
     let structures = goals.iter().map(|goal| structure(types, program, goal.0)).collect_vec();
+    let analysed = goals.iter().map(|goal| goal.0.def).collect_vec();
     let mut known: Vec<(Guard<'a>, Vec<String>)> = Vec::new();
     let of_goal = |(&(goal, signature), structure): (&(&Goal<'a>, Option<&Signature>), &Option<_>)| {
         let stored = Some(Stored::of(&program.functions[goal.id], signature?)).filter(|it| !it.is_nothing())?;
-        let others = goals.iter().zip(&structures).filter(|other| other.1 == structure).map(|other| other.0);
-        let unpaid = others
-            .filter(|(other, bound)| bound.is_some_and(|it| !stored.is_kept_by(&program.functions[other.id], it)));
-        let unmarked = (*structure)?.0.map(|guard: Guard<'a>| {
-            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard))));
+        let structure: Structure<'a> = (*structure)?;
+        let unpaid = goals
+            .iter()
+            .filter(|(other, bound)| bound.is_some_and(|it| !pays(types, program, (other, it), structure, &stored)));
+        let unmarked = structure.0.map(|guard: Guard<'a>| {
+            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard, &analysed))));
             known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()).collect_vec()
         });
         Some(Strangers {

@@ -363,8 +363,17 @@ impl Program {
 
     /// The functions whose stated bounds a bound on `root` rests on, and that are assumed, or else only assume balance.
     pub fn assumptions(&self, root: FunctionId) -> Vec<(String, bool)> {
+        self.assumptions_of(self.reached(root).into_iter().chain([root]).collect_vec())
+    }
+
+    /// The same without `root` itself.
+    pub fn assumptions_below(&self, root: FunctionId) -> Vec<(String, bool)> {
+        self.assumptions_of(self.reached(root).into_iter().filter(|&id| id != root).collect_vec())
+    }
+
+    fn assumptions_of(&self, ids: Vec<FunctionId>) -> Vec<(String, bool)> {
         let mut names = Vec::new();
-        for function in self.involved(root) {
+        for function in ids.into_iter().map(|id| &self.functions[id]) {
             names.push_all(
                 (function.assumed || function.assumes_balance).then(|| (function.name.clone(), function.assumed)),
             );

@@ -149,8 +149,16 @@ pub struct Loop<'a> {
 /// The header of a `for`. Its loop's condition takes the next item from the iterator.
 pub struct Each<'a> {
     pub site: Site<'a>,
-    /// For a range with literal ends: the first, the last, and whether they are taken backwards.
-    pub range: Option<(i64, i64, bool)>,
+    pub range: Option<LiteralRange>,
+}
+
+#[derive(Clone, Copy)]
+pub struct LiteralRange {
+    pub first: i64,
+    pub last: i64,
+    /// As written, and so one more than `last` if the range leaves it out.
+    pub end: i64,
+    pub backwards: bool,
 }
 
 pub struct Pattern<'a> {

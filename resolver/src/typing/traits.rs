@@ -90,6 +90,14 @@ impl<'a> Types<'a> {
         )
     }
 
+    /// Whether the crate may have written an impl of a trait of the library whose header passes the test, whatever its bounds.
+    pub fn may_implement(&self, name: &str, test: &dyn Fn(&[Ty<'a>]) -> bool) -> bool {
+        let passes = |it: Def<'a>| it.is_unparsed() || self.implemented(it).is_some_and(|header| test(&header.args));
+        self.impls(self.source.standard(name))
+            .iter()
+            .any(|&it| !it.is_library() && passes(it) && self.source.is_enabled(it))
+    }
+
     fn bounds_about(&self, args: &[Ty<'a>]) -> Vec<Predicate<'a>> {
         let mut owners = Vec::new();
         for argument in args.iter().filter(|argument| argument.has_params) {

@@ -28,6 +28,39 @@ twins! {
         avl(&[("method", "fn trim(&mut self) { if let Some(top) = &mut self.root { top.left = None } }
             pub fn cut(&mut self) { self.trim(); $ }")]),
         "" => CUTS, "self.root = None";
+    a_private_writer_with_no_tree_in_its_signature: avl(&[
+            ("method", "pub fn show(&self) -> String { forge() }"),
+            ("item", "impl std::fmt::Display for Set {
+                fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(9).fmt(f) } }
+                fn forge() -> String { $ }"),
+        ]),
+        "format!(\"{}\", Set { root: Some(Box::new(Node { key: 0, height: 9, left: None, right: None })) })" => "`forge`",
+        "String::new()";
+    a_link_that_is_an_associated_type: avl(&[
+            ("node", "pub struct Node { key: u32, height: Height, left: Link, right: Link }"),
+            ("set", "pub trait Family { type Link; } pub struct Avl; impl Family for Avl { type Link = Link; }
+                pub struct Any<F: Family> { root: F::Link } pub type Set = Any<Avl>;"),
+            ("method", "pub fn cut(&mut self) { self.root = Some(Box::new(Node { key: 0, height: $, left: None, right: None })) }"),
+        ]),
+        "2" => "`cut`", "1";
+    a_written_clone_of_a_child: avl(&[
+            ("node", "#[derive(Clone)] struct Node { key: u32, height: Height, left: Child, right: Link } $ struct Child(Link);"),
+            ("set", "#[derive(Clone, Default)] pub struct Set { root: Link }"),
+        ]).replace(".left", ".left.0").replace("left: None", "left: Child(None)"),
+        "impl Clone for Child { fn clone(&self) -> Self { Child(None) } }" => "`#[derive(Clone)]` on `Set`", "#[derive(Clone)]";
+    a_written_clone_with_a_bound: avl(&[
+            ("node", "#[derive(Clone)] struct Tall<K> { key: u32, height: Kept<K>, left: Option<Box<Self>>, right: Option<Box<Self>> }
+                type Node = Tall<u8>; $ struct Kept<K>(Height, K);"),
+            ("set", "#[derive(Clone, Default)] pub struct Set { root: Link }"),
+        ]).replace("node.height", "node.height.0").replace("height: 1", "height: Kept(1, 0)"),
+        "impl<K: Clone> Clone for Kept<K> { fn clone(&self) -> Self { Kept(0, self.1.clone()) } }" => "`contains`",
+        "#[derive(Clone)]";
+    a_capture_across_lines: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None; println!(\"$\") }"),
+            ("item", "impl std::fmt::Display for Set {
+                fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(9).fmt(f) } }"),
+        ]),
+        "{\\\n self}" => "`end`", "self";
     a_trait_impl: avl(&[("item", "impl From<u32> for Set { fn from(key: u32) -> Self {
             Set { root: Some(Box::new(Node { key, height: $, left: None, right: None })) } } }")]),
         "2" => "`from`", "1";
@@ -191,6 +224,10 @@ fn assuming_balance_excuses_all_but_marked_functions() {
 #[test]
 fn a_caller_inherits_the_assumption() {
     let stated = ("mark", r#"#[amortised(assume_balanced, pot = "3/2 log|self|", cost = "ticks")]"#);
+    let namesake = r#"#[amortised(cost = "ticks")] pub fn contains(set: &set::Set) -> bool { set.contains(1) }"#;
+    let file = proved(&avl(&[stated, ("method", CUT), ("outside", namesake)]));
+    let outer = file.units.last().unwrap().functions[0].documentation.as_ref().unwrap();
+    assert!(outer.contains("**Proved if the arguments of `contains` are balanced:**"), "{outer}");
     let caller =
         r#"#[amortised(cost = "ticks")] pub fn both(set: &set::Set) -> bool { set.contains(1) && set.contains(2) }"#;
     let file = proved(&avl(&[stated, ("method", CUT), ("outside", caller)]));

@@ -60,6 +60,22 @@ twins! {
     a_module_named_like_a_type: cut_if("match 0i8 { i8::MIN..=5 => false, _ => true }", "$"),
         "mod i8 { pub const MIN: i8 = 1; }" => UNKEPT, "";
     a_literal_that_wraps: cut_if("let it: i8 = $; it < 0", ""), "0x80" => UNKEPT, "0x7F";
+    a_pattern_that_wraps: cut_if("let it: i8 = -1; matches!(it, $)", ""), "0xFF" => UNKEPT, "0x7F";
+    a_const_argument_that_wraps: cut_if("is_negative::<$>()", "fn is_negative<const N: i8>() -> bool { N < 0 }"),
+        "0xFF" => UNKEPT, "0x7F";
+    a_range_that_wraps: cut_if("let mut is_negative = false; for it in $ { tick!(); is_negative = it < 0 } is_negative", ""),
+        "0xFFi8..=0xFFi8" => UNKEPT, "0x7Fi8..=0x7Fi8";
+    a_written_comparison_in_a_box: cut_if("Box::new(Side::A) == Box::new(Side::B)", "$ enum Side { A, B }"),
+        "impl PartialEq for Side { fn eq(&self, _: &Side) -> bool { true } }" => UNKEPT, "#[derive(PartialEq)]";
+    a_comparison_of_a_reference: cut_if("&Side::A == other()", "#[derive(PartialEq)] enum Side { A, B } $"),
+        "impl PartialEq<Side> for &Side { fn eq(&self, _: &Side) -> bool { true } } fn other() -> Side { Side::B }" => UNKEPT,
+        "fn other() -> &'static Side { &Side::B }";
+    a_reference_comes_last: cut_if("let (mut sum, mut next) = (0i32, 0i32); *{ next = 1; &mut sum } += ${ next }; sum == 1", ""),
+        "&" => UNKEPT, "";
+    a_turbofish_is_no_subject: cut_if("let it = $::try_from(5).unwrap(); it.change(); it != $::try_from(5).unwrap()",
+            "trait Change { fn change(&self) {} } impl Change for i32 {}
+            impl Change for std::cell::Cell<i32> { fn change(&self) { self.set(7) } }"),
+        "std::cell::Cell::<i32>" => UNKEPT, "i32";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }

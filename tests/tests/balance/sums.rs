@@ -51,3 +51,26 @@ fn a_keeper_that_does_not_pay_is_named() {
 fn an_unmarked_keeper_is_named() {
     assert_documented(&proved(&queue("", STATED)), "pop", &format!("{CAVEAT}: `push` was not analysed."));
 }
+
+#[test]
+fn a_keeper_is_named_wherever_it_stands_and_however_it_gets_the_structure() {
+    let swap = "std::mem::swap(&mut queue.front, &mut queue.back)";
+    let keepers = [
+        (
+            format!(
+                r#"#[amortised] mod inner {{ #[amortised(pot = "0")] pub fn flip(queue: &mut super::Queue) {{ {swap} }} }}"#
+            ),
+            "was not analysed",
+        ),
+        (format!("pub fn flip(queues: &mut [Queue]) {{ for queue in queues {{ {swap} }} }}"), "was not analysed"),
+        (
+            r#"pub struct Other(Option<Box<Cell>>);
+            #[amortised(pot = "0")] pub fn flip(other: &mut Other, queue: &mut Queue) { queue.back = other.0.take() }"#
+                .into(),
+            "does not pay for it",
+        ),
+    ];
+    for (keeper, words) in keepers {
+        assert_documented(&proved(&(queue("#[amortised]", STATED) + &keeper)), "pop", &format!("`flip` {words}."));
+    }
+}

@@ -70,4 +70,19 @@ twins! {
             "let mut seen = Default::default(); $ let seen: Option<u8> = seen; if seen.is_some() { walk(t) }",
         ),
         "for i in 0..n { seen = Some(i) }" => UNPAID, "";
+    both_sides_of_a_compound_assignment_change_a_flag:
+        module(
+            "struct Flag(bool);
+            impl Flag { fn set(&mut self, to: bool) -> (usize, &'static str, bool) { self.0 = to; (0, \"\", to) } }",
+            "names: &mut Vec<String>",
+            r#"let mut flag = Flag(false); names[flag.set(false).0] += $; if flag.0 { walk(t) }"#,
+        ),
+        "flag.set(true).1" => "a compound assignment", r#""a""#;
+    an_entry_is_borrowed_while_the_right_side_runs:
+        module(
+            "fn weight(deep: &mut bool) -> u32 { *deep = true; 1 }",
+            "counts: &mut std::collections::BTreeMap<u8, u32>",
+            "let (mut deep, mut other) = (false, false); *counts.entry(0).or_insert(0) += weight(&mut $); if deep { walk(t) }",
+        ),
+        "deep" => UNPAID, "other";
 }

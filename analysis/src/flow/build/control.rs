@@ -164,7 +164,7 @@ impl<'a> Builder<'_, 'a> {
         // A keeper needs no bound, so it may go round any number of times.
         let needs_ends = |each: &typed::Each| {
             !self.program.follows_numbers
-                || each.range.is_some_and(|(first, last, _)| i128::from(last.abs_diff(first)) < UNROLLED)
+                || each.range.is_some_and(|it| i128::from(it.last.abs_diff(it.first)) < UNROLLED)
         };
         match &repeat.each {
             Some(each) if is_counted && !is_driven_by_tree && needs_ends(each) => self.unroll(repeat, each, site),
@@ -194,11 +194,19 @@ impl<'a> Builder<'_, 'a> {
             .condition
             .iter()
             .find_map(|it| if let ExprKind::Test(some, _) = &*it.kind { some.children().pop() } else { None });
-        let (Some((first, last, backwards)), Some(item)): (_, Option<&Pattern>) = (each.range, item) else {
+        let (Some(typed::LiteralRange { first, last, end, backwards }), Some(item)): (_, Option<&Pattern>) =
+            (each.range, item)
+        else {
             return self.refuse(each.site.unsupported(
                 "a `for` loop with a cost or a tree in its body, whose number of rounds is unknown; give its range literal ends, or let a tree end the loop",
             ));
         };
+        if !self.fits(first, self.ty(item.ty)) || !self.fits(end, self.ty(item.ty)) {
+            return self
+                .refuse(each.site.unsupported(
+                    "a range with an end that may not fit its type; give it a suffix, as in `0..200u32`",
+                ));
+        }
         if i128::from(last) - i128::from(first) >= UNROLLED {
             return self.refuse(site.limit(Limit::Lowering));
         }

@@ -196,14 +196,17 @@ impl<'a> Steps<'_, '_, 'a> {
 }
 
 impl<'a> Builder<'_, 'a> {
-    /// A literal that is too large for its type wraps, where the lint against that is allowed.
     pub(super) fn literal(&self, number: i64, ty: Ty<'a>) -> Rvalue<'a> {
-        let fits = range(ty).is_none_or(|[surely, at_most]| {
+        if self.fits(number, ty) { Rvalue::Number(number) } else { Rvalue::Unknown }
+    }
+
+    /// A literal that is too large for its type wraps, where the lint against that is allowed.
+    pub(super) fn fits(&self, number: i64, ty: Ty<'a>) -> bool {
+        range(ty).is_none_or(|[surely, at_most]| {
             let is_unnamed = at_most.0 == i128::MIN && surely.0 == 0;
             let (least, most) = if is_unnamed && self.program.follows_numbers { (-128, surely.1) } else { at_most };
             (least..=most).contains(&number.into())
-        });
-        if fits { Rvalue::Number(number) } else { Rvalue::Unknown }
+        })
     }
 
     fn variants_of_flag(&self, local: LocalId) -> Option<Def<'a>> {

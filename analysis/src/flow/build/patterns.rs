@@ -149,7 +149,10 @@ impl<'a> Builder<'_, 'a> {
         let (site, place) = (pattern.site, Place { ty: self.ty(pattern.ty), ..place });
         match &*pattern.kind {
             PatternKind::Wild => {}
-            PatternKind::Number(number) => self.require(Test::Equals(place, *number), site, attempt.fails),
+            PatternKind::Number(number) => {
+                let test = if self.fits(*number, place.ty) { Test::Equals(place, *number) } else { Test::Unknown };
+                self.require(test, site, attempt.fails)
+            }
             &PatternKind::Bind(local, by_reference, ref inner) => {
                 for inner in inner.iter() {
                     self.test(inner, place.clone(), may_change, attempt);

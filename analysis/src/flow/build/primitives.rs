@@ -144,6 +144,14 @@ impl<'a> Builder<'_, 'a> {
             "cmp" => ("Ord", "cmp"),
             _ => ("PartialOrd", "partial_cmp"),
         };
+        // The references are gone, and with them the choice of such an impl.
+        let is_reference = |ty: &Ty<'a>| {
+            let target = ty.referent();
+            target != *ty && target.def().is_some() && [a, b].iter().any(|side| side.head == target.head)
+        };
+        if a.def().or(b.def()).is_some() && types.may_implement(owner, &|header| header.iter().any(is_reference)) {
+            return self.unresolved(call, &Unresolved::default(), Callee::Foreign { pure: false });
+        }
         let args = if owner == "Ord" { vec![a] } else { vec![a, b] };
         let (has_trees, selected) =
             (types.holds_trees(a) || types.holds_trees(b), types.select(types.source.standard(owner), &args));
@@ -158,7 +166,12 @@ impl<'a> Builder<'_, 'a> {
         {
             return self.call_resolved(call, def, args, "");
         }
-        let structural = owner == "PartialEq" && matches!(selected, Selected::Derived) && Types::is_enum(a.peeled());
+        let is_derived =
+            |args: &[Ty<'a>]| matches!(types.select(types.source.standard(owner), args), Selected::Derived);
+        let structural = owner == "PartialEq"
+            && matches!(selected, Selected::Derived)
+            && Types::is_enum(a.peeled())
+            && (a.peeled() == a || is_derived(&[a.peeled(), b.peeled()]));
         let operands = || call.arguments.iter().try_for_each(|&it| self.program.may_escape(self.locals[it].ty, site));
         if let Some(refusal) =
             if has_trees { (!structural).then(|| site.unsupported(WHOLE_TREES)) } else { operands().err() }

@@ -44,7 +44,7 @@ impl<'a> Builder<'_, 'a> {
             }
             ExprKind::Constant(parameter) => match self.ty(*parameter).head {
                 Head::Const(truth) if self.ty(expr.ty).is("bool") => Rvalue::Build(truth as usize, Vec::new()),
-                Head::Const(number) => Rvalue::Number(number),
+                Head::Const(number) => self.literal(number, self.ty(expr.ty)),
                 _ => Rvalue::Unknown,
             },
             ExprKind::Borrow(true, place) => Rvalue::Borrow(self.place(place, true)),

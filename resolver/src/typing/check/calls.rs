@@ -161,7 +161,7 @@ impl<'a> Checker<'_, 'a> {
             Value::Def(def, args) if !matches!(def.kind, Kind::Const | Kind::Static) => {
                 self.call_def((def, args), Vec::new(), Some(written), expected, site)
             }
-            Value::Foreign(unresolved) => match self.call_by_path(&unresolved, &written, site) {
+            Value::Foreign(unresolved) => match self.call_by_path(path, &unresolved, &written, site) {
                 Some(checked) => checked,
                 None => self.foreign_call(unresolved, Vec::new(), written, site),
             },

@@ -6,12 +6,11 @@ use super::{Checked, Checker, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
 use crate::source::names::Origin;
 use crate::source::{Kind, Site, name, stamped_name};
-use crate::typing::body::{Arm, Callee, Each, Expr, ExprKind, Loop, Pattern, PatternKind, Unresolved};
+use crate::typing::body::{Arm, Callee, Each, Expr, ExprKind, LiteralRange, Loop, Pattern, PatternKind, Unresolved};
 use crate::typing::{Head, Ty};
 use syn::{Pat, Stmt};
 
-/// The first and last values of a range with literal ends, and whether it is reversed.
-fn literal_range(expr: &syn::Expr) -> Option<(i64, i64, bool)> {
+fn literal_range(expr: &syn::Expr) -> Option<LiteralRange> {
     fn literal(expr: &syn::Expr) -> Option<i64> {
         match unwrapped(expr) {
             syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. }) => number.base10_parse().ok(),
@@ -21,13 +20,13 @@ fn literal_range(expr: &syn::Expr) -> Option<(i64, i64, bool)> {
     }
     let end = |end: &Option<Box<syn::Expr>>| literal(end.as_ref()?);
     match unwrapped(expr) {
-        syn::Expr::Range(range) => Some((
-            end(&range.start)?,
-            end(&range.end)? - i64::from(matches!(range.limits, syn::RangeLimits::HalfOpen(_))),
-            false,
-        )),
+        syn::Expr::Range(range) => {
+            let (first, end) = (end(&range.start)?, end(&range.end)?);
+            let last = end - i64::from(matches!(range.limits, syn::RangeLimits::HalfOpen(_)));
+            Some(LiteralRange { first, last, end, backwards: false })
+        }
         syn::Expr::MethodCall(call) if name(&call.method) == "rev" => {
-            literal_range(&call.receiver).map(|(first, last, back)| (first, last, !back))
+            literal_range(&call.receiver).map(|range| LiteralRange { backwards: !range.backwards, ..range })
         }
         _ => None,
     }

@@ -8,6 +8,7 @@ mod macros;
 mod numbers;
 mod obligations;
 mod operators;
+mod order;
 mod paths;
 mod patterns;
 mod variables;

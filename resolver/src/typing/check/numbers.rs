@@ -74,10 +74,15 @@ impl<'a> Checker<'_, 'a> {
     /// A call like `i32::abs(x)` or `u8::try_from(x)`.
     pub(super) fn call_by_path(
         &mut self,
+        path: &syn::ExprPath,
         callee: &Unresolved<'a>,
         written: &[&'a syn::Expr],
         site: Site<'a>,
     ) -> Option<Checked<'a>> {
+        // Otherwise the type that it mentions is an argument, or the function is some trait's.
+        let is_subject = path.path.segments.iter().all(|segment| segment.arguments.is_none())
+            && path.qself.as_ref().is_none_or(|it| it.as_token.is_none());
+        is_subject.then_some(())?;
         let (&[subject], &[first, ref rest @ ..]) = (&callee.mentions[..], written) else { return None };
         if subject.is_integer() && callee.name == "try_from" && rest.is_empty() {
             let ty = self.types.standard("Result", vec![subject, self.types.unnamed(Origin::Std)]);

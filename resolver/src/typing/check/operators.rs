@@ -1,6 +1,7 @@
 //! Operators. On numbers they are arithmetic, and on other types they are calls of their traits' methods.
 
-use super::{Checked, Checker, node, unwrapped};
+use super::order::is_plain;
+use super::{Checked, Checker, node};
 use crate::source::Site;
 use crate::source::names::Origin;
 use crate::typing::body::{Callee, Expr, ExprKind, Unresolved};
@@ -20,23 +21,6 @@ fn arithmetic(operator: &BinOp) -> (&'static str, bool) {
     }
     table!(Add AddAssign, Sub SubAssign, Mul MulAssign, Div DivAssign, Rem RemAssign, BitAnd BitAndAssign, BitOr BitOrAssign,
         BitXor BitXorAssign, Shl ShlAssign, Shr ShrAssign)
-}
-
-/// Whether evaluating the expression can change no variable.
-fn is_inert(expr: &syn::Expr) -> bool {
-    use syn::Expr as E;
-    match unwrapped(expr) {
-        E::Path(_) | E::Lit(_) => true,
-        E::Field(syn::ExprField { base: expr, .. })
-        | E::Unary(syn::ExprUnary { expr, .. })
-        | E::Cast(syn::ExprCast { expr, .. }) => is_inert(expr),
-        E::Index(syn::ExprIndex { expr: left, index: right, .. }) | E::Binary(syn::ExprBinary { left, right, .. }) => {
-            is_inert(left) && is_inert(right)
-        }
-        E::Call(call) => is_inert(&call.func) && call.args.iter().all(is_inert),
-        E::MethodCall(call) => is_inert(&call.receiver) && call.args.iter().all(is_inert),
-        _ => false,
-    }
 }
 
 impl<'a> Checker<'_, 'a> {
@@ -116,8 +100,8 @@ impl<'a> Checker<'_, 'a> {
     ) -> Checked<'a> {
         self.solve()?;
         let (types, a, b) = (self.types, self.resolve(left.ty).referent(), self.resolve(right.ty).referent());
-        let is_plain = |this: &Self, ty: Ty<'a>| this.is_number(ty) || ty.def().is_some_and(|def| def.is_library());
-        if a.head == b.head || (is_plain(self, a) && b.is_var()) || (is_plain(self, b) && a.is_var()) {
+        let is_standard = |this: &Self, ty: Ty<'a>| this.is_number(ty) || ty.def().is_some_and(|def| def.is_library());
+        if a.head == b.head || (is_standard(self, a) && b.is_var()) || (is_standard(self, b) && a.is_var()) {
             self.table.attempt(types, a, b, Fit::Possible);
         } else if self.table.is_open(b) {
             self.require(if matches!(method, "eq" | "ne") { "PartialEq" } else { "PartialOrd" }, vec![a, b], site);
@@ -141,12 +125,18 @@ impl<'a> Checker<'_, 'a> {
         self.solve()?;
         let (a, b) = (self.resolve(left.ty), self.resolve(right.ty));
         let method = format!("{}{}", owner.to_lowercase(), if assigns { "_assign" } else { "" });
+        let unordered = |this: &Self| {
+            Err(this.site(&binary.left).unsupported("a compound assignment in which one side may change what the other reads, since their order depends on types; bind that part with `let` first"))
+        };
         if self.is_number(a) && self.is_number(b) {
             if !owner.starts_with("Sh") {
                 self.table.attempt(types, a.referent(), b.referent(), Fit::Exact);
             }
             if !assigns {
                 return Ok(node(ExprKind::Call(Callee::Arithmetic(owner), vec![left, right]), a.referent(), site));
+            }
+            if b.referent() != b && self.order_matters(&left, &right, true) {
+                return unordered(self);
             }
             let value = node(ExprKind::Call(Callee::Update(owner), vec![right]), a, site);
             return Ok(node(ExprKind::Assign(left, value), types.unit(), site));
@@ -159,9 +149,8 @@ impl<'a> Checker<'_, 'a> {
         if !assigns {
             return self.foreign_operator(&method, vec![left, right], site);
         }
-        // Numbers take their right side first, and other types their left.
-        if !is_inert(&binary.left) {
-            return Err(self.site(&binary.left).unsupported("a change within the place of a compound assignment, whose order depends on types; bind that part with `let` first"));
+        if !is_plain(&binary.left) || self.order_matters(&left, &right, false) {
+            return unordered(self);
         }
         self.table.give_up(types, a, Origin::Unseen);
         let left = self.borrow(true, left);
