@@ -11,16 +11,9 @@ use amortised_analysis::report;
 use amortised_analysis::source::{Brackets, Parsed, brackets};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
-use std::sync::LazyLock;
 use syn::{Error, Item, Stmt};
 
 const DEFECT: &str = "not supported: the analysis failed on this item, which is a defect of `amortised`";
-
-/// An editor's server shows no command line, so the crate cannot be read, and every error might be false.
-pub static IS_IN_EDITOR: LazyLock<bool> = LazyLock::new(|| {
-    let program = std::env::current_exe().ok().and_then(|path| Some(path.file_name()?.to_str()?.to_owned()));
-    program.is_some_and(|name| ["rust-analyzer", "proc-macro-srv", "intellij-rust"].iter().any(|it| name.contains(it)))
-});
 
 /// An error that may stand among items and among the members of an impl.
 fn error(message: &str) -> TokenStream {

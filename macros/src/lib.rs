@@ -1,6 +1,8 @@
 //! The attribute of the `amortised` crate, which re-exports it. Depend on `amortised`.
 
 #[cfg(feature = "solver")]
+mod editor;
+#[cfg(feature = "solver")]
 mod expand;
 #[cfg(all(feature = "solver", feature = "instrument"))]
 mod instrument;
@@ -39,8 +41,10 @@ use proc_macro::TokenStream;
 #[proc_macro_attribute]
 pub fn amortised(arguments: TokenStream, item: TokenStream) -> TokenStream {
     #[cfg(feature = "solver")]
-    if !*expand::IS_IN_EDITOR {
+    if !*editor::IS_IN_EDITOR {
         return expand::attribute(arguments.into(), item.into()).into();
+    } else if let Some(item) = editor::documented(arguments.clone().into(), item.clone().into()) {
+        return unchecked::attribute(TokenStream::new(), item.into());
     }
     let mut output = unchecked::attribute(arguments, item);
     if !cfg!(any(feature = "solver", feature = "unchecked")) {

@@ -7,6 +7,7 @@ mod attributes;
 pub mod conditions;
 mod def;
 mod depth;
+pub mod edits;
 pub mod files;
 mod imports;
 mod lexer;

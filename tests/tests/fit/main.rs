@@ -1,6 +1,7 @@
 //! The crate as a dependency: from each source, in each edition, and without the `instrument` feature.
 
 mod anywhere;
+mod editor;
 mod lints;
 mod output;
 mod shipping;
