@@ -216,7 +216,7 @@ impl File {
                 Function {
                     invariant: bound.and_then(|bound| bound.premise.as_ref()).map(report::balance::invariant),
                     obstacle: doubt.map(|it| (report::balance::obstacle(it), matches!(it.cause, Cause::Broken { .. }))),
-                    is_stated: verdict.goal.stated.is_some(),
+                    is_stated: verdict.goal.makes_a_claim(),
                     id: verdict.goal.id,
                     signature: bound.map(|bound| bound.signature.clone()),
                     bound: bound.map(|bound| report::pasteable(&bound.signature, &verdict.goal.scopes)),

@@ -69,7 +69,7 @@ pub fn of(target: &Target, request: &Request) -> Result<Vec<Finding>, String> {
 impl Finding {
     /// `namesakes` counts the unit's earlier functions of this name.
     fn new(subject: &Subject, unit: Option<&Unit>, namesakes: usize, request: &Request) -> Self {
-        let mut finding = Self { name: subject.path.clone(), line: *subject.lines.start(), ..Self::default() };
+        let mut finding = Self { name: subject.path.clone(), line: subject.line, ..Self::default() };
         let Some(unit) = unit else {
             return Self {
                 errors: vec!["not supported: a function inside a body, or marked under another name".into()],

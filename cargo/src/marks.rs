@@ -13,9 +13,9 @@ pub struct Subject {
     /// As `module::Type::name`.
     pub path: String,
     pub file: String,
-    /// From its first attribute to its end.
-    pub lines: RangeInclusive<usize>,
-    /// The same for the outermost item that is expanded with it.
+    /// That of its first attribute.
+    pub line: usize,
+    /// The lines of the outermost item that is expanded with it.
     pub expanded: RangeInclusive<usize>,
     /// Where its mark goes, if it has none.
     offset: Option<usize>,
@@ -64,23 +64,17 @@ pub fn mark(target: &Target, arguments: &dyn Fn(&str) -> &'static str) -> Result
         };
         if source.is_marked(def) || is_wanted() {
             let file = file.display().to_string();
-            if !texts.contains_key(&file) {
-                let text = std::fs::read_to_string(&file).map_err(|cause| format!("cannot read {file}: {cause}"))?;
-                texts.insert(file.clone(), text.trim_start_matches('\u{feff}').replace("\r\n", "\n"));
-            }
-            let lines = |def: Def| {
-                let first = 1 + texts[&file]
-                    .bytes()
-                    .take(def.place().map_or(offset, |it| it.1))
-                    .filter(|it| *it == b'\n')
-                    .count();
-                first..=first + def.text().matches('\n').count()
+            let text = def.file_text().unwrap_or_default();
+            texts.entry(file.clone()).or_insert_with(|| text.to_owned());
+            let line = |def: Def| {
+                1 + text.bytes().take(def.place().map_or(offset, |it| it.1)).filter(|it| *it == b'\n').count()
             };
+            let around = source.marked_container(def).unwrap_or(def);
             subjects.push(Subject {
                 name: def.name.clone(),
                 path: format!("{}::{}", target.name, path(&types, def)),
-                lines: lines(def),
-                expanded: lines(source.marked_container(def).unwrap_or(def)),
+                line: line(def),
+                expanded: line(around)..=line(around) + around.text().matches('\n').count(),
                 offset: (!source.is_marked(def)).then_some(offset),
                 file,
             });

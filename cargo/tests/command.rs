@@ -88,6 +88,15 @@ fn a_stated_bound_decides_the_status() {
 }
 
 #[test]
+fn a_mistake_in_a_stated_bound_is_a_fault() {
+    for (arguments, words) in [("pot = \"log|tree|\"", "`tree`"), ("pott = \"1\"", "`pott`")] {
+        let root = SET.replace("pub fn first", &format!("#[amortised::amortised({arguments})] pub fn first"));
+        let (status, output, _) = run(&package("mistaken", &root, EDIT), &["first"]);
+        assert!(status == 1 && output.contains(words), "{output}");
+    }
+}
+
+#[test]
 fn derivations_and_stages_are_printed() {
     let (_, output, _) = run(&package("explained", SET, EDIT), &["first", "--explain", "--stage", "flow"]);
     assert!(output.contains("derivation for `first`") && output.contains("\n    first(self) -> "), "{output}");

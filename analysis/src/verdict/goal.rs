@@ -53,6 +53,11 @@ impl<'a> Goal<'a> {
         goal
     }
 
+    /// Whether the attribute states a bound, or has a mistake that may hide one.
+    pub fn makes_a_claim(&self) -> bool {
+        (self.arguments.pot.is_some() && !self.arguments.has_hole()) || matches!(self.fault, Some(Fault::Syntax(_)))
+    }
+
     fn parse(&mut self, types: &Types<'a>) -> Result<(), Fault<'a>> {
         let marks = types.source.marks(self.def);
         self.arguments = marks.first().map_or(Ok(Arguments::default()), Arguments::parse).map_err(Fault::Syntax)?;

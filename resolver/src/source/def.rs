@@ -190,6 +190,11 @@ impl<'a> Def<'a> {
         self.0.text.map(|(file, stub)| (&*file.path, stub.range.start))
     }
 
+    /// The text of that file, in which the offset counts.
+    pub fn file_text(self) -> Option<&'a str> {
+        self.0.text.map(|(file, _)| &*file.text)
+    }
+
     pub fn mentions(self, word: &str) -> bool {
         let vocabulary = if let Some((_, stub)) = self.0.text { &stub.vocabulary } else { &self.printed().1 };
         vocabulary.has(&|| self.text(), word)
