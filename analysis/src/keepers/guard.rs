@@ -45,6 +45,10 @@ fn reach<'a>(source: &Source<'a>, def: Def<'a>, field: &syn::Field) -> Option<De
     limited.map(|visibility| source.reach(def, Some(visibility))).max_by_key(|module| module.ancestors().count())
 }
 
+fn own_type<'a>(types: &Types<'a>, def: Def<'a>) -> Ty<'a> {
+    types.ty(Head::Adt(def), types.identity(def))
+}
+
 /// Whether the type at this step of a slot's route knows that it holds the tree. To a generic type's own code, the trees
 /// among its arguments and their associated types are keys.
 fn vouches<'a>(types: &Types<'a>, slot: &Slot<'a>, step: usize) -> bool {
@@ -53,8 +57,7 @@ fn vouches<'a>(types: &Types<'a>, slot: &Slot<'a>, step: usize) -> bool {
         own.route.len() == route.len()
             && own.route.iter().zip(route).all(|(a, b)| (a.variant, a.field) == (b.variant, b.field))
     };
-    let is_declared =
-        |def: Def<'a>| slots(types, types.ty(Head::Adt(def), types.identity(def))).trees.iter().any(is_same);
+    let is_declared = |def: Def<'a>| slots(types, own_type(types, def)).trees.iter().any(is_same);
     ty.args().is_empty()
         || (!ty.args().iter().any(|&argument| types.holds_trees(argument)) && ty.def().is_some_and(is_declared))
 }
@@ -94,7 +97,7 @@ impl<'a> Guard<'a> {
     }
 
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {
-        types.ty(Head::Adt(self.def), types.identity(self.def))
+        own_type(types, self.def)
     }
 
     /// What lets outside code forge a structure. `marks` are the node's fields, by their places, that an invariant reads.
@@ -119,7 +122,7 @@ impl<'a> Guard<'a> {
     }
 
     /// The crate's own methods that make the trees for a derived `Clone` or `Default`. There is no list if a node is
-    /// made up, or if such a method makes a node's child, which would have to keep its level too.
+    /// made up, or if such a method takes a tree for a key, or makes a node's child, whose level it would have to keep.
     pub fn behind_derive(self, types: &Types<'a>, derive: &str) -> Option<Vec<Def<'a>>> {
         let (member, is_default) = (types.standard_member(derive, &derive.to_lowercase()), derive == "Default");
         let mut seen = types.derives(self.def, derive).then(|| (self.ty(types), false)).into_iter().collect_vec();
@@ -128,7 +131,11 @@ impl<'a> Guard<'a> {
             let Some(&(ty, is_in_node)) = seen.get(next) else { return Some(written) };
             let is_node = types.role(ty).is_some_and(|role| role.is_node);
             let parts = match ty.def().filter(|def| !def.is_library() && !types.derives(*def, derive)) {
-                Some(_) if is_in_node => return None,
+                Some(def)
+                    if is_in_node || slots(types, own_type(types, def)).trees.len() != slots(types, ty).trees.len() =>
+                {
+                    return None;
+                }
                 Some(_) => {
                     written.push(types.resolve(member, &[ty]).ok()?.0);
                     continue;

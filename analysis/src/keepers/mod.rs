@@ -4,15 +4,19 @@
 //! that it calls. So it is enough to analyse the writers that can be called from outside, and the functions that call
 //! the other writers.
 
+mod drops;
 mod guard;
 mod text;
 mod writers;
 
+pub use drops::is_drop;
 pub use guard::{Exposure, Guard};
 
 use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::source::{Def, Kind, Source};
 use crate::typing::Types;
+use crate::typing::claims::Claim;
+use drops::Drops;
 use syn::Visibility;
 use text::Scanner;
 
@@ -60,7 +64,10 @@ impl<'t, 'a> Inside<'t, 'a> {
                 let unseen = suspects.iter().find(|&&def| writers::may_write_unseen(types, guard, def));
                 unseen.map(|def| Exposure::Closure(def.name.clone()))
             });
-        let is_unread = |&def: &Def<'a>| text::may_bring_in_file(types.source, def) && is_compiled(def);
+        let is_unread = |&def: &Def<'a>| {
+            (text::may_bring_in_file(types.source, def) || text::may_call_unseen_macro(types.source, def))
+                && is_compiled(def)
+        };
         let exposure = exposure.or_else(|| items.iter().any(is_unread).then_some(Exposure::Unseen));
         let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
         let (mut met, mut next) = (inside.writers.clone(), 0);
@@ -74,9 +81,12 @@ impl<'t, 'a> Inside<'t, 'a> {
             }
         }
         if types.source.named("drop").iter().any(|def| !def.is_library()) {
-            let dropper =
-                met.into_iter().find(|&it| writers::may_drop(types, guard, scanner.is_shown_when_dropped, it));
+            let drops = Drops { types, guard, is_shown: scanner.is_shown_when_dropped };
+            let dropper = met.into_iter().find(|&def| drops.may_show(def));
             inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
+        }
+        if !types.source.is_located() && !types.has(guard.ty(types), "Drop") {
+            types.claims.add(types.source.own(), Claim::Lacks(guard.def, "Drop"));
         }
         inside
     }

@@ -43,6 +43,17 @@ pub fn may_bring_in_file<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
         || (!def.mentions("include") && source.may_define(def, "include"))
 }
 
+/// Where the crate cannot be read, a macro from outside the annotated item may be the crate's own, and name any field.
+pub fn may_call_unseen_macro<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
+    let is_unseen = |word: &str| {
+        word.starts_with(|it: char| it.is_alphabetic() || it == '_')
+            && !["if", "while", "return", "match", "in", "break", "mut"].contains(&word)
+            && source.named(word).iter().all(|it| it.kind == Kind::Function)
+    };
+    !source.is_located()
+        && def.tokens().windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_unseen(it[0]))
+}
+
 /// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
 fn is_in_braces(tokens: &[&str], at: usize) -> bool {
     let (is_number, mut depth) = (tokens[at].starts_with(|it: char| it.is_ascii_digit()), 0);
@@ -89,8 +100,13 @@ impl<'t, 'a> Scanner<'t, 'a> {
             .map(|it| (it.0.clone(), it.2))
             .collect_vec();
         let mut scanner = Self { types, guard, names, constructors, fields, is_shown_when_dropped: false };
-        let is_shown =
-            |&def: &Def<'a>| scanner.is_drop(def) && !(guard.is_wrapper && scanner.hides_self(def, &mut Vec::new()));
+        let is_of_link = |def: Def<'a>| {
+            def.owner().and_then(|owner| types.role(types.declared(owner))).is_some_and(|role| role.node == guard.def)
+        };
+        let is_shown = |&def: &Def<'a>| match guard.is_wrapper {
+            true => scanner.is_drop(def) && !scanner.hides_self(def, &mut Vec::new()),
+            false => scanner.is_drop(def) || (super::is_drop(types, def) && is_of_link(def)),
+        };
         scanner.is_shown_when_dropped = source.named("drop").iter().any(is_shown);
         scanner
     }
@@ -174,8 +190,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
     }
 
     fn is_drop(&self, def: Def<'a>) -> bool {
-        let implemented = def.owner().and_then(|owner| self.types.implemented(owner)?.def);
-        implemented == Some(self.types.source.standard("Drop")) && !def.is_library() && self.is_in_own_impl(def)
+        super::is_drop(self.types, def) && self.is_in_own_impl(def)
     }
 
     /// Whether a wrapper's method is the last to see `self`, and shows only its fields to other code.

@@ -4,7 +4,6 @@ use super::Guard;
 use crate::collections::{CollectVec, PushAll};
 use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
-use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 use std::rc::Rc;
 
@@ -14,7 +13,7 @@ pub fn typed<'a>(types: &Types<'a>, def: Def<'a>) -> Option<Rc<Body<'a>>> {
 }
 
 /// Whether any expression or any whole pattern of an item passes the test, or might.
-fn any<'a>(
+pub fn any<'a>(
     types: &Types<'a>,
     def: Def<'a>,
     test: &dyn Fn(&Body<'a>, &Expr<'a>) -> bool,
@@ -78,39 +77,6 @@ pub fn may_call_unseen<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) 
         caller,
         &|kind| matches!(kind, ExprKind::Call(Callee::Foreign(it), _) if it.name == callee.name),
     )
-}
-
-/// Whether a function that has a node in sight owns or overwrites a structure which a `Drop` may look at. The guard's
-/// own does if it `is_shown`.
-pub fn may_drop<'a>(types: &Types<'a>, guard: Guard<'a>, is_shown: bool, def: Def<'a>) -> bool {
-    let may_look = |holder: Ty<'a>| {
-        holder.def().is_some_and(|it| !it.is_library() && it != guard.def) && types.has(holder, "Drop")
-    };
-    let is_seen = |slot: &Slot<'a>| {
-        let mut holders = slot.route.iter().map(|access| access.ty).take_while(|ty| ty.def() != Some(guard.def));
-        guard.may_protect(slot) && (is_shown || holders.any(may_look))
-    };
-    let is_owned = |body: &Body<'a>, ty: Ty<'a>| {
-        let ty = body.solved(types, ty);
-        !matches!(ty.head, Head::Ref(_)) && slots(types, ty).trees.iter().any(is_seen)
-    };
-    let owns = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
-        ExprKind::Assign(place, _) => is_owned(body, place.ty),
-        _ => !expr.is_place() && is_owned(body, expr.ty),
-    };
-    let may_be_node = |body: &Body<'a>, expr: &Expr<'a>| {
-        let ty = body.solved(types, expr.ty);
-        match &*expr.kind {
-            ExprKind::Build(_, fields, _) => !fields.is_empty() && types.role(ty).is_some_and(|role| role.is_node),
-            ExprKind::Block(..) | ExprKind::Branch(_) => false,
-            _ => types.holds_trees(ty),
-        }
-    };
-    // A keeper that has no types is an obstacle already.
-    def.kind == Kind::Function
-        && typed(types, def).is_some()
-        && any(types, def, &owns, &|body, pattern| is_owned(body, pattern.ty))
-        && any(types, def, &may_be_node, &|_, _| false)
 }
 
 /// A trait's method stands for each that has its name.

@@ -73,6 +73,8 @@ pub fn counted<'a>(evaluator: &mut Evaluator<'_, 'a>, mut calls: Calls<'a>, inst
     let is_simple = || mark.is_none() && !is_large && program.body(instance).is_ok_and(|body| !body.facts.has_loop);
     let is_inlined = !is_stated
         && (lends_tree || is_simple() || program.erased(instance, true) != program.generic(def) || has_nested_loans());
+    let is_bypassed = !is_generic || (is_inlined && !evaluator.functions.recursive.contains(&instance));
+    evaluator.functions.bypassed.extend((mark.is_some() && is_bypassed).then_some(def));
     if is_inlined && !evaluator.functions.recursive.contains(&instance) {
         if evaluator.frames.iter().any(|frame| frame.instance == instance) {
             evaluator.functions.recursive.push(instance);

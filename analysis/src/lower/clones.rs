@@ -53,6 +53,9 @@ fn duplicate<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, mut ty: Ty<'a>) -
         }
         Value::Tree(from) => {
             let to = store.out.var(&store.out.names[from].clone());
+            if program.follows_numbers && program.runs_written_clone(ty) {
+                store.out.altered.push_all(slots(program.types, ty).trees.iter().map(|slot| slot.form.family));
+            }
             store.out.emit(store.state, Step::Rekey { to, from }, None);
             store.out.nodes.add_all(store.out.is_node(store.state, from).then_some(to));
             store.state.matched.push_all((store.state.parts(from) == Some(None)).then_some((to, None)));

@@ -33,6 +33,7 @@ use crate::typing::{Head, Signature, Types};
 use boundary::{Flattened, Received};
 use evaluate::Evaluator;
 use shape::{Loans, Shape};
+use std::mem::take;
 use value::{CellId, State, Value};
 
 enum Interruption<'a> {
@@ -51,6 +52,10 @@ pub struct Lowered<'a> {
     pub refusal: Option<Refusal<'a>>,
     /// Where it calls `seed`.
     pub seed: Option<Site<'a>>,
+    /// The marked functions that it runs other than by a call of their own core functions.
+    pub bypassed: Vec<Def<'a>>,
+    /// The families in which a clone may have changed a node's fields.
+    pub altered: Vec<usize>,
 }
 
 /// The core program of some functions, and of all that they reach.
@@ -67,6 +72,7 @@ pub struct Functions<'a> {
     imported: summary::Imported,
     /// Of the function that is being lowered.
     seed: Option<Site<'a>>,
+    bypassed: Vec<Def<'a>>,
 }
 
 impl<'a> Functions<'a> {
@@ -100,7 +106,8 @@ impl<'a> Functions<'a> {
                 }
             };
             functions.out.program.functions[id].name = def.name.clone();
-            (functions.lowered[next].refusal, functions.lowered[next].seed) = (refusal, functions.seed.take());
+            let (bypassed, altered) = (take(&mut functions.bypassed), take(&mut functions.out.altered));
+            functions.lowered[next] = Lowered { instance, id, refusal, seed: functions.seed.take(), bypassed, altered };
         }
         functions
     }
@@ -119,15 +126,27 @@ impl<'a> Functions<'a> {
 
     /// Where a function, or one that it reaches, calls `seed`.
     pub fn seed(&self, root: FunctionId) -> Option<Site<'a>> {
-        let reaches = |id| id == root || self.program().reached(root).contains(&id);
-        self.lowered.iter().find_map(|lowered| lowered.seed.filter(|_| reaches(lowered.id)))
+        self.involved(root).find_map(|lowered| lowered.seed)
+    }
+
+    /// A function and those that it reaches.
+    pub fn involved(&self, root: FunctionId) -> impl Iterator<Item = &Lowered<'a>> {
+        let reached = self.program().reached(root);
+        self.lowered.iter().filter(move |lowered| lowered.id == root || reached.contains(&lowered.id))
     }
 
     /// The core function of an instance, which is lowered in its turn.
     fn of(&mut self, instance: Instance<'a>) -> FunctionId {
         self.lowered.iter().find(|known| known.instance == instance).map(|known| known.id).unwrap_or_else(|| {
             let id = self.out.new_function();
-            self.lowered.push(Lowered { instance, id, refusal: None, seed: None });
+            self.lowered.push(Lowered {
+                instance,
+                id,
+                refusal: None,
+                seed: None,
+                bypassed: Vec::new(),
+                altered: Vec::new(),
+            });
             id
         })
     }

@@ -137,6 +137,9 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
         Cause::Unread(keeper) => {
             format!("`{keeper}` may change the tree, and could not be analysed; mark it to see why")
         }
+        Cause::Bypassed(function) => format!(
+            "a keeper calls `{function}`, perhaps in the middle of a repair; let both call one unmarked helper instead"
+        ),
         Cause::Exposed(Exposure::Public(what)) => {
             format!("`{what}` is public, so other code can build a tree without its balance")
         }

@@ -2,7 +2,7 @@
 
 use super::Goal;
 use crate::collections::{CollectVec, PushAll};
-use crate::keepers::{Guard, Inside};
+use crate::keepers::{Guard, Inside, is_drop};
 use crate::language::Program;
 use crate::potential::{Potential, Signature};
 use crate::prove::stored::{Stored, family, keeps};
@@ -39,8 +39,7 @@ fn may_store<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
                 || (!found.sealed.is_empty() && (!is_lent || types.lends_tree(input)))
         })
     };
-    let is_drop = def.owner().and_then(|owner| types.implemented(owner)?.def) == Some(types.source.standard("Drop"));
-    if is_drop || !(gets(true) || types.holds_trees(signature.output)) {
+    if is_drop(types, def) || !(gets(true) || types.holds_trees(signature.output)) {
         return false;
     }
     let Some(body) = types.body(def).ok().filter(|_| !gets(false)) else { return true };

@@ -1,6 +1,8 @@
 //! A bound rests on an invariant only if nothing can make a tree without it.
 
 use crate::{AVL, assert_documented, avl, bound, proved, refused};
+use amortised_analysis::solve::Solver;
+use amortised_tests::driver::{File, Options};
 
 const CUTS: &str = "`cut` breaks the balance that `insert` keeps";
 const CUT: &str = "pub fn cut(&mut self) { if let Some(top) = &mut self.root { top.left = None } }";
@@ -125,25 +127,14 @@ twins! {
         "top.left = None" => CUTS, "top.key = 0";
     an_impl_in_a_type: avl(&[("item", "pub type Length = [u8; { $ 0 }]; pub type Hook = fn(Set);")]),
         "impl Set { pub fn cut(&mut self) { self.root.as_mut().unwrap().left = None } }" => "could not be analysed", "";
-    a_drop_that_shows_a_broken_tree: avl(&[
-            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
-            ("item", "impl Drop for Set { fn drop(&mut self) { $; } }"),
-        ]),
-        "self.contains(0)" => "`end` may drop a tree that it has changed", "self.clear()";
-    a_drop_that_shows_no_broken_tree: avl(&[
-            ("method", "pub fn new() -> Self { Self { root: None } } $"),
-            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }"),
-        ]),
-        "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; *self = Self::new() }" => "`end` may drop", "";
-    a_holder_with_a_drop: avl(&[("item", "pub struct Holder(pub Set); $
-            pub fn end(mut holder: Holder) { holder.0.root.as_mut().unwrap().left = None }")]),
-        "impl Drop for Holder { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
-    a_drop_that_wraps_its_links: avl(&[
-            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }
-                pub fn end_too(mut self) { self.root = None }"),
-            ("item", "impl Drop for Set { fn drop(&mut self) { last(self.root.take()) } } fn last(root: Link) { $ }"),
-        ]),
-        "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
+    a_generic_clone_around_a_written_one: avl(&[
+            ("set", "#[derive(Clone, Default)] pub struct Set { root: Slot<Link> }"),
+            ("node", "$ struct Node { key: u32, height: Height, left: Link, right: Link }"),
+        ]).replace("self.root", "self.root.0"),
+        "#[derive(Default)] struct Slot<T>(T); impl<T: Clone> Clone for Slot<T> { fn clone(&self) -> Self { Slot(self.0.clone()) } }
+        impl Clone for Node { fn clone(&self) -> Self { Node { key: 0, height: 9, left: None, right: None } } }"
+            => "`#[derive(Clone)]` on `Set`",
+        "#[derive(Clone, Default)] struct Slot<T>(T); #[derive(Clone)]";
     a_format_string_that_shows_self: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None; println!($) }"),
             ("item", "impl std::fmt::Display for Set {
@@ -233,4 +224,14 @@ fn a_caller_inherits_the_assumption() {
     let file = proved(&avl(&[stated, ("method", CUT), ("outside", caller)]));
     assert_eq!(bound(&file, "both"), r#"pot = "3 log|set|""#);
     assert_documented(&file, "both", "**Proved if the arguments of `contains` are balanced:**");
+}
+
+#[test]
+fn where_the_crate_cannot_be_read_a_macro_from_outside_may_be_a_keeper() {
+    let errors = |item: &str| {
+        let text = avl(&[("item", item)]).replacen("pub mod set", "#[amortised::amortised] pub mod set", 1);
+        File::of_crate(&[("lib.rs", &text)], Solver::ALL[0], Options { unseen: true, stages: false }).errors()
+    };
+    assert!(errors("impl Set { pub fn cut(&mut self) { cut!(self) } }").contains("cannot be read from here"));
+    assert_eq!(errors("impl Set { pub fn cut(&mut self) { if !(self.root.is_none()) { unimplemented!() } } }"), "");
 }

@@ -41,6 +41,7 @@ mod counts;
 mod keepers;
 mod numbers;
 mod random;
+mod repairs;
 mod styles;
 mod sums;
 

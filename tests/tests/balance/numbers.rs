@@ -76,6 +76,12 @@ twins! {
             "trait Change { fn change(&self) {} } impl Change for i32 {}
             impl Change for std::cell::Cell<i32> { fn change(&self) { self.set(7) } }"),
         "std::cell::Cell::<i32>" => UNKEPT, "i32";
+    a_cast_to_an_inferred_type: cut_if("let it = -1i32; 255$ == it as _", ""), "u8" => UNKEPT, "u8 == 0 && 0i32";
+    a_written_clone_in_another_tree: cut_if("matches!(made().clone().unwrap().side, Side::B)",
+            "$ enum Side { A, B } #[derive(Clone)] struct Cell { key: u8, side: Side, next: Option<Box<Cell>> }
+            fn made() -> Option<Box<Cell>> {
+                let mut key = 0; while key < 3 { key += 1 } Some(Box::new(Cell { key, side: Side::A, next: None })) }"),
+        "impl Clone for Side { fn clone(&self) -> Side { Side::B } }" => UNKEPT, "#[derive(Clone)]";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }

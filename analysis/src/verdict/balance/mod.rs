@@ -88,7 +88,8 @@ impl<'b, 'a> Balance<'b, 'a> {
         let types = self.numbers.types;
         for (member, &def) in structure.members.iter().enumerate().filter(|it| types.source.is_goal(*it.1)) {
             let is_its_own = Subject::of(&self.numbers, &Goal::read(types, def)) == Some(subject);
-            let lemma = is_its_own.then(|| self.own_lemma(structure, member)).flatten();
+            let lemma =
+                (is_its_own && !structure.bypassed.contains(&def)).then(|| self.own_lemma(structure, member)).flatten();
             lemma.into_iter().for_each(|lemma| self.inferred.insert_lemma(def, lemma));
         }
     }
@@ -115,7 +116,8 @@ impl<'b, 'a> Balance<'b, 'a> {
     fn structure(&self, goal: &Goal<'a>) -> Option<(&Structure<'a>, usize)> {
         let subject = Subject::of(&self.numbers, goal)?;
         let structure = self.examined.iter().find(|known| known.0 == subject)?.1.as_ref()?.as_ref().ok()?;
-        Some((structure, structure.members.iter().position(|&def| def == goal.def)?))
+        let member = structure.members.iter().position(|&def| def == goal.def)?;
+        (!structure.bypassed.contains(&goal.def)).then_some((structure, member))
     }
 
     /// The goal with numbers, in a program whose callees state what the levels give them.
@@ -155,7 +157,13 @@ impl<'b, 'a> Balance<'b, 'a> {
 
     /// Whether the goal's structure has an invariant, or else what stands in the way of one that runs suggest.
     pub fn standing(&mut self, goal: &Goal<'a>) -> Option<Result<(), Box<Doubt>>> {
-        self.examine(goal).map(|examined| examined.as_ref().map(|_| ()).map_err(|doubt| Box::new(doubt.clone())))
+        Some(match self.examine(goal)? {
+            Ok(structure) if structure.bypassed.contains(&goal.def) => Err(Box::new(Doubt {
+                premise: structure.premise.clone(),
+                cause: Cause::Bypassed(goal.def.name.clone()),
+            })),
+            examined => examined.as_ref().map(|_| ()).map_err(|doubt| Box::new(doubt.clone())),
+        })
     }
 
     /// Looks for a call that breaks the claim, among the trees that the keepers make.

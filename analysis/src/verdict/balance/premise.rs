@@ -31,6 +31,8 @@ pub enum Cause {
     Exposed(Exposure),
     /// This keeper was not analysed.
     Unread(String),
+    /// A keeper calls this marked function, and what it passes is not checked.
+    Bypassed(String),
     /// The last of these calls leaves this flaw in a tree that the first grows.
     Broken {
         calls: Calls,

@@ -29,6 +29,8 @@ pub struct Structure<'a> {
     /// The keepers and the marked functions that could be lowered, each with its operation.
     pub members: Vec<Def<'a>>,
     pub operations: Vec<Operation>,
+    /// The marked functions that a keeper runs in a way that their contracts do not see, perhaps in the middle of a repair.
+    pub bypassed: Vec<Def<'a>>,
     pub grower: usize,
     pub contracts: Contracts,
     pub premise: Premise,
@@ -99,6 +101,7 @@ impl<'a> Subject<'a> {
                     (it.arguments.len(), it.results.len()) == (header.trees.len(), header.results.len())
                         && functions.program().involved(lowered.id).all(|function| !function.body.is_empty())
                         && !is_broken(functions.program(), lowered.id)
+                        && functions.involved(lowered.id).flat_map(|it| &it.altered).all(|&it| it == self.family)
                 });
                 defs.push_all(scopes.as_ref().map(|_| def));
                 operations
@@ -147,8 +150,17 @@ impl<'a> Subject<'a> {
         match members.prove(self, program, &mut workshop, &guess) {
             Ok((invariant, _)) if exposure(&invariant).is_some() => doubt(&invariant, exposure(&invariant)?),
             Ok((invariant, contracts)) => {
+                let bypassed = if self.is_assumed { Vec::new() } else { members.bypassed() };
                 let (premise, Members { functions, defs, operations, .. }) = (premise(&invariant), members);
-                Some(Ok(Structure { functions, members: defs, operations, grower: guess.grower, contracts, premise }))
+                Some(Ok(Structure {
+                    functions,
+                    members: defs,
+                    operations,
+                    bypassed,
+                    grower: guess.grower,
+                    contracts,
+                    premise,
+                }))
             }
             Err((invariant, cause)) => doubt(invariant, cause),
         }
@@ -156,6 +168,11 @@ impl<'a> Subject<'a> {
 }
 
 impl<'a> Members<'a> {
+    fn bypassed(&self) -> Vec<Def<'a>> {
+        let keepers = self.defs.iter().zip(&self.operations).filter(|it| self.keepers.contains(it.0));
+        keepers.flat_map(|it| self.functions.involved(it.1.function)).flat_map(|it| it.bypassed.clone()).collect_vec()
+    }
+
     /// Tries each guess. If all fail, the one that got furthest takes the blame to a keeper.
     fn prove<'g>(
         &self,

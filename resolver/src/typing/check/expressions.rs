@@ -99,7 +99,10 @@ impl<'a> Checker<'_, 'a> {
         match expr {
             syn::Expr::Cast(cast) if !matches!(*cast.ty, syn::Type::Ptr(_)) => {
                 let (value, ty) = (self.expr(&cast.expr, None)?, self.written(&cast.ty));
-                if matches!(ty.head, Head::Scalar(_)) {
+                // A cast to `_` may change a number, whatever the type turns out to be.
+                let from = self.resolve(value.ty);
+                let is_number = matches!(from.head, Head::Scalar(_) | Head::Var(_)) || types.is_flag(from);
+                if matches!(ty.head, Head::Scalar(_)) || (ty.is_var() && is_number && !types.holds_trees(from)) {
                     Ok(node(ExprKind::Cast(value), ty, site))
                 } else {
                     self.coerce(value, ty)

@@ -1,0 +1,85 @@
+//! No marked function runs on a tree that a keeper is in the middle of changing.
+
+use crate::{assert_documented, avl, bound, proved};
+
+/// A leftist heap whose only wrapper is its link.
+const LINKS: &str = r#"
+    mod heap {
+        use amortised::{amortised, tick};
+        use std::mem::{swap, take};
+        struct Node { key: u32, rank: u32, left: Heap, right: Heap }
+        #[derive(Default)]
+        pub struct Heap(Option<Box<Node>>);
+        impl Heap {
+            fn rank(&self) -> u32 { self.0.as_ref().map_or(0, |node| node.rank) }
+            fn merge(mut self, mut other: Heap) -> Heap {
+                let Some(mut a) = self.0.take() else { return other };
+                let Some(mut b) = other.0.take() else { return Heap(Some(a)) };
+                if b.key < a.key { swap(&mut a, &mut b) }
+                a.right = take(&mut a.right).merge(Heap(Some(b)));
+                if a.left.rank() < a.right.rank() { swap(&mut a.left, &mut a.right) }
+                a.rank = a.right.rank() + 1;
+                Heap(Some(a))
+            }
+            pub fn push(&mut self, key: u32) {
+                *self = take(self).merge(Heap(Some(Box::new(Node { key, rank: 1, left: Heap(None), right: Heap(None) }))))
+            }
+            pub fn end(mut self) { if let Some(top) = &mut self.0 { swap(&mut top.left, &mut top.right) } }
+            #[amortised(pot = "log|self|", cost = "ticks")]
+            pub fn spine(&self) { if let Some(top) = &self.0 { tick!(); top.right.spine() } }
+        }
+        $
+    }"#;
+
+twins! {
+    a_drop_that_shows_a_broken_tree: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { $; } }"),
+        ]),
+        "self.contains(0)" => "`end` may drop a tree that it has changed", "self.clear()";
+    a_drop_that_shows_no_broken_tree: avl(&[
+            ("method", "pub fn new() -> Self { Self { root: None } } $"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }"),
+        ]),
+        "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; *self = Self::new() }" => "`end` may drop", "";
+    a_holder_with_a_drop: avl(&[("item", "pub struct Holder(pub Set); $
+            pub fn end(mut holder: Holder) { holder.0.root.as_mut().unwrap().left = None }")]),
+        "impl Drop for Holder { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
+    a_drop_in_a_helper: avl(&[
+            ("method", "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; self.log(); self.root = None }
+                fn log(&self) { let _report = Report(self); }"),
+            ("item", "struct Report<'a>(&'a Set); $"),
+        ]),
+        "impl Drop for Report<'_> { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
+    a_scope_guard: avl(&[
+            ("method", "pub fn end(&mut self) {
+                self.root.as_mut().unwrap().left = None; { let _later = Later(|| { self.contains(0); }); } self.root = None }"),
+            ("item", "struct Later<F: Fn()>(F); $"),
+        ]),
+        "impl<F: Fn()> Drop for Later<F> { fn drop(&mut self) { self.0() } }" => "`end` may drop", "";
+    a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
+    a_drop_that_wraps_its_links: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }
+                pub fn end_too(mut self) { self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { last(self.root.take()) } } fn last(root: Link) { $ }"),
+        ]),
+        "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
+}
+
+#[test]
+fn a_call_that_is_inlined_into_a_keeper_loses_the_invariant() {
+    let text = |call: &str| {
+        let methods = r#"
+            #[amortised(cost = "ticks")]
+            pub fn seek(&self, is_left: impl Fn(u32) -> bool) {
+                let mut link = &self.root;
+                while let Some(node) = link { tick!(); link = if is_left(node.key) { &node.left } else { &node.right } }
+            }
+            pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; $ self.root = None }"#;
+        avl(&[("method", &methods.replace('$', call))])
+    };
+    let file = proved(&text("self.seek(|key| key > 5);"));
+    assert_eq!(bound(&file, "seek"), r#"pot = "|self| - 1""#);
+    assert_documented(&file, "seek", "a keeper calls `seek`, perhaps in the middle of a repair");
+    assert_eq!(bound(&proved(&text("")), "seek"), r#"pot = "1.441 log|self|""#);
+}
