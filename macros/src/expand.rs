@@ -100,12 +100,12 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
         function.block.stmts = vec![Stmt::Item(Item::Verbatim(body))];
     }
     let stray = unit::unmark(item, &changes, &lints);
-    #[cfg(not(feature = "instrument"))]
-    let methods = TokenStream::new();
     #[cfg(feature = "instrument")]
-    let methods = {
+    {
         let is_audited = plan.as_ref().is_some_and(instrument::Plan::audits);
-        let methods = plan.map(|plan| plan.apply(item, parsed));
+        if let Some(plan) = plan {
+            plan.apply(item, parsed);
+        }
         if let Item::Fn(function) = item {
             match &waiting {
                 _ if work.task == Task::Body && is_audited => return quote::ToTokens::to_token_stream(&function.block),
@@ -118,8 +118,7 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
                 _ => {}
             }
         }
-        methods
-    };
+    }
     let first = work.summaries.is_empty();
     if first {
         beside.extend(compile_errors(&stray));
@@ -133,10 +132,10 @@ fn expand(work: &Work, item: &mut Item) -> TokenStream {
     }
     let items = contents(item);
     if !is_deferred && first {
-        return quote!(#(#items)* #methods #beside);
+        return quote!(#(#items)* #beside);
     }
     let items = items.iter().zip(early(items)).filter(|it| if it.1 { first } else { !is_deferred }).map(|it| it.0);
-    quote!(#(#items)* #methods #beside)
+    quote!(#(#items)* #beside)
 }
 
 fn contents(item: &Item) -> &[Item] {

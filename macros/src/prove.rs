@@ -135,7 +135,7 @@ pub fn prove(work: &Work, item: &Item, parsed: &Parsed) -> Output {
     }
     #[cfg(feature = "instrument")]
     if is_sound {
-        output.plan = Some(Plan::new(&program, &analysis, given.1));
+        output.plan = Some(Plan::new(&program, &analysis, given.1, &output.lints));
     }
     output
 }

@@ -43,7 +43,7 @@ measured cost, outer calls included: 8";
 fn one_helper_serves_both_cost_models() {
     static CALLS: Function = Function::new(linear("calls"));
     static TICKS: Function = Function::new(Bound { counts_calls: false, ..linear("ticks") });
-    let cost = |function| measure(|| reading(function, &spine(9), || then(announce(), shared_helper()))).1.cost();
+    let cost = |function| measure(|| reading(function, &spine(9), || then([announce()], shared_helper()))).1.cost();
     assert_eq!(cost(&CALLS), 7.5);
     assert_eq!(cost(&TICKS), 3.5);
     assert_eq!(measure(shared_helper).1.cost(), 6.5);

@@ -2,10 +2,11 @@
 //! trees before and after when the runtime asks for an audit.
 
 use super::access::Accessors;
-use super::body::Place;
+use super::body::own_path;
 use super::fields;
 use super::loans::{may_borrow, may_elide, may_stay_lent};
 use super::parameters::{conditions, outer_name};
+use crate::lints::Lints;
 use amortised_analysis::annotation::print;
 use amortised_analysis::language::CostModel;
 use amortised_analysis::potential::{Basis, Count, Potential};
@@ -22,12 +23,13 @@ pub struct Audit {
     function: TokenStream,
     before: TokenStream,
     after: TokenStream,
-    /// Whether `after` looks at what comes out. If not, it may run at once.
-    pub measures_result: bool,
+    /// The function's own path, if it must call itself so that `after` sees what comes out. Otherwise that runs at once.
+    again: Option<TokenStream>,
+    /// The lints that this call may draw.
+    allowed: TokenStream,
     /// For each parameter, whether it is a `&mut` that the body only reborrows, so that it can be measured afterwards.
     reborrowed: Vec<bool>,
     counts_all: bool,
-    pub place: Place,
 }
 
 fn counts(side: &Potential) -> Vec<Count> {
@@ -67,6 +69,7 @@ impl Audit {
         bound: &Bound,
         counts_all: bool,
         mut unmarked: Vec<String>,
+        lints: &Lints,
     ) -> Self {
         let signature = types.own_signature(goal.def);
         let inputs: Vec<_> = goal.def.function().into_iter().flat_map(|function| &function.signature.inputs).collect();
@@ -105,7 +108,7 @@ impl Audit {
         let visible = lent.is_empty()
             || (!may_borrow(signature.output, may_elide)
                 && lent.iter().all(|&index| signature.inputs[index].head == Head::Ref(true) && !stays_lent(index)));
-        let measures_result = visible && !is_constant;
+        let again = own_path(goal.def).filter(|_| visible && !is_constant && !super::diverges(goal.def));
 
         let owner = goal.def.owner().map(|owner| match owner.implementation().map(|it| &*it.self_ty) {
             Some(Type::Path(ty)) => ty.path.segments.last().map(|last| format!("{}::", last.ident)).unwrap_or_default(),
@@ -141,52 +144,35 @@ impl Audit {
                 })
             },
             before,
-            after: match (is_constant, visible) {
+            after: match (is_constant, again.is_some()) {
                 (true, _) => quote!(__call.after(&[]);),
                 (false, true) => after,
                 (false, false) => quote!(),
             },
-            measures_result,
-            reborrowed: (0..inputs.len()).map(|index| measures_result && lent.contains(&index)).collect(),
+            reborrowed: (0..inputs.len()).map(|index| again.is_some() && lent.contains(&index)).collect(),
             counts_all,
-            place: Place::of(goal.def),
+            again,
+            allowed: lints.allow("deprecated"),
         }
     }
 
-    /// The parameters, passed on.
-    pub fn arguments(&self, signature: &Signature) -> TokenStream {
+    /// The statements before the body.
+    pub fn start(&self, signature: &Signature) -> TokenStream {
+        let Self { function, before, after, allowed, .. } = self;
+        let enter = if self.again.is_some() { quote!(reenter) } else { quote!(enter) };
+        let announce_all = self.counts_all.then(|| quote!(::amortised::__private::announce_all();));
+        let start = quote! {
+            let mut __call = ::amortised::__private::#enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
+            #announce_all
+            #before
+        };
+        let Some(path) = &self.again else { return quote!(#start #after let __call = __call.until_return();) };
         let arguments = signature.inputs.iter().zip(&self.reborrowed).enumerate().map(|(index, (input, &is_lent))| {
             let (conditions, name) = (conditions(input), outer_name(input, index));
             if is_lent { quote!(#conditions &mut *#name) } else { quote!(#conditions #name) }
         });
-        quote!(#(#arguments),*)
-    }
-
-    fn start(&self, enter: &TokenStream) -> TokenStream {
-        let Self { function, before, .. } = self;
-        let announce_all = self.counts_all.then(|| quote!(::amortised::__private::announce_all();));
-        quote! {
-            let mut __call = ::amortised::__private::#enter({ static FUNCTION: ::amortised::__private::Function = #function; &FUNCTION });
-            #announce_all
-            #before
-        }
-    }
-
-    /// A body that gets its result from `call`.
-    pub fn around(&self, call: &TokenStream) -> TokenStream {
-        let (start, after) = (self.start(&quote!(enter)), &self.after);
-        quote!(#start let __result = #call; #after __call.finish(); __result)
-    }
-
-    /// Statements that audit `call`, which is of the function itself, and that let that call pass.
-    pub fn around_second_call(&self, call: &TokenStream) -> TokenStream {
-        let (start, after) = (self.start(&quote!(reenter)), &self.after);
-        quote!(#start if __call.repeats() { let __result = #call; #after __call.finish(); return __result; })
-    }
-
-    /// Statements that audit the rest of their block, but do not see its result.
-    pub fn until_return(&self) -> TokenStream {
-        let (start, after) = (self.start(&quote!(enter)), (!self.measures_result).then_some(&self.after));
-        quote!(#start #after let __call = __call.until_return();)
+        let call = quote!(#path(#(#arguments),*));
+        let call = if signature.unsafety.is_some() { quote!(unsafe { #call }) } else { call };
+        quote!(#start if __call.repeats() { #allowed let __result = #call; #after __call.finish(); return __result; })
     }
 }

@@ -1,104 +1,53 @@
-//! Where the body of an audited function goes, so that its `return` and `?` come back to the audit.
+//! The audit around a function's body, which stays where it is.
 //!
-//! It moves, with its signature and unchanged, to a private function. Where there can be none, it stays, and the audit
-//! either ends as the body's scope does, or calls the function once more.
+//! The audit ends as the body's scope does. If it must see what comes out, the function calls itself once more instead, so
+//! that the body's `return` and `?` come back.
 
 use super::audit::Audit;
-use super::parameters::{allow_expected, outer_name, take_patterns};
+use super::parameters::{allow_expected, take_patterns};
 use crate::unit::mentions;
 use amortised_analysis::source::Def;
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident, quote};
-use syn::{Attribute, Block, FnArg, GenericParam, Ident, Signature};
+use quote::{ToTokens, quote};
+use syn::{Attribute, Block, GenericParam, Signature};
 
-#[derive(Clone)]
-pub enum Place {
-    Free,
-    Inherent,
-    /// In the trait with this path, or in an impl of it.
-    Trait(TokenStream),
-}
-
-impl Place {
-    pub fn of(function: Def) -> Self {
-        let Some(owner) = function.owner() else { return Self::Free };
-        match owner.implementation() {
-            Some(owner) => owner.trait_.as_ref().map_or(Self::Inherent, |it| Self::Trait(it.1.to_token_stream())),
-            None => {
-                let (name, arguments) = (owner.ident(), owner.generics().map(|it| it.split_for_impl().1));
-                Self::Trait(quote!(#name #arguments))
-            }
-        }
-    }
-
-    /// A call of the function with this name, which has the generics of `signature`.
-    fn call(&self, name: &Ident, signature: &Signature, arguments: &TokenStream) -> TokenStream {
-        let generics = signature.generics.params.iter().filter_map(|parameter| match parameter {
-            GenericParam::Type(parameter) => Some(&parameter.ident),
-            GenericParam::Const(parameter) => Some(&parameter.ident),
-            GenericParam::Lifetime(_) => None,
-        });
-        let owner = match self {
-            Self::Free => quote!(),
-            Self::Inherent => quote!(Self::),
-            Self::Trait(path) => quote!(<Self as #path>::),
-        };
-        let call = quote!(#owner #name::<#(#generics),*>(#arguments));
-        if signature.unsafety.is_some() { quote!(unsafe { #call }) } else { call }
-    }
-}
-
-/// Two functions cannot both return the type that one of them hides.
-fn returns_itself(signature: &Signature, body: &Block) -> bool {
-    let is_shadowed = signature.inputs.iter().enumerate().any(|(at, input)| outer_name(input, at) == signature.ident);
-    mentions(&signature.output, "impl") && mentions(body, &signature.ident.to_string()) && !is_shadowed
-}
-
-/// Puts the audit around the body. Gives the method that must then stand beside this one, if any.
-pub fn wrap(
-    audit: Audit,
-    attributes: &mut [Attribute],
-    signature: &mut Signature,
-    body: &mut Block,
-) -> Option<TokenStream> {
-    let (place, arguments, mut beside) = (audit.place.clone(), audit.arguments(signature), None);
-    let statements = if matches!(place, Place::Trait(_)) || returns_itself(signature, body) {
+/// How a function can name itself before its body starts, if it can.
+pub fn own_path(function: Def) -> Option<TokenStream> {
+    let signature = function.function()?.signature;
+    let name = &signature.ident;
+    let owner = match function.owner().map(|owner| (owner, owner.implementation())) {
+        None if signature.inputs.iter().any(|input| binds(input, name)) => return None,
+        None => quote!(),
+        Some((_, Some(syn::ItemImpl { trait_: None, .. }))) => quote!(Self::),
         // Nothing may call `Drop::drop`.
-        let start = if audit.measures_result && signature.ident != "drop" {
-            audit.around_second_call(&place.call(&signature.ident, signature, &arguments))
-        } else {
-            audit.until_return()
-        };
-        in_place(&start, signature, body)
-    } else {
-        let inner = Signature { ident: format_ident!("__amortised_{}", signature.ident), ..signature.clone() };
-        let around = audit.around(&place.call(&inner.ident, signature, &arguments));
-        let is_free = matches!(place, Place::Free);
-        let is_shared = |attribute: &&Attribute| {
-            let shared = ["track_caller", "target_feature", "cfg", "allow", "warn", "deny", "forbid"];
-            let names = if is_free { &shared[..2] } else { &shared };
-            names.iter().any(|name| attribute.path().is_ident(name))
-                || (attribute.path().is_ident("cfg_attr") && names.iter().any(|name| mentions(attribute, name)))
-        };
-        if !is_free {
-            allow_expected(attributes);
-        }
-        let shared =
-            attributes.iter().filter(is_shared).map(|it| Attribute { style: syn::AttrStyle::Outer, ..it.clone() });
-        let function = quote!(#(#shared)* #[inline] #inner #body);
-        take_patterns(signature);
-        if let Some(FnArg::Receiver(receiver @ syn::Receiver { reference: None, .. })) = signature.inputs.first_mut() {
-            receiver.mutability = None;
-        }
-        if is_free {
-            quote!(#function #around)
-        } else {
-            beside = Some(function);
-            around
+        Some(_) if name == "drop" => return None,
+        Some((_, Some(syn::ItemImpl { trait_: Some((_, path, _)), .. }))) => quote!(<Self as #path>::),
+        Some((owner, None)) => {
+            let (name, arguments) = (owner.ident(), owner.generics().map(|it| it.split_for_impl().1));
+            quote!(<Self as #name #arguments>::)
         }
     };
+    let mut generics = Vec::new();
+    for parameter in &signature.generics.params {
+        match parameter {
+            GenericParam::Type(syn::TypeParam { attrs, ident, .. })
+            | GenericParam::Const(syn::ConstParam { attrs, ident, .. }) => {
+                generics.push(attrs.iter().all(|it| !mentions(it, "cfg")).then_some(ident)?)
+            }
+            GenericParam::Lifetime(_) => {}
+        }
+    }
+    Some(quote!(#owner #name::<#(#generics),*>))
+}
+
+fn binds(input: &syn::FnArg, name: &syn::Ident) -> bool {
+    matches!(input, syn::FnArg::Typed(typed) if mentions(&typed.pat, &name.to_string()))
+}
+
+pub fn wrap(audit: &Audit, attributes: &mut [Attribute], signature: &mut Signature, body: &mut Block) {
+    allow_expected(attributes);
+    let statements = in_place(&audit.start(signature), signature, body);
     body.stmts = vec![syn::Stmt::Expr(syn::Expr::Verbatim(statements), None)];
-    beside
 }
 
 /// The body after `start`, for a signature whose patterns are taken.
@@ -106,6 +55,6 @@ pub fn wrap(
 /// The new block has this crate's edition, so the body's last temporaries are dropped before its locals, as they were
 /// before the parameters. The round brackets keep the body's own braces from being called needless.
 pub fn in_place(start: &TokenStream, signature: &mut Signature, body: &Block) -> TokenStream {
-    let bindings = take_patterns(signature);
+    let (bindings, body) = (take_patterns(signature), body.to_token_stream());
     quote!({ #start #bindings (#body) })
 }

@@ -37,7 +37,9 @@ pub fn may_stay_lent(signature: &Signature, input: &FnArg) -> bool {
         FnArg::Receiver(receiver) => &receiver.ty,
         FnArg::Typed(typed) => &typed.ty,
     };
-    let Type::Reference(syn::TypeReference { lifetime: Some(lifetime), .. }) = &**ty else { return false };
+    // An alias or `Self` may stand for a reference with any lifetime.
+    let Type::Reference(reference) = &**ty else { return true };
+    let Some(lifetime) = &reference.lifetime else { return false };
     let (text, name) = (quote!(#signature).to_string(), lifetime.to_string());
     let uses = text.split(|it: char| !(it.is_alphanumeric() || "_'".contains(it))).filter(|word| *word == name).count();
     name != "'_" && (uses > 2 || !signature.generics.lifetimes().any(|own| own.lifetime == *lifetime))

@@ -3,12 +3,14 @@
 mod access;
 mod audit;
 mod body;
+mod calls;
 mod fields;
 mod loans;
 mod parameters;
 
 pub use body::in_place;
 
+use crate::lints::Lints;
 use crate::prove::body;
 use access::Accessors;
 use amortised_analysis::flow::probes::{Probe, Target};
@@ -19,28 +21,18 @@ use amortised_analysis::source::{Def, Home, Kind, Parsed, address};
 use amortised_analysis::typing::{Head, Ty, Types, slots};
 use amortised_analysis::verdict::{Analysis, Goal};
 use audit::Audit;
+use calls::{Counter, Spans, counted};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use std::collections::{BTreeMap, BTreeSet};
 use syn::{Attribute, Block, Expr, ImplItem, Item, Signature, TraitItem, parse_quote};
 
-/// Who counts a call.
-#[derive(Clone, Copy, PartialEq)]
-enum Counter {
-    /// An instrumented function of this crate, to which the call is announced.
-    Callee,
-    /// The same, but known only by its summary, so that its arrival is checked.
-    Imported,
-    /// The callee has no probes: it is a `const fn`, or no attribute of this copy of the crate expands it.
-    Caller,
-}
-
 /// The probes of one item, by the addresses of the syntax that they go on.
 #[derive(Default)]
 pub struct Plan {
     calls: BTreeMap<usize, Counter>,
-    /// A function that is named becomes a closure with these parameters.
-    names: BTreeMap<usize, (Counter, Vec<TokenStream>)>,
+    /// A function that is named becomes a closure with this many parameters, and their types if they can be written.
+    names: BTreeMap<usize, (Counter, Option<Vec<TokenStream>>, usize)>,
     rounds: BTreeSet<usize>,
     /// For a clone, the leaves of `__whole`. A call of `size` gives the number itself.
     walks: BTreeMap<usize, Option<TokenStream>>,
@@ -57,6 +49,11 @@ fn has_probes<'a>(program: &Program<'_, 'a>, def: Def<'a>) -> bool {
     let is_expanded =
         || def.place().is_some() && source.marked_container(def).is_some() && program.is_counted(program.generic(def));
     is_plain && (def.home() == Home::Own || (def.place().is_some() && source.is_marked(def)) || is_expanded())
+}
+
+fn diverges(function: Def) -> bool {
+    let output = function.function().map(|it| &it.signature.output);
+    matches!(output, Some(syn::ReturnType::Type(_, ty)) if matches!(**ty, syn::Type::Never(_)))
 }
 
 /// What it would take to count all that a function's proof counts.
@@ -85,21 +82,20 @@ fn unmarked<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, goal: &Goal<
 }
 
 /// A closure takes references of any lifetime, as the function does, only if they are written. It can then return none.
-fn parameters<'a>(types: &Types<'a>, target: Target<'a>, arity: usize) -> Vec<TokenStream> {
-    let Target::Def(def) = target else { return vec![TokenStream::new(); arity] };
+fn parameters<'a>(types: &Types<'a>, target: Target<'a>, arity: usize) -> Option<Vec<TokenStream>> {
+    let Target::Def(def) = target else { return Some(vec![TokenStream::new(); arity]) };
     let signature = types.signature(def);
     let written = |index| match signature.inputs.get(index).map(|input: &Ty| input.head) {
-        _ if loans::may_borrow(signature.output, true) => TokenStream::new(),
         Some(Head::Ref(false)) => quote!(: &_),
         Some(Head::Ref(true)) => quote!(: &mut _),
         _ => TokenStream::new(),
     };
-    (0..arity).map(written).collect()
+    (!loans::may_borrow(signature.output, true)).then(|| (0..arity).map(written).collect())
 }
 
 impl Plan {
     /// With `has_strangers`, some callee's crate has a copy of `amortised` of its own, and so another meter.
-    pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, has_strangers: bool) -> Self {
+    pub fn new<'a>(program: &Program<'_, 'a>, analysis: &Analysis<'a>, has_strangers: bool, lints: &Lints) -> Self {
         let (types, source, mut plan) = (program.types, program.types.source, Self::default());
         for verdict in &analysis.verdicts {
             let goal = &verdict.goal;
@@ -108,7 +104,7 @@ impl Plan {
                 let mut missing = unmarked(program, analysis, goal);
                 missing
                     .extend(has_strangers.then(|| "one copy of `amortised` for all the crates that it calls".into()));
-                Audit::new(types, goal, bound, is_opaque, missing)
+                Audit::new(types, goal, bound, is_opaque, missing, lints)
             });
             plan.audits.extend(audit.map(|audit| (body(goal.def), audit)));
         }
@@ -136,9 +132,11 @@ impl Plan {
         };
         for (at, probe) in program.probes.placed() {
             match probe {
+                // Code around such a call would be called unreachable.
+                Probe::Call(Target::Def(def)) if diverges(def) => {}
                 Probe::Call(target) => _ = plan.calls.insert(at, counter(target)),
                 Probe::Name(target, arity) => {
-                    _ = plan.names.insert(at, (counter(target), parameters(types, target, arity)))
+                    _ = plan.names.insert(at, (counter(target), parameters(types, target, arity), arity))
                 }
                 Probe::Round => _ = plan.rounds.insert(at),
                 Probe::Walk(ty) => _ = plan.walks.insert(at, ty.map(leaves)),
@@ -152,21 +150,17 @@ impl Plan {
         !self.audits.is_empty()
     }
 
-    /// Probes may lie in the arguments of macros, as the analysis parsed them. If the item is a method, this gives another
-    /// to stand beside it.
-    pub fn apply(self, item: &mut Item, mut parsed: Parsed) -> TokenStream {
+    /// Probes may lie in the arguments of macros, as the analysis parsed them.
+    pub fn apply(self, item: &mut Item, mut parsed: Parsed) {
         let macros = BTreeMap::from_iter(parsed.invocations(&self.macros));
-        let mut prober = Prober { macros, plan: self, methods: TokenStream::new() };
-        prober.visit(NodeMut::Item(item));
-        prober.methods
+        Prober { macros, plan: self, spans: Spans::Generated }.visit(NodeMut::Item(item));
     }
 }
 
 struct Prober<'p> {
     plan: Plan,
     macros: BTreeMap<usize, &'p mut Invocation>,
-    /// The new methods of the impl that is being visited.
-    methods: TokenStream,
+    spans: Spans,
 }
 
 impl Prober<'_> {
@@ -177,7 +171,7 @@ impl Prober<'_> {
         let (audit, is_helper) = (self.plan.audits.remove(&address(body)), self.plan.helpers.contains(&address(body)));
         self.block(body);
         match audit {
-            Some(audit) => self.methods.extend(body::wrap(audit, attributes, signature, body)),
+            Some(audit) => body::wrap(&audit, attributes, signature, body),
             None if is_helper => begin_with(body, parse_quote!(let __call = ::amortised::__private::helper();)),
             None => {}
         }
@@ -192,62 +186,9 @@ fn begin_with(block: &mut Block, statement: syn::Stmt) {
 
 /// Makes a function's body that of a macro call, which gives the instrumented one.
 pub fn defer(function: &mut syn::ItemFn, call: TokenStream) {
+    parameters::allow_expected(&mut function.attrs);
     parameters::take_patterns(&mut function.sig);
     function.block.stmts = vec![syn::Stmt::Expr(Expr::Verbatim(call), None)];
-}
-
-/// Makes the announcement just after the last code that `expr` runs, and says whether it runs any. Key code
-/// in an argument may call annotated functions itself, so the announcement must not come before it.
-fn announce_after(expr: &mut Expr) -> bool {
-    match expr {
-        Expr::Path(_) | Expr::Lit(_) | Expr::Closure(_) => false,
-        // Inside the `&`, a call would keep a constant from being promoted.
-        Expr::Reference(reference) if !is_place(&reference.expr) && !matches!(*reference.expr, Expr::Closure(_)) => {
-            announce(expr)
-        }
-        Expr::Paren(syn::ExprParen { expr, .. })
-        | Expr::Group(syn::ExprGroup { expr, .. })
-        | Expr::Reference(syn::ExprReference { expr, .. })
-        | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
-        | Expr::Field(syn::ExprField { base: expr, .. }) => announce_after(expr),
-        Expr::Index(index) => announce_after(&mut index.index) || announce_after(&mut index.expr),
-        _ => announce(expr),
-    }
-}
-
-fn announce(expr: &mut Expr) -> bool {
-    *expr = Expr::Verbatim(quote!(::amortised::__private::announcing(#expr)));
-    true
-}
-
-fn is_place(expr: &Expr) -> bool {
-    matches!(
-        expr,
-        Expr::Path(_) | Expr::Field(_) | Expr::Index(_) | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), .. })
-    )
-}
-
-fn counted(mut call: Expr, callee: Counter) -> Expr {
-    let (name, announced) = match &mut call {
-        _ if callee == Counter::Caller => {
-            return Expr::Verbatim(quote!(::amortised::__private::then(::amortised::__private::round(), #call)));
-        }
-        Expr::Call(call) => (call.func.to_token_stream().to_string(), call.args.iter_mut().rev().any(announce_after)),
-        Expr::MethodCall(call) => {
-            (String::new(), call.args.iter_mut().rev().chain([&mut *call.receiver]).any(announce_after))
-        }
-        _ => (String::new(), false),
-    };
-    let call = if announced {
-        quote!(#call)
-    } else {
-        quote!(::amortised::__private::then(::amortised::__private::announce(), #call))
-    };
-    Expr::Verbatim(if callee == Counter::Imported {
-        quote!(::amortised::__private::arrived(#call, #name))
-    } else {
-        call
-    })
 }
 
 impl Prober<'_> {
@@ -264,11 +205,12 @@ impl Prober<'_> {
                     self.function(&mut method.attrs, &mut method.sig, body);
                 }
             }
-            NodeMut::Item(Item::Impl(owner)) => {
-                let outer = std::mem::take(&mut self.methods);
-                owner.items.iter_mut().for_each(|member| self.visit(NodeMut::Member(member)));
-                owner.items.push(ImplItem::Verbatim(std::mem::replace(&mut self.methods, outer)));
-            }
+            // These run at compile time.
+            NodeMut::Item(Item::Const(_) | Item::Static(_))
+            | NodeMut::Member(ImplItem::Const(_))
+            | NodeMut::Declaration(TraitItem::Const(_))
+            | NodeMut::Expr(Expr::Const(_)) => {}
+            NodeMut::Expr(Expr::Repeat(repeat)) => self.visit(NodeMut::Expr(&mut repeat.expr)),
             NodeMut::Block(block) => self.block(block),
             NodeMut::Macro(mac) => self.invocation(mac),
             NodeMut::Expr(expr) => self.expr(expr),
@@ -277,6 +219,14 @@ impl Prober<'_> {
     }
 
     fn block(&mut self, block: &mut Block) {
+        for statement in &block.stmts {
+            // A closure in a variable takes its references for one lifetime only, unless their types are written.
+            if let syn::Stmt::Local(syn::Local { init: Some(init), .. }) = statement
+                && self.plan.names.get(&address(&*init.expr)).is_some_and(|name| name.1.is_none())
+            {
+                self.plan.names.remove(&address(&*init.expr));
+            }
+        }
         NodeMut::Block(block).parts(&mut |part| self.visit(part));
         if self.plan.rounds.remove(&address(block)) {
             begin_with(block, parse_quote!(::amortised::__private::round();));
@@ -287,36 +237,48 @@ impl Prober<'_> {
         let Some(invocation) = self.macros.remove(&address(mac)) else { return };
         let probes = |plan: &Plan| plan.calls.len() + plan.names.len() + plan.rounds.len() + plan.walks.len();
         let before = probes(&self.plan);
-        invocation.expressions_mut().for_each(|expr| self.expr(expr));
+        invocation.expressions_mut().for_each(|expr| self.visit(NodeMut::Expr(expr)));
         if probes(&self.plan) != before {
             let written = std::mem::replace(&mut mac.tokens, invocation.to_token_stream());
             let is_assertion =
                 mac.path.segments.last().is_some_and(|it| it.ident == "assert" || it.ident == "debug_assert");
+            let mut written = Vec::from_iter(written);
+            written.pop_if(|last| last.to_string() == ",");
+            let written = TokenStream::from_iter(written);
             if is_assertion && syn::parse2::<Expr>(written.clone()).is_ok() {
+                let probed = invocation.expressions_mut().next();
                 let text = quote!(::core::concat!("assertion failed: ", ::core::stringify!(#written)));
                 // A message that needs no formatting is a `&str`, as the usual one is.
-                mac.tokens.extend(if written.to_string().contains('{') {
-                    quote!(, "{}", #text)
+                mac.tokens = if written.to_string().contains(['{', '}']) {
+                    quote!(#probed, "{}", #text)
                 } else {
-                    quote!(, #text)
-                });
+                    quote!(#probed, #text)
+                };
             }
         }
     }
 
     fn expr(&mut self, expr: &mut Expr) {
+        let outer = self.spans;
+        self.spans = match expr {
+            Expr::Binary(_) | Expr::Unary(_) | Expr::Index(_) => Spans::Written,
+            Expr::Call(_) | Expr::MethodCall(_) | Expr::Field(_) | Expr::Cast(_) | Expr::Try(_) => outer,
+            _ => Spans::Generated,
+        };
         NodeMut::Expr(expr).parts(&mut |part| self.visit(part));
-        if let Some((callee, parameters)) = self.plan.names.remove(&address(expr)) {
+        self.spans = outer;
+        if let Some((callee, parameters, arity)) = self.plan.names.remove(&address(expr)) {
+            let parameters = parameters.unwrap_or(vec![TokenStream::new(); arity]);
             let arguments: Vec<_> = (0..parameters.len()).map(|index| format_ident!("__{index}")).collect();
-            let call = counted(parse_quote!(#expr(#(#arguments),*)), callee);
+            let call = counted(parse_quote!(#expr(#(#arguments),*)), callee, self.spans);
             *expr = parse_quote!(|#(#arguments #parameters),*| #call);
         } else if let Some(callee) = self.plan.calls.remove(&address(expr)) {
-            *expr = counted(std::mem::replace(expr, Expr::PLACEHOLDER), callee);
+            *expr = counted(std::mem::replace(expr, Expr::PLACEHOLDER), callee, self.spans);
         } else if let Some(leaves) = self.plan.walks.remove(&address(expr)) {
-            *expr = Expr::Verbatim(match leaves {
-                Some(leaves) => quote!(::amortised::__private::walking(#expr, |__whole| #leaves)),
-                None => quote!(::amortised::__private::walked(#expr)),
-            });
+            *expr = match leaves {
+                Some(leaves) => self.spans.around("walking", quote!(), expr, quote!(, |__whole| #leaves)),
+                None => self.spans.around("walked", quote!(), expr, quote!()),
+            };
         }
     }
 }

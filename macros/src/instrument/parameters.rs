@@ -1,6 +1,6 @@
-//! An audit needs a name for each parameter, so patterns move from the signature to wherever the body goes.
+//! An audit needs a name for each parameter, so patterns move from the signature to the start of the body.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::{Attribute, FnArg, Ident, Meta, Pat, Signature, parse_quote};
 
@@ -9,8 +9,12 @@ pub fn outer_name(input: &FnArg, index: usize) -> Ident {
     match input {
         FnArg::Receiver(receiver) => Ident::new("self", receiver.self_token.span),
         FnArg::Typed(typed) => match &*typed.pat {
-            // To use a name that starts with `_` would draw a lint.
-            Pat::Ident(it) if it.by_ref.is_none() && it.subpat.is_none() && !it.ident.to_string().starts_with('_') => {
+            // To use a name that starts with `_` would draw a lint, and one with a capital may be a unit struct.
+            Pat::Ident(it)
+                if it.by_ref.is_none()
+                    && it.subpat.is_none()
+                    && it.ident.to_string().starts_with(char::is_lowercase) =>
+            {
                 it.ident.clone()
             }
             _ => format_ident!("__argument{index}", span = typed.colon_token.span),
@@ -25,11 +29,19 @@ pub fn conditions(input: &FnArg) -> TokenStream {
     quote!(#(#conditions)*)
 }
 
-/// An expected lint may now come in either of two places.
+/// The audit uses the parameters, so an expected lint may no longer come.
 pub fn allow_expected(attributes: &mut [Attribute]) {
+    let allow = |token| match token {
+        TokenTree::Ident(word) if word == "expect" => Ident::new("allow", word.span()).into(),
+        token => token,
+    };
     for attribute in attributes {
-        if let (true, Meta::List(list)) = (attribute.path().is_ident("expect"), &mut attribute.meta) {
-            list.path = parse_quote!(allow);
+        match &mut attribute.meta {
+            Meta::List(list) if list.path.is_ident("expect") => list.path = parse_quote!(allow),
+            Meta::List(list) if list.path.is_ident("cfg_attr") => {
+                list.tokens = list.tokens.clone().into_iter().map(allow).collect()
+            }
+            _ => {}
         }
     }
 }
@@ -51,7 +63,11 @@ pub fn take_patterns(signature: &mut Signature) -> TokenStream {
             _ => {
                 let mut whole = outer.clone();
                 whole.set_span(proc_macro2::Span::call_site());
-                quote!(#(#attributes)* let mut #whole = #outer; #(#attributes)* let #pattern = #whole;)
+                // A lint takes `let _name = variable` for a mistake.
+                let is_moved =
+                    matches!(&pattern, Pat::Ident(it) if it.by_ref.is_none() && it.ident.to_string().starts_with('_'));
+                let value = if is_moved { quote!(::amortised::__private::then([], #whole)) } else { quote!(#whole) };
+                quote!(#(#attributes)* let mut #whole = #outer; #(#attributes)* let #pattern = #value;)
             }
         });
     }

@@ -165,9 +165,10 @@ pub fn announcing<T>(last_argument: T) -> T {
     last_argument
 }
 
-/// Sequences an announcement and a call without a block, which would end the life of temporaries.
+/// Sequences an announcement and a call without a block, which would end the life of temporaries. A bare `()` as an
+/// argument would draw a lint.
 #[inline]
-pub fn then<T>((): (), value: T) -> T {
+pub fn then<T, const N: usize>(_: [(); N], value: T) -> T {
     value
 }
 

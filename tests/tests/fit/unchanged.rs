@@ -17,6 +17,20 @@ fn a_program_prints_the_same_both_ways() {
 }
 
 #[test]
+fn probes_draw_no_error_and_no_lint_and_move_no_panic() {
+    let user = Crate::new("probed", "2021", &by_path(SOLVER));
+    user.write("src/lib.rs", &include_str!("../../fixtures/probed.rs").replace("fn main", "pub fn main"));
+    user.write("src/main.rs", "fn main() { probed::main() }");
+    let [plain, instrumented] = ["", "amortised/instrument"].map(|features| {
+        user.succeed(&["clippy", "--features", features]);
+        let output = user.succeed(&["run", "--quiet", "--features", features]);
+        output.lines().filter(|line| !line.contains("are partial")).collect::<Vec<_>>().join("\n")
+    });
+    assert!(plain.contains("attempt to divide by zero") && plain.contains("way != '}'"), "{plain}");
+    assert_eq!(plain, instrumented);
+}
+
+#[test]
 fn the_users_own_lints_still_apply() {
     let user = Crate::new("linted", "2021", &by_path(&format!("{SOLVER},instrument")));
     user.write(
