@@ -64,29 +64,33 @@ impl<'a> Drops<'_, 'a> {
     fn may_drop(&self, def: Def<'a>) -> bool {
         let (types, met) = (self.types, RefCell::new(vec![def]));
         let is_structure = |ty: Ty<'a>| slots(types, ty).trees.iter().any(|slot| self.guard.may_protect(slot));
+        // Only a function that has a body, and that knows a structure for one, can be followed.
+        let follow = |def: Def<'a>, args: &[Ty<'a>]| {
+            let (callee, args) = types.resolve(def, args).unwrap_or((def, args.to_vec()));
+            let is_new = callee.kind == Kind::Function && !callee.is_library() && !met.borrow().contains(&callee);
+            met.borrow_mut().push_all(is_new.then_some(callee));
+            args.iter().any(|&it| is_structure(it) && (!callee.is_library() || self.looks(it)))
+        };
         let drops = |body: &Body<'a>, expr: &Expr<'a>| {
             let solved = |ty: Ty<'a>| body.solved(types, ty);
-            if let ExprKind::Call(Callee::Def { def, args, .. }, values) = &*expr.kind
-                && values
-                    .iter()
-                    .any(|it| is_structure(solved(it.ty)) || matches!(solved(it.ty).head, Head::Closure(..)))
-            {
-                let is_in_trait = def.owner().is_some_and(|it| it.kind == Kind::Trait);
-                let args = args.iter().map(|&it| solved(it)).collect_vec();
-                let callee = if is_in_trait { types.resolve(*def, &args).map_or(*def, |it| it.0) } else { *def };
-                if !callee.is_library() {
-                    // To a generic function's own body, a structure is a key.
-                    if !is_in_trait && args.iter().any(|&it| is_structure(it)) {
-                        return true;
-                    }
-                    let is_new = !met.borrow().contains(&callee);
-                    met.borrow_mut().push_all(is_new.then_some(callee));
+            let is_handed = |value: &Expr<'a>| {
+                is_structure(solved(value.ty)) || matches!(solved(value.ty).head, Head::Closure(..) | Head::Function(_))
+            };
+            let is_lost = match (&*expr.kind, solved(expr.ty).head) {
+                (ExprKind::Call(Callee::Def { def, args, .. }, values), _) if values.iter().any(is_handed) => {
+                    follow(*def, &args.iter().map(|&it| solved(it)).collect_vec())
                 }
-            }
-            match &*expr.kind {
-                ExprKind::Assign(place, _) => self.looks(solved(place.ty)),
-                _ => !expr.is_place() && self.looks(solved(expr.ty)),
-            }
+                (ExprKind::Call(Callee::Foreign(_), values), _) => values
+                    .iter()
+                    .any(|it| solved(it.ty).head == Head::Ref(true) && self.looks(solved(it.ty).referent())),
+                (ExprKind::Unknown, Head::Function(def)) => follow(def, solved(expr.ty).args()),
+                _ => false,
+            };
+            is_lost
+                || match &*expr.kind {
+                    ExprKind::Assign(place, _) => self.looks(solved(place.ty)),
+                    _ => !expr.is_place() && self.looks(solved(expr.ty)),
+                }
         };
         let next = |at: usize| met.borrow().get(at).copied();
         (0..)

@@ -89,11 +89,14 @@ impl<'a> Guard<'a> {
         !self.is_wrapper || slot.route.iter().any(|access| access.ty.def() == Some(self.def))
     }
 
-    /// Whether it surely is.
+    /// Whether it surely is. Anyone can make a node that is a tuple.
     pub fn protects(self, types: &Types<'a>, slot: &Slot<'a>) -> bool {
-        !self.is_wrapper
-            || (0..slot.route.len())
-                .any(|step| slot.route[step].ty.def() == Some(self.def) && vouches(types, slot, step))
+        let is_in_wrapper = |step: usize| slot.route[step].ty.def() == Some(self.def) && vouches(types, slot, step);
+        let inner = |ty: &Ty<'a>| ty.pointee().or_else(|| ty.is("Option").then(|| ty.args[0]));
+        match self.is_wrapper {
+            true => (0..slot.route.len()).any(is_in_wrapper),
+            false => std::iter::successors(Some(slot.ty), inner).all(|ty| ty.head != Head::Tuple),
+        }
     }
 
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {

@@ -152,6 +152,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
             let word = match parameter {
                 FnArg::Receiver(_) => "self".to_owned(),
                 FnArg::Typed(typed) => match &*typed.pat {
+                    // It may not be compiled, and another may have its name.
+                    Pat::Ident(plain) if plain.subpat.is_none() && !typed.attrs.is_empty() => continue,
                     Pat::Ident(plain) if plain.subpat.is_none() => name(&plain.ident),
                     Pat::Wild(_) => continue,
                     _ => return true,
@@ -222,12 +224,14 @@ impl<'t, 'a> Scanner<'t, 'a> {
         Some(methods)
     }
 
-    /// Whether a function may hand a bare tree to one that makes a structure of it.
+    /// Whether a function may hand a bare tree to one that makes a structure of it, or that lends it a place in one.
     fn may_wrap(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
         let is_bare = |input: &Ty<'a>| self.types.holds_trees(*input) && input.referent().def() != Some(self.guard.def);
         let named = body(&def.tokens()).iter().flat_map(|word| self.types.source.named(word).to_vec()).collect_vec();
         named.into_iter().filter(|it| it.kind == Kind::Function && !it.is_library()).any(|callee| {
-            let is_new = !seen.contains(&callee) && self.types.signature(callee).inputs.iter().any(is_bare);
+            let signature = self.types.signature(callee);
+            let is_new = !seen.contains(&callee)
+                && (signature.inputs.iter().any(is_bare) || self.types.lends_tree(signature.output));
             seen.push_all(is_new.then_some(callee));
             is_new && (self.may_write(callee) || self.may_wrap(callee, seen))
         })

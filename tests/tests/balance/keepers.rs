@@ -14,6 +14,30 @@ const ASSUMING: (&str, &str) = ("mark", r#"#[amortised(assume_balanced, cost = "
 const OPEN: (&str, &str) = ("set", "#[derive(Default)] pub struct Set { pub root: Link }");
 const OPEN_NODE: (&str, &str) = ("node", "pub struct Node { key: u32, height: Height, pub left: Link, right: Link }");
 
+/// A leftist heap whose nodes anyone can make.
+const TUPLES: &str = r#"
+    mod heap {
+        use amortised::{amortised, tick};
+        pub struct Heap(Option<Box<(Heap, u32, u32, Heap)>>);
+        impl Heap {
+            fn rank(&self) -> u32 { self.0.as_ref().map_or(0, |node| node.2) }
+            fn merge(self, other: Heap) -> Heap {
+                let Some(a) = self.0 else { return other };
+                let Some(b) = other.0 else { return Heap(Some(a)) };
+                let (top, other) = if a.1 <= b.1 { (a, b) } else { (b, a) };
+                let (left, key, _, right) = *top;
+                let right = right.merge(Heap(Some(other)));
+                let (left, right) = if left.rank() < right.rank() { (right, left) } else { (left, right) };
+                let rank = right.rank() + 1;
+                Heap(Some(Box::new((left, key, rank, right))))
+            }
+            pub fn push(self, key: u32) -> Heap { self.merge(Heap(Some(Box::new((Heap(None), key, 1, Heap(None)))))) }
+            #[amortised(pot = "log|self|", cost = "ticks")]
+            pub fn spine(&self) { if let Some(top) = &self.0 { tick!(); top.3.spine() } }
+            $
+        }
+    }"#;
+
 fn method() -> String {
     avl(&[("method", "$")])
 }
@@ -63,6 +87,16 @@ twins! {
                 fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(9).fmt(f) } }"),
         ]),
         "{\\\n self}" => "`end`", "self";
+    a_closure_in_a_constant: avl(&[("item", "pub const STEPS: &[fn(&mut Set)] = &[|set| { $ }];")]),
+        "set.root.as_mut().unwrap().left = None" => "`STEPS`", "";
+    a_structure_from_an_iterator: avl(&[("item", "pub struct Sets;
+            impl Iterator for Sets { type Item = Set; fn next(&mut self) -> Option<Set> { None } }
+            pub fn cut() { let mut set = Sets.last().unwrap(); $ set.contains(0); }")]),
+        "set.root.as_mut().unwrap().left = None;" => "`cut`", "";
+    a_parameter_that_is_not_compiled:
+        avl(&[("item", "pub fn cut(#[cfg(any())] set: &Set, #[cfg(all())] set: &mut Set) { $ }")]),
+        "set.root.as_mut().unwrap().left = None" => "`cut`", "";
+    a_node_that_is_a_tuple: TUPLES, "pub fn of(parts: (Heap, u32, u32, Heap)) -> Heap { Heap(Some(Box::new(parts))) }" => "`of`", "";
     a_trait_impl: avl(&[("item", "impl From<u32> for Set { fn from(key: u32) -> Self {
             Set { root: Some(Box::new(Node { key, height: $, left: None, right: None })) } } }")]),
         "2" => "`from`", "1";

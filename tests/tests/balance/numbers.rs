@@ -82,6 +82,13 @@ twins! {
             fn made() -> Option<Box<Cell>> {
                 let mut key = 0; while key < 3 { key += 1 } Some(Box::new(Cell { key, side: Side::A, next: None })) }"),
         "impl Clone for Side { fn clone(&self) -> Side { Side::B } }" => UNKEPT, "#[derive(Clone)]";
+    a_macro_that_gives_a_place: cut_if("let mut pair = (0, 0); first!(pair) += $; pair.0 != 0",
+            "").replace("type Link", "macro_rules! first { (＄pair:expr) => { ＄pair.0 } } type Link"),
+        "1" => UNKEPT, "0";
+    a_cast_gives_no_place: cut_if("let mut is_cut = true; *(&mut (is_cut $)) = false; is_cut", ""), "as bool" => UNKEPT, "";
+    a_closure_that_is_copied_for_each_call: cut_if("let mut calls = 0; twice(move || { calls += 1; calls }) == 1",
+            "fn twice(mut count: impl $() -> i32 + Copy) -> i32 { count(); count() }"),
+        "FnOnce" => UNKEPT, "FnMut";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }

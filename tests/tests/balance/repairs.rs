@@ -57,6 +57,18 @@ twins! {
             ("item", "struct Later<F: Fn()>(F); $"),
         ]),
         "impl<F: Fn()> Drop for Later<F> { fn drop(&mut self) { self.0() } }" => "`end` may drop", "";
+    a_drop_out_of_sight: avl(&[
+            ("method", "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; $; self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }
+                trait Reset: Default { fn reset(&mut self) { *self = Self::default() } } impl Reset for Set {}"),
+        ]),
+        "self.reset()" => "`end` may drop", "()";
+    a_drop_in_a_function_that_is_passed: avl(&[
+            ("method", "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; apply(self, $); self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } } fn keep(_: &mut Set) {}
+                fn renew(set: &mut Set) { *set = Set::default() } fn apply(set: &mut Set, f: impl Fn(&mut Set)) { f(set) }"),
+        ]),
+        "renew" => "`end` may drop", "keep";
     a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
     a_drop_that_wraps_its_links: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }

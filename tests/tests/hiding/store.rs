@@ -49,7 +49,7 @@ twins! {
         "deep" => UNPAID, "other";
     overloaded_compound_assignment:
         function("sums: &mut [Wrapping<u8>]", "let mut deep = false; sums[$] += { deep = true; 1 };"),
-        "{ deep = false; 0 }" => "whose order depends on types", "0";
+        "{ deep = false; 0 }" => "their order depends on types", "0";
     binding_in_a_guard:
         function("k: u8", "let l = &Leaf; match k { 0 if let Node($, _, _) = t => walk(l), _ => {} }"),
         "l" => UNPAID, "_";

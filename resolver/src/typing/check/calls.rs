@@ -1,7 +1,7 @@
 //! Calls, method calls and closures.
 
 use super::paths::Value;
-use super::{Checked, Checker, node, unwrapped};
+use super::{Checked, Checker, by_value, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::source::names::{Namespace, Origin};
@@ -195,6 +195,17 @@ impl<'a> Checker<'_, 'a> {
                     _ => None,
                 };
             if let Some(signature) = signature {
+                // Each call through `FnOnce` alone uses up a copy.
+                let is_generic = matches!(ty.head, Head::Param(..) | Head::Assoc(_));
+                if is_generic
+                    && types.has(ty, "Copy")
+                    && !matches!(
+                        types.select(types.source.standard("FnMut"), &[ty, self.resolve(inputs)]),
+                        Selected::Bound(_)
+                    )
+                {
+                    callee = by_value(callee);
+                }
                 let values = self.arguments(Vec::new(), written, &signature, expected, site)?;
                 return Ok(node(
                     ExprKind::Call(

@@ -1,7 +1,7 @@
 //! Expressions by their kind, and those that name or build data.
 
 use super::paths::Named;
-use super::{Checked, Checker, node, unwrapped};
+use super::{Checked, Checker, by_value, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits::{self, Limit};
 use crate::source::names::Origin;
@@ -105,7 +105,7 @@ impl<'a> Checker<'_, 'a> {
                 if matches!(ty.head, Head::Scalar(_)) || (ty.is_var() && is_number && !types.holds_trees(from)) {
                     Ok(node(ExprKind::Cast(value), ty, site))
                 } else {
-                    self.coerce(value, ty)
+                    self.coerce(value, ty).map(by_value)
                 }
             }
             syn::Expr::Range(range) => {

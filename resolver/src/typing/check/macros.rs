@@ -103,7 +103,16 @@ impl<'a> Checker<'_, 'a> {
         self.depth += 4;
         let value = self.statements(&block.block, None, expected);
         (self.depth, self.expanding) = (self.depth - 4, outer);
-        value.map(Some)
+        // The braces around an expansion are not the user's, so a place stays a place.
+        let value = value?;
+        Ok(Some(match *value.kind {
+            ExprKind::Block(None, statements, Some(tail))
+                if block.block.stmts.len() == 1 && statements.is_empty() && tail.is_place() =>
+            {
+                tail
+            }
+            kind => node(kind, value.ty, value.site),
+        }))
     }
 
     fn standard_macro(&mut self, word: &str, invocation: &'a Invocation, site: Site<'a>) -> Checked<'a> {

@@ -215,6 +215,12 @@ fn node<'a>(kind: ExprKind<'a>, ty: Ty<'a>, site: Site<'a>) -> Expr<'a> {
     Expr { kind: Box::new(kind), ty, site }
 }
 
+/// A place gives a copy of its value, or gives it up.
+fn by_value(expr: Expr<'_>) -> Expr<'_> {
+    let (ty, site) = (expr.ty, expr.site);
+    if expr.is_place() { node(ExprKind::Block(None, Vec::new(), Some(expr)), ty, site) } else { expr }
+}
+
 fn unwrapped(expr: &syn::Expr) -> &syn::Expr {
     match expr {
         syn::Expr::Paren(syn::ExprParen { expr, attrs, .. }) | syn::Expr::Group(syn::ExprGroup { expr, attrs, .. })

@@ -64,9 +64,10 @@ impl<'a> Checker<'_, 'a> {
             _ => assigns(expr),
         };
         let (right_changes, left_changes) = (any(&[right], &changes), any(&beside_chain(left), &changes));
+        let redirects = |expr: &Expr<'a>| matches!(&*expr.kind, ExprKind::Assign(place, _) if self.types.lends(self.resolve(place.ty), &|_| true));
         let is_indirect = |expr: &Expr<'a>| matches!(*expr.kind, ExprKind::Deref(_));
         (left_changes && (is_followed || right_changes || any(&[right], &steers)))
             || (right_changes && any(&[left], &steers))
-            || (any(&[right], &|it| matches!(*it.kind, ExprKind::Assign(..))) && any(&[left], &is_indirect))
+            || (any(&[right], &redirects) && any(&[left], &is_indirect))
     }
 }
