@@ -269,6 +269,7 @@ impl<'a> Program<'_, 'a> {
         let is_copy = match ty.head {
             Head::Ref(mutable) => !mutable,
             Head::Tuple | Head::Array(_) => ty.args().iter().all(|&part| self.is_copy(part)),
+            Head::Adt(_) if ty.is("PhantomData") => true,
             Head::Adt(def) if def.is_library() => {
                 self.types.derives(def, "Copy") && ty.args().iter().all(|&part| self.is_copy(part))
             }
@@ -279,5 +280,15 @@ impl<'a> Program<'_, 'a> {
         };
         self.copies.borrow_mut().insert(ty, is_copy);
         is_copy
+    }
+
+    /// Whether a value of the type may hold a `&mut`, also among the captures of a closure.
+    pub(super) fn may_lend(&self, ty: Ty<'a>) -> bool {
+        let captures = |closure: Ty<'a>| self.captures.borrow().get(&closure).copied();
+        self.types.lends(ty, &|_| true)
+            || (ty.head != Head::Ref(false)
+                && ty.any(&mut |part| {
+                    matches!(part.head, Head::Closure(..)) && captures(part).is_none_or(|held| self.may_lend(held))
+                }))
     }
 }

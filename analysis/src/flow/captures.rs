@@ -1,5 +1,6 @@
 //! Turns the variables that a closure uses into fields of its first parameter.
 
+use super::Program;
 use super::body::{Local, LocalId, Place, Projection, Statement, Use};
 use crate::typing::{Ty, Types};
 
@@ -37,19 +38,19 @@ fn is_same(a: &Projection, b: &Projection) -> bool {
 
 /// The places that closure number `owner` captures: the longest that exist whatever the closure tests.
 pub fn find<'a>(
-    types: &Types<'a>,
+    program: &Program<'_, 'a>,
     statements: &mut [Statement<'a>],
     locals: &[Local<'a>],
     (owner, is_move): (usize, bool),
 ) -> Vec<Capture<'a>> {
-    let mut captures: Vec<Capture> = Vec::new();
+    let (types, mut captures) = (program.types, Vec::<Capture>::new());
     each_place(statements, &mut |place, usage| {
         if locals[place.local].owner == owner {
             return;
         }
         let (mut place, mut usage) = (place.clone(), usage);
         let cut = place.path.iter().enumerate().find_map(|(index, projection)| match *projection {
-            Projection::Field(ty, ..) if Types::is_enum(ty) => Some((index, ty)),
+            Projection::Field(ty, ..) if Types::is_enum(ty) && types.all_fields(ty).len() > 1 => Some((index, ty)),
             Projection::Deref(target) if is_move => Some((index, types.reference(true, target))),
             Projection::Part(ty, _) => Some((index, ty)),
             _ => None,
@@ -68,7 +69,10 @@ pub fn find<'a>(
         }
     });
     for capture in captures.iter_mut() {
-        capture.is_borrowed = capture.usage == Use::Change && !is_move;
+        // What looks like a copy of a `&mut` may be written through.
+        let may_change =
+            capture.usage == Use::Change || (capture.usage == Use::Read && program.may_lend(capture.place.ty));
+        capture.is_borrowed = may_change && !is_move;
     }
     captures
 }

@@ -89,6 +89,22 @@ twins! {
     a_closure_that_is_copied_for_each_call: cut_if("let mut calls = 0; twice(move || { calls += 1; calls }) == 1",
             "fn twice(mut count: impl $() -> i32 + Copy) -> i32 { count(); count() }"),
         "FnOnce" => UNKEPT, "FnMut";
+    a_closure_used_up_in_another:
+        cut_if("let mut sum = 0; let add = |it: i32| sum += it; Some($).map(|it| Some(it).map(add)); sum != 0", ""),
+        "1" => UNKEPT, "0";
+    a_loan_moved_into_an_inner_closure:
+        cut_if("let mut sum = 0; let lent = &mut sum; true.then(|| Some($).map(move |it| *lent += it)); sum != 0", ""),
+        "1" => UNKEPT, "0";
+    a_closure_that_outside_code_runs:
+        cut_if("let (mut sum, mut other) = (0, 0); let add = Some(|| $ += 1); add.into_iter().for_each(|mut it| it()); sum != 0", ""),
+        "sum" => UNKEPT, "other";
+    a_marker_is_copied: cut_if("let mut pair = (0, std::marker::PhantomData::<Box<u8>>);
+            let mut add = || { pair.0 += $; let _copy = pair; }; add(); pair.0 != 0", ""),
+        "1" => UNKEPT, "0";
+    the_fields_of_an_only_variant_are_captured_apart: cut_if("let mut only = Only::Pair(0, Box::new(1));
+            let add = || { let Only::Pair(ref mut sum, _moved) = only; *sum += $; }; add(); let Only::Pair(sum, _) = only; sum != 0",
+            "enum Only { Pair(i32, Box<u8>) }"),
+        "1" => UNKEPT, "0";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }

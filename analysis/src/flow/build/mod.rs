@@ -120,7 +120,7 @@ impl<'b, 'a> Builder<'b, 'a> {
         (self.owner, self.has_branched) = (outer.0, outer.3);
 
         let captures =
-            captures::find(self.types, &mut statements, &self.locals, (number, self.typed.functions[number].is_move));
+            captures::find(self.program, &mut statements, &self.locals, (number, self.typed.functions[number].is_move));
         captures::redirect(&mut statements, &captures, environment, closure);
         let mut fields = Vec::new();
         for capture in captures {

@@ -175,8 +175,7 @@ impl<'a> Builder<'_, 'a> {
     /// Whether outside code could change the place, if it were given the choice of `&` and `&mut`.
     pub(super) fn may_change(&self, place: &Expr<'a>) -> bool {
         let may_lend = |ty: Ty<'a>| {
-            ty.foreign().is_some_and(|it| it.name.is_empty() || it.origin > Origin::Std)
-                || self.types.lends(ty, &|_| true)
+            ty.foreign().is_some_and(|it| it.name.is_empty() || it.origin > Origin::Std) || self.program.may_lend(ty)
         };
         let (mut at, mut is_lent) = (place, may_lend(self.ty(place.ty)));
         loop {
