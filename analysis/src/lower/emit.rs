@@ -177,6 +177,10 @@ impl<'a> Emitter<'a> {
 
     /// The parts of a tree that its type or a live loan makes a node, or none of one that its type makes a leaf.
     pub fn assume(&mut self, state: &mut State<'a>, tree: Var, is_node: bool, site: Site<'a>) -> Option<Parts> {
+        // A join can lose what made this way impossible. It then ends here, in `absurd`.
+        if is_node && state.parts(tree) == Some(None) {
+            state.matched.retain(|matched| matched.0 != tree);
+        }
         if state.parts(tree).is_none() {
             let [node, leaf] = self.test_tree(std::mem::take(state), tree, site);
             let (kept, other) = if is_node { (node, leaf) } else { (leaf, node) };

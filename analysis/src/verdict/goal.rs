@@ -44,8 +44,8 @@ impl<'a> Goal<'a> {
         let (arguments, scopes) = Default::default();
         let mut goal = Self { def, id: 0, arguments, scopes, stated: None, result: None, fault: None };
         goal.fault = goal.parse(types).err();
-        let marks = types.source.marked_container(def).map(|container| types.source.marks(container));
-        for defaults in marks.iter().flatten().flat_map(Arguments::parse_for_module) {
+        let marks = types.source.marked_containers(def).into_iter().flat_map(|container| types.source.marks(container));
+        for defaults in marks.flat_map(|mark| Arguments::parse_for_module(&mark)) {
             goal.arguments.cost = goal.arguments.cost.or(defaults.cost);
             goal.arguments.explain |= defaults.explain;
             goal.arguments.assume_balanced |= defaults.assume_balanced;

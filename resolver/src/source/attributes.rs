@@ -4,7 +4,7 @@ use super::lexer::words;
 use super::names::{Namespace, Resolved};
 use super::vocabulary::WordList;
 use super::{Def, Home, Kind, Source, name};
-use crate::collections::CollectVec;
+use crate::collections::{CollectVec, PushAll};
 use syn::punctuated::Punctuated;
 use syn::{Meta, Path, Token};
 
@@ -59,18 +59,23 @@ impl<'a> Source<'a> {
         self.within(self.own()).into_iter().filter(|&def| self.is_goal(def)).collect_vec()
     }
 
-    /// The annotated module or impl whose attribute also expands the definition.
-    pub fn marked_container(&self, def: Def<'a>) -> Option<Def<'a>> {
-        let (module, mut found) = (def.module(), None);
+    /// The annotated impls around a definition, innermost first, and then its module if that is annotated.
+    pub fn marked_containers(&self, def: Def<'a>) -> Vec<Def<'a>> {
+        let (module, mut found) = (def.module(), Vec::new());
         for around in def.ancestors().skip(1) {
-            if matches!(around.kind, Kind::Module | Kind::Impl) && self.is_marked(around) {
-                found = Some(around);
-            }
+            found.push_all(
+                (matches!(around.kind, Kind::Module | Kind::Impl) && self.is_marked(around)).then_some(around),
+            );
             if around == module {
                 break;
             }
         }
         found
+    }
+
+    /// The one of those whose attribute also expands the definition.
+    pub fn marked_container(&self, def: Def<'a>) -> Option<Def<'a>> {
+        self.marked_containers(def).pop()
     }
 
     /// An attribute on the definition, or around it, that may be a macro which changes it.

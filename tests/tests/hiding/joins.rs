@@ -48,3 +48,22 @@ fn variant_partly_moved_before_a_loop_ends() {
         "partly moved",
     );
 }
+
+#[test]
+fn a_way_that_a_join_left_open_ends_where_the_types_rule_it_out() {
+    let program = r#"
+        struct Node { key: u32, left: Link, right: Link }
+        type Link = Option<Box<Node>>;
+        fn walk(t: &Link) { if let Some(node) = t { walk(&node.left) } }
+        fn note(_: bool, _: u32) {}
+        #[amortised(pot = "$", cost = "ticks")]
+        fn f(a: &Link, b: &Link, c: &Link, p: bool, x: u32, q: bool) {
+            let Some(node) = a else { return };
+            f(&node.right, &node.right, c, b.is_some(), node.key, node.left.is_none());
+            if q { walk(c) }
+            note((a.is_some() || x == node.key) || p, node.key);
+            tick!();
+        }"#;
+    crate::proved(&program.replace('$', "|a| - 1"));
+    crate::refused(&program.replace('$', "|a| - 2"), "`f`");
+}

@@ -14,4 +14,8 @@ twins! {
         module(r#"#[cfg_attr(all(), amortised(pot = "$"))] fn g(t: &List) { walk(t) }"#, "", ""), "1" => UNPAID, "|t|";
     renamed_mark:
         module(r#"use amortised::amortised as bound; #[bound(pot = "$")] fn g(t: &List) { walk(t) }"#, "", ""), "1" => UNPAID, "|t|";
+    the_inner_cost_model_wins:
+        module(r#"#[amortised(cost = "$")] impl List { #[amortised(pot = "0")] fn g(&self) { walk(self) } }"#, "", "")
+            .replacen("#[amortised]", r#"#[amortised(cost = "ticks")]"#, 1),
+        "calls" => UNPAID, "ticks";
 }
