@@ -282,6 +282,10 @@ impl<'a> Program<'_, 'a> {
         is_copy
     }
 
+    pub fn has_closures(&self) -> bool {
+        !self.captures.borrow().is_empty()
+    }
+
     /// Whether a value of the type may hold a `&mut`, also among the captures of a closure.
     pub(super) fn may_lend(&self, ty: Ty<'a>) -> bool {
         let captures = |closure: Ty<'a>| self.captures.borrow().get(&closure).copied();

@@ -205,6 +205,9 @@ impl<'a> Evaluator<'_, 'a> {
             Rvalue::Unknown => store.out.unknown(),
             Rvalue::Function(instance) => Value::Function(*instance),
         };
+        if !local.name.is_empty() {
+            store.expect_uncaptured(depth, target)?;
+        }
         if !target.path.is_empty() {
             return store.write(depth, target, value);
         }

@@ -174,6 +174,27 @@ impl<'a> Store<'_, 'a> {
         self.havoc(&location).map(|()| self.out.unknown())
     }
 
+    /// rustc allows no assignment to what a live closure has borrowed. So that closure owns what it was taken to borrow.
+    pub fn expect_uncaptured(&mut self, depth: usize, place: &Place<'a>) -> Lowering<'a, ()> {
+        let cell = CellId { depth, local: place.local };
+        if self.state.cell(cell).is_none() || !self.program.has_closures() {
+            return Ok(());
+        }
+        let fields = place.path.iter().map_while(|projection| match *projection {
+            Projection::Field(of, variant, index) => Some(Field { of, variant, index }),
+            _ => None,
+        });
+        let target = Location { cell, path: fields.collect(), ty: place.ty };
+        let mut holds_it = |value: &Value<'a>| {
+            matches!(value, Value::Data(ty, ..) if matches!(ty.head, Head::Closure(..)))
+                && value.loans().iter().any(|loan| loan.overlaps(&target))
+        };
+        if target.path.len() == place.path.len() && self.state.cells.iter().any(|cell| cell.value.any(&mut holds_it)) {
+            return self.refuse("an assignment to a variable that a closure has taken; write `move` on the closure");
+        }
+        Ok(())
+    }
+
     pub fn write(&mut self, depth: usize, place: &Place<'a>, mut value: Value<'a>) -> Lowering<'a, ()> {
         let Resolved { location, inside } = self.resolve(depth, place)?;
         if !inside.is_empty() {

@@ -105,6 +105,19 @@ twins! {
             let add = || { let Only::Pair(ref mut sum, _moved) = only; *sum += $; }; add(); let Only::Pair(sum, _) = only; sum != 0",
             "enum Only { Pair(i32, Box<u8>) }"),
         "1" => UNKEPT, "0";
+    outside_code_writes_through_a_deref: cut_if("let (mut pair, mut other) = ((Some(0),), (Some(0),)); add(&mut $); pair.0 != Some(0)",
+            "fn add(mut pair: impl std::ops::DerefMut<Target = (Option<i32>,)>) { if let Some(it) = pair.0.iter_mut().next() { *it += 1 } }"),
+        "pair" => UNKEPT, "other";
+    outside_code_writes_through_an_index: cut_if("let mut both = [(Some(0), None::<Box<Node>>), (Some(0), None)]; let side = $;
+            if let Some(it) = both[side].0.iter_mut().next() { *it = 1 } both[1].0 != Some(0)", ""),
+        "1" => UNKEPT, "0";
+    an_iterator_is_used_up_by_a_comparison: cut_if("let (mut calls, mut other) = (0, 0); Counter(&mut $).lt(0..1); calls != 0",
+            "struct Counter<'a>(&'a mut i32);
+            impl Iterator for Counter<'_> { type Item = i32; fn next(&mut self) -> Option<i32> { *self.0 += 1; None } }"),
+        "calls" => UNKEPT, "other";
+    a_closure_that_owns_what_it_changes: cut_if("let mut pair = (0, Vec::<u8>::new());
+            let set = || { pair.0 = 1; drop(pair) }; $ pair.0 == 0", ""),
+        "pair = (0, Vec::new()); set();" => UNKEPT, "set(); pair = (1, Vec::new());";
     an_empty_tree: avl(&[("height", "$")]),
         "link.as_ref().map_or(1, |node| node.height)" => UNPROVED, "link.as_ref().map(|node| node.height).unwrap_or_default()";
 }

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use crate::collections::{CollectVec, PushAll};
-use crate::flow::body::{Body, Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
+use crate::flow::body::{Callee, Instance, LocalId, Place, Rvalue, Statement, Stop};
 use crate::flow::hashed;
 use crate::flow::probes::{Probe, Target};
 use crate::source::{Def, Kind, Site};
@@ -140,7 +140,7 @@ impl<'a> Builder<'_, 'a> {
                 call.arguments.push(self.handed_over(argument));
                 continue;
             };
-            let place = self.place(receiver, false);
+            let place = self.lent_place(receiver);
             call.arguments.push(self.lend(receiver, &place));
             lent = Some((receiver, place)).filter(|_| written.len() > 1);
         }
@@ -163,6 +163,9 @@ impl<'a> Builder<'_, 'a> {
             && matches!(self.ty(callee.ty).head, Head::Function(_) | Head::Imported(_));
         let mut place = if is_name {
             Place { ty: self.ty(callee.ty), ..self.whole(call.result) }
+        } else if self.ty(callee.ty).any(&mut |part| matches!(part.head, Head::Closure(..)) || part.foreign().is_some())
+        {
+            self.lent_place(callee)
         } else {
             self.place(callee, false)
         };
@@ -348,48 +351,5 @@ impl<'a> Builder<'_, 'a> {
     pub(super) fn seed(&mut self) -> Callee<'a> {
         self.facts.seeds = true;
         Callee::Seed
-    }
-
-    /// `*place` or `place[index]` through a trait. On a key that is a part of it, unless the impl costs.
-    pub(super) fn overloaded(
-        &mut self,
-        base: Place<'a>,
-        index: Option<LocalId>,
-        mutable: bool,
-        ty: Ty<'a>,
-        site: Site<'a>,
-    ) -> Place<'a> {
-        let types = self.types;
-        let member = match (index, mutable) {
-            (None, false) => types.standard_member("Deref", "deref"),
-            (None, true) => types.standard_member("DerefMut", "deref_mut"),
-            (Some(_), false) => types.standard_member("Index", "index"),
-            (Some(_), true) => types.standard_member("IndexMut", "index_mut"),
-        };
-        let args = [base.ty].into_iter().chain(index.map(|index| self.locals[index].ty)).collect_vec();
-        let is_followed = |(def, args): &(Def<'a>, Vec<Ty<'a>>)| {
-            def.is_library() || self.program.is_counted(types.ty(Head::Function(*def), args.clone()))
-        };
-        let Some((def, args)) = types.resolve(member, &args).ok().filter(is_followed) else {
-            return self.part(&base, index.is_none().then_some("*"), index, ty, site);
-        };
-        let receiver = self.value(
-            types.reference(mutable, base.ty),
-            if mutable { Rvalue::Borrow(base) } else { Rvalue::Share(base) },
-            site,
-        );
-        let result = self.temporary(types.reference(mutable, ty));
-        let call =
-            Call { result, arguments: [receiver].into_iter().chain(index).collect_vec(), site, is_written: false };
-        // A `Deref` that only names a field is that field.
-        let instance = types.ty(Head::Function(def), args.clone());
-        let is_field =
-            |body: std::rc::Rc<Body<'a>>| !body.facts.touches && !body.facts.has_loop && body.facts.refusal.is_none();
-        if index.is_none() && !types.source.is_marked(def) && self.program.body(instance).is_ok_and(is_field) {
-            self.inline(call, instance);
-        } else {
-            self.call_resolved(call, def, args, "");
-        }
-        Self::target(self.whole(result), ty)
     }
 }

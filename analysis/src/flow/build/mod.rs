@@ -4,6 +4,7 @@ mod calls;
 mod control;
 mod numbers;
 mod patterns;
+mod places;
 mod primitives;
 mod values;
 

@@ -1,10 +1,9 @@
-//! Expressions as values and as places.
+//! Expressions as values.
 
 use super::Builder;
 use super::calls::Call;
 use crate::collections::{CollectVec, sorted_by};
 use crate::flow::body::{Callee, Cost, LocalId, Place, Projection, Rvalue, Statement, Stop, Test};
-use crate::flow::hashed;
 use crate::source::names::Origin;
 use crate::source::{Site, Syntax};
 use crate::typing::body::{self as typed, Expr, ExprKind};
@@ -34,7 +33,11 @@ impl<'a> Builder<'_, 'a> {
         let site = expr.site;
         let value = match &*expr.kind {
             _ if expr.is_place() => {
-                let place = self.place(expr, false);
+                let place = if self.ty(expr.ty).head == Head::Ref(true) {
+                    self.lent_place(expr)
+                } else {
+                    self.place(expr, false)
+                };
                 self.taken(place, self.generic(expr.ty))
             }
             ExprKind::Number(number) => self.literal(*number, self.ty(expr.ty)),
@@ -172,30 +175,6 @@ impl<'a> Builder<'_, 'a> {
         }
     }
 
-    /// Whether outside code could change the place, if it were given the choice of `&` and `&mut`.
-    pub(super) fn may_change(&self, place: &Expr<'a>) -> bool {
-        let may_lend = |ty: Ty<'a>| {
-            ty.foreign().is_some_and(|it| it.name.is_empty() || it.origin > Origin::Std) || self.program.may_lend(ty)
-        };
-        let (mut at, mut is_lent) = (place, may_lend(self.ty(place.ty)));
-        loop {
-            at = match &*at.kind {
-                ExprKind::Local(local) => return is_lent || self.typed.locals[*local].mutable,
-                ExprKind::Deref(base)
-                    if self.ty(base.ty).head == Head::Ref(false) || self.ty(base.ty).is_shared_pointer() =>
-                {
-                    return false;
-                }
-                ExprKind::Deref(base) | ExprKind::Part(base, _) | ExprKind::Overloaded(base, _) => {
-                    is_lent |= may_lend(self.ty(base.ty));
-                    base
-                }
-                ExprKind::Field(base, _) | ExprKind::Element(base, _) => base,
-                _ => return true,
-            };
-        }
-    }
-
     /// Outside code may have changed the place.
     pub(super) fn havoc(&mut self, place: Place<'a>, site: Site<'a>) {
         let (loan, nothing) = (
@@ -214,109 +193,9 @@ impl<'a> Builder<'_, 'a> {
         {
             return self.operand(expr);
         }
-        let place = self.place(expr, false);
+        let place = self.lent_place(expr);
         let value = self.value(ty, Rvalue::Copy(place.clone()), expr.site);
         self.havoc(place, expr.site);
         value
-    }
-
-    /// The target of a place that is a reference or a pointer.
-    pub(super) fn target(place: Place<'a>, ty: Ty<'a>) -> Place<'a> {
-        if place.ty.head == Head::Ref(true) { place.then(Projection::Deref(ty), ty) } else { Place { ty, ..place } }
-    }
-
-    /// The place that an expression names, or a temporary with its value.
-    pub(super) fn place(&mut self, expr: &Expr<'a>, mutable: bool) -> Place<'a> {
-        let (ty, site) = (self.ty(expr.ty), expr.site);
-        match &*expr.kind {
-            ExprKind::Local(local) => self.whole(*local),
-            ExprKind::Field(base, index) => {
-                let base = self.place(base, mutable);
-                base.then(Projection::Field(base.ty, 0, *index), ty)
-            }
-            ExprKind::Deref(base) => {
-                let is_shared = self.ty(base.ty).head == Head::Ref(false);
-                Self::target(self.place(base, mutable && !is_shared), ty)
-            }
-            ExprKind::Part(base, part) => {
-                let base = self.place(base, mutable);
-                let index = part.as_ref().err().map(|index| self.handed_over(index));
-                self.part(&base, part.as_deref().ok(), index, ty, site)
-            }
-            ExprKind::Element(base, index) => {
-                let base = self.place(base, mutable);
-                self.element(&base, index, mutable, site)
-            }
-            ExprKind::Overloaded(base, index) => {
-                let (base, index) = (self.place(base, mutable), index.as_ref().map(|index| self.operand(index)));
-                self.overloaded(base, index, mutable, ty, site)
-            }
-            _ => {
-                let local = self.operand(expr);
-                self.whole(local)
-            }
-        }
-    }
-
-    pub(super) fn part(
-        &mut self,
-        base: &Place<'a>,
-        name: Option<&str>,
-        index: Option<LocalId>,
-        ty: Ty<'a>,
-        site: Site<'a>,
-    ) -> Place<'a> {
-        if let Some(index) = index {
-            let nothing = self.temporary(self.types.unit());
-            self.foreign(nothing, true, vec![index], site);
-        }
-        if self.types.holds_trees(base.ty)
-            || self.types.holds_trees(ty)
-            || (ty.foreign().is_some() && self.types.yields_trees(base.ty))
-        {
-            self.refuse(
-                site.unsupported(
-                    self.types
-                        .sealed(base.ty)
-                        .unwrap_or("an overloaded `Deref` or `Index` on a tree that could not be read; name the field"),
-                ),
-            );
-        }
-        base.then(Projection::Part(base.ty, name.map(hashed)), ty)
-    }
-
-    /// An element of an array of trees is one of its fields, which a branch on the index chooses.
-    fn element(&mut self, array: &Place<'a>, index: &Expr<'a>, mutable: bool, site: Site<'a>) -> Place<'a> {
-        let (ty, length) = (array.ty.args[0], self.types.fields(array.ty, 0).len());
-        let field = |index| array.then(Projection::Field(array.ty, 0, index), ty);
-        match *index.kind {
-            _ if length == 0 => {
-                self.refuse(site.unsupported(self.types.sealed(array.ty).unwrap_or("an empty array")));
-                return field(0);
-            }
-            ExprKind::Number(index) if (index as usize) < length => return field(index as usize),
-            _ => {}
-        }
-        let (index, pointer, chosen) =
-            (self.operand(index), self.temporary(self.types.reference(mutable, ty)), self.label());
-        self.block(chosen, |this| {
-            let choose = |this: &mut Self, position| {
-                this.assign(
-                    pointer,
-                    if mutable { Rvalue::Borrow(field(position)) } else { Rvalue::Share(field(position)) },
-                    site,
-                );
-                this.push(Statement::Exit(chosen));
-            };
-            (0..length - 1).for_each(|position| {
-                let test = match this.program.follows_numbers {
-                    true => Test::Equals(this.whole(index), position as i64),
-                    false => Test::Index(this.whole(index), position),
-                };
-                this.switch(test, site, |this| choose(this, position), |_| {})
-            });
-            choose(this, length - 1);
-        });
-        Self::target(self.whole(pointer), ty)
     }
 }

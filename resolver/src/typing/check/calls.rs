@@ -339,6 +339,8 @@ impl<'a> Checker<'_, 'a> {
         let comparison =
             COMPARISONS.iter().find(|it| **it == word).filter(|_| call.args.len() == 1 && !types.holds_trees(ty));
         let comparison = comparison.filter(|_| !(self.is_integer(ty) && self.has_rival(&word)));
+        let is_iterator = |ty: Ty<'a>| ty.foreign().is_none() && types.has(ty, "Iterator");
+        let comparison = comparison.filter(|_| !is_iterator(ty.peeled()));
         let is_plain = call.args.is_empty() && !types.holds_trees(ty);
         let callee = match (comparison, &*word) {
             (Some(method), _) => {
