@@ -42,7 +42,7 @@ impl<'a> Drops<'_, 'a> {
     }
 
     fn has_own_drop(&self, ty: Ty<'a>) -> bool {
-        ty.def().is_some_and(|it| !it.is_library() && it != self.guard.def) && self.types.has(ty, "Drop")
+        ty.def().is_some_and(|it| !it.is_library() && it != self.guard.def) && self.types.has_drop(ty)
     }
 
     /// Whether dropping a value of the type may look at a structure, or run a closure.

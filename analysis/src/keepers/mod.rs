@@ -85,7 +85,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             let dropper = met.into_iter().find(|&def| drops.may_show(def));
             inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
         }
-        if !types.source.is_located() && !types.has(guard.ty(types), "Drop") {
+        if !types.source.is_located() && !types.has_drop(guard.ty(types)) {
             types.claims.add(types.source.own(), Claim::Lacks(guard.def, "Drop"));
         }
         inside

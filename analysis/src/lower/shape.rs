@@ -73,7 +73,7 @@ impl<'a> Shape<'a> {
         let has_drop = || {
             ty.def().is_some_and(|def| !def.is_library())
                 && program.types.lends(ty, &|_| true)
-                && program.types.has(ty, "Drop")
+                && program.types.has_drop(ty)
         };
         let loans = if loans == Loans::Tracked && has_drop() { Loans::OfTrees } else { loans };
         let mut variants = program.all_fields(ty).iter().map(|fields| {

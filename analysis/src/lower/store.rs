@@ -211,7 +211,7 @@ impl<'a> Store<'_, 'a> {
     /// Whether a `&mut` in a value of this type cannot be followed: in a node, or where a destructor may use it.
     pub fn hides_loans(&self, ty: Ty<'a>) -> bool {
         self.program.types.role(ty).is_some()
-            || (ty.def().is_some_and(|def| !def.is_library()) && self.program.types.has(ty, "Drop"))
+            || (ty.def().is_some_and(|def| !def.is_library()) && self.program.types.has_drop(ty))
     }
 
     /// Unknown code may have changed the key in this location, in any way.

@@ -90,6 +90,11 @@ impl<'a> Types<'a> {
         )
     }
 
+    /// A `Drop` covers every instance of its type, so its bounds need not be known to hold.
+    pub fn has_drop(&self, ty: Ty<'a>) -> bool {
+        ty.def().is_some() && (self.has(ty, "Drop") || self.may_implement("Drop", &|header| header[0].head == ty.head))
+    }
+
     /// Whether the crate may have written an impl of a trait of the library whose header passes the test, whatever its bounds.
     pub fn may_implement(&self, name: &str, test: &dyn Fn(&[Ty<'a>]) -> bool) -> bool {
         let passes = |it: Def<'a>| it.is_unparsed() || self.implemented(it).is_some_and(|header| test(&header.args));
@@ -324,6 +329,13 @@ impl<'a> Types<'a> {
                     Some(inner) if subject.head != Head::Ref(false) => self.select_in(table, def, &[inner], depth + 1),
                     _ => Selected::None,
                 }
+            }
+            // Many pointers to outside types can be read from.
+            _ if matches!(name, "Read" | "BufRead")
+                && subject.pointee().is_some()
+                && subject.peeled().foreign().is_some() =>
+            {
+                Selected::Unknown
             }
             _ if LISTED.contains(&name) || (self.holds_trees(subject) && !matches!(name, "IntoIterator" | "From")) => {
                 Selected::None

@@ -223,7 +223,7 @@ impl<'a> Types<'a> {
             (Head::Adt(def), ..) => match self.roles(def) {
                 Some(Err(reason)) => Layout::Sealed(reason),
                 _ if self.all_fields(ty).len() > 64 => sealed(format!("`{}` has more than 64 variants", def.name)),
-                _ if self.lends_tree(ty) && self.has(ty, "Drop") => sealed(format!(
+                _ if self.lends_tree(ty) && self.has_drop(ty) => sealed(format!(
                     "the `Drop` of `{}`, which runs unseen and may change or walk a tree; make it a method",
                     def.name
                 )),

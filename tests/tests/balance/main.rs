@@ -44,6 +44,7 @@ mod random;
 mod repairs;
 mod styles;
 mod sums;
+mod writes;
 
 /// A small AVL set whose lookup states a logarithmic bound. What follows a `/*name*/` on its line can be replaced.
 const AVL: &str = include_str!("../../fixtures/balance/avl_lines.rs");
@@ -54,6 +55,15 @@ fn avl(lines: &[(&str, &str)]) -> String {
         let (before, after) = text.split_once(&format!("/*{name}*/")).expect("a named line");
         format!("{before}{line}\n{}", after.split_once('\n').unwrap().1)
     })
+}
+
+const UNKEPT: &str = "`contains`: `cut`";
+
+/// The set with a keeper that breaks it under a condition, and more items.
+fn cut_if(condition: &str, items: &str) -> String {
+    let keeper =
+        format!("pub fn cut(&mut self) {{ if {{ {condition} }} {{ self.root.as_mut().unwrap().left = None }} }}");
+    avl(&[("method", &keeper), ("item", items)])
 }
 
 /// A wide `＄` stands for a macro's own.

@@ -134,7 +134,7 @@ impl<'a> Builder<'_, 'a> {
             !def.is_library()
                 && self.types.source.has_unread_parts()
                 && self.types.lends(ty, &|_| true)
-                && !self.types.has(ty, "Drop")
+                && !self.types.has_drop(ty)
         }) {
             self.types.claims.add(site.within, crate::typing::claims::Claim::Lacks(def, "Drop"));
         }

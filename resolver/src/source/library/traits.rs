@@ -182,4 +182,6 @@ mod io {
     trait BufRead: Read { fn split(self) -> _; fn lines(self) -> _; }
     impl<R: Read> Read for &mut R {}
     impl<R: Read> Read for Box<R> {}
+    impl<R: BufRead> BufRead for &mut R {}
+    impl<R: BufRead> BufRead for Box<R> {}
 }
