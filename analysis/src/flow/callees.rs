@@ -238,7 +238,7 @@ impl<'a> Program<'_, 'a> {
     }
 
     /// Whether a clone of the type runs a `Clone` that the crate wrote.
-    pub fn runs_written_clone(&self, ty: Ty<'a>) -> bool {
+    pub(super) fn runs_written_clone(&self, ty: Ty<'a>) -> bool {
         self.cloned_types(ty)
             .is_none_or(|all| all.into_iter().any(|part| part.def().is_some() && !self.has_derived_clone(part)))
     }

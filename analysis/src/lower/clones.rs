@@ -53,7 +53,7 @@ fn duplicate<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>, mut ty: Ty<'a>) -
         }
         Value::Tree(from) => {
             let to = store.out.var(&store.out.names[from].clone());
-            if program.follows_numbers && program.runs_written_clone(ty) {
+            if program.follows_numbers && !program.clones_faithfully(ty) {
                 store.out.altered.push_all(slots(program.types, ty).trees.iter().map(|slot| slot.form.family));
             }
             store.out.emit(store.state, Step::Rekey { to, from }, None);

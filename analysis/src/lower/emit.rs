@@ -16,7 +16,7 @@ pub struct Emitter<'a> {
     pub names: Vec<String>,
     /// The trees that are nodes wherever they are in scope.
     pub nodes: Set<Var>,
-    /// The families of the trees that were cloned with a `Clone` that the crate wrote, which may change their fields.
+    /// The families of the trees that were cloned with a `Clone` that may change their fields.
     pub altered: Vec<usize>,
     /// For a tree that a block binds, an older one of the same shape.
     originals: Map<Var, Var>,

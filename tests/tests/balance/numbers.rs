@@ -69,6 +69,14 @@ twins! {
             impl Change for std::cell::Cell<i32> { fn change(&self) { self.set(7) } }"),
         "std::cell::Cell::<i32>" => UNKEPT, "i32";
     a_cast_to_an_inferred_type: cut_if("let it = -1i32; 255$ == it as _", ""), "u8" => UNKEPT, "u8 == 0 && 0i32";
+    a_generic_clone_of_another_tree: cut_if("matches!($(&made()).unwrap().side, Side::B)",
+            "enum Side { A, B } impl Clone for Side { fn clone(&self) -> Side { Side::B } }
+            #[derive(Clone)] struct Cell<T> { key: u8, side: T, next: Option<Box<Cell<T>>> }
+            fn made() -> Option<Box<Cell<Side>>> {
+                let mut key = 0; while key < 3 { key += 1 } Some(Box::new(Cell { key, side: Side::A, next: None })) }
+            fn copied<T: Clone>(list: &Option<Box<Cell<T>>>) -> Option<Box<Cell<T>>> {
+                let mut rounds = 0; while rounds < 3 { rounds += 1 } list.clone() }"),
+        "copied" => UNKEPT, "Option::as_ref";
     a_written_clone_in_another_tree: cut_if("matches!(made().clone().unwrap().side, Side::B)",
             "$ enum Side { A, B } #[derive(Clone)] struct Cell { key: u8, side: Side, next: Option<Box<Cell>> }
             fn made() -> Option<Box<Cell>> {
