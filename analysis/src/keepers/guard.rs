@@ -32,6 +32,8 @@ pub enum Exposure {
     Lends(String),
     /// A closure in this function may change a tree that has no known type.
     Closure(String),
+    /// This function may do so itself.
+    Untyped(String),
     /// This function may drop a structure that it has changed, and that a `Drop` may look at.
     Drops(String),
     /// The code within the boundary cannot be read.

@@ -7,6 +7,7 @@
 mod drops;
 mod guard;
 mod text;
+mod untyped;
 mod writers;
 
 pub use drops::is_drop;
@@ -59,11 +60,12 @@ impl<'t, 'a> Inside<'t, 'a> {
         };
         let writers = suspects.iter().copied().filter(is_writer).collect_vec();
         let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && is_compiled(def);
-        let exposure =
-            items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone())).or_else(|| {
-                let unseen = suspects.iter().find(|&&def| writers::may_write_unseen(types, guard, def));
-                unseen.map(|def| Exposure::Closure(def.name.clone()))
-            });
+        let exposure = items
+            .iter()
+            .copied()
+            .find(is_unsafe)
+            .map(|def| Exposure::Unsafe(def.name.clone()))
+            .or_else(|| suspects.iter().find_map(|&def| untyped::exposure(types, guard, def)));
         let is_unread = |&def: &Def<'a>| {
             (text::may_bring_in_file(types.source, def) || text::may_call_unseen_macro(types.source, def))
                 && is_compiled(def)
@@ -133,7 +135,7 @@ impl<'t, 'a> Inside<'t, 'a> {
         let has_trees = |def: Def<'a>| def.kind == Kind::Function && self.types.has_trees(&self.types.signature(def));
         // To its caller, a function with no tree in its signature is work on keys.
         let is_called_unseen = |(hidden, callers): &&(Def<'a>, Vec<Def<'a>>)| {
-            !has_trees(*hidden) || callers.iter().any(|&caller| writers::may_call_unseen(self.types, caller, *hidden))
+            !has_trees(*hidden) || callers.iter().any(|&caller| untyped::may_call(self.types, caller, *hidden))
         };
         pending.push_all(self.hidden.iter().filter(is_called_unseen).map(|it| it.0));
         let (mut keepers, mut seen) = (Vec::new(), Vec::new());

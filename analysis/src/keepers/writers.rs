@@ -55,40 +55,7 @@ pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool 
         (matches!(*pattern.kind, PatternKind::Variant(..)) && is_guard(pattern.ty) && pattern.borrows_mutably())
             || pattern.children().iter().any(|child| borrows(child, is_guard))
     }
-    // What outside code makes of the crate's iterator has no known type.
-    let loses_types = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
-        ExprKind::Call(Callee::Foreign(_), values) => {
-            values.iter().any(|it| types.yields_trees(body.solved(types, it.ty)))
-        }
-        _ => false,
-    };
     any(types, def, &writes, &|body, pattern| borrows(pattern, &|ty| is_guard(body, ty)))
-        || (any(types, def, &|_, it| names_a_field(types, guard, &it.kind), &|_, _| false)
-            && any(types, def, &loses_types, &|_, _| false))
-}
-
-fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
-    let Some(body) = typed(types, def) else { return false };
-    let mut pending = body.functions.iter().skip(1).map(|closure| &closure.value).collect_vec();
-    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(|expr| test(&expr.kind))
-}
-
-/// Whether a closure may reach a field of the guard through a parameter whose type was not worked out.
-pub fn may_write_unseen<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
-    any_in_closure(types, def, &|kind| names_a_field(types, guard, kind))
-}
-
-fn names_a_field<'a>(types: &Types<'a>, guard: Guard<'a>, kind: &ExprKind<'a>) -> bool {
-    matches!(kind, ExprKind::Part(_, Ok(name)) if types.declared_fields(guard.def).iter().any(|field| field.0 == *name))
-}
-
-/// The same for a method.
-pub fn may_call_unseen<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) -> bool {
-    any_in_closure(
-        types,
-        caller,
-        &|kind| matches!(kind, ExprKind::Call(Callee::Foreign(it), _) if it.name == callee.name),
-    )
 }
 
 /// A trait's method stands for each that has its name.

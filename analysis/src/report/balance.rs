@@ -155,6 +155,11 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
         Cause::Exposed(Exposure::Closure(function)) => {
             format!("a closure in `{function}` may change the tree; give its parameters types")
         }
+        Cause::Exposed(Exposure::Untyped(function)) => {
+            format!(
+                "`{function}` may change the tree through a value whose type is not known; write that type on its `let`"
+            )
+        }
         Cause::Exposed(Exposure::Drops(function)) => {
             format!("`{function}` may drop a tree that it has changed, and a `Drop` may look at it")
         }

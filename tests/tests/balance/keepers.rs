@@ -93,6 +93,21 @@ twins! {
             impl Iterator for Sets { type Item = Set; fn next(&mut self) -> Option<Set> { None } }
             pub fn cut() { let mut set = Sets.last().unwrap(); $ set.contains(0); }")]),
         "set.root.as_mut().unwrap().left = None;" => "`cut`", "";
+    a_structure_from_outside_code:
+        avl(&[("item", "pub fn cut() { let mut set = std::thread::spawn(Set::default).join().unwrap(); $ set.contains(0); }")]),
+        "set.root.as_mut().unwrap().left = None;" => "`cut` may change the tree through a value", "";
+    a_tuple_from_outside_code: avl(&[
+            ("set", "#[derive(Default)] pub struct Set(Link);"),
+            ("item", "fn made() -> Set { Set(None) } pub fn cut() { let mut it = std::thread::spawn($).join().unwrap(); it.0.take(); }"),
+        ]).replace("self.root", "self.0"),
+        "made" => "`cut` may change the tree through a value", "|| (Some(0),)";
+    a_private_writer_on_a_structure_from_outside_code: avl(&[
+            ("method", "fn trim(&mut self) { self.root.as_mut().unwrap().left = None }
+                pub fn empty(&mut self) { self.trim(); self.root = None }"),
+            ("item", "struct Word; impl std::str::FromStr for Word { type Err = Set; fn from_str(_: &str) -> Result<Word, Set> { Ok(Word) } }
+                pub fn run(_: &Set) { let mut set = \"\".parse::<Word>().err().unwrap(); $ }"),
+        ]),
+        "set.trim();" => "`trim`", "";
     a_parameter_that_is_not_compiled:
         avl(&[("item", "pub fn cut(#[cfg(any())] set: &Set, #[cfg(all())] set: &mut Set) { $ }")]),
         "set.root.as_mut().unwrap().left = None" => "`cut`", "";

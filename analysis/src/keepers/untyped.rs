@@ -1,0 +1,76 @@
+//! A value whose type was not worked out is taken for a key. Code within the boundary must not treat one as a structure.
+
+use super::writers::{any, typed};
+use super::{Exposure, Guard};
+use crate::collections::{CollectVec, PushAll};
+use crate::source::{Def, Kind};
+use crate::typing::body::{Body, Callee, Expr, ExprKind};
+use crate::typing::slots::slots;
+use crate::typing::{Head, Ty, Types};
+
+fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
+    let Some(body) = typed(types, def) else { return false };
+    let mut pending = body.functions.iter().skip(1).map(|closure| &closure.value).collect_vec();
+    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(|expr| test(&expr.kind))
+}
+
+fn is_unknown<'a>(types: &Types<'a>, body: &Body<'a>, expr: &Expr<'a>) -> bool {
+    body.solved(types, expr.ty).peeled().foreign().is_some_and(|it| it.name.is_empty())
+}
+
+/// Whether a function names something that gives a structure, or outside code could get one from an impl.
+fn may_get_structure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+    let gives = |ty: Ty<'a>| {
+        let found = slots(types, ty);
+        !found.sealed.is_empty() || found.trees.iter().any(|slot| guard.may_protect(slot))
+    };
+    let is_source = |it: &Def<'a>| {
+        !it.is_library()
+            && matches!(it.kind, Kind::Function | Kind::Const | Kind::Static)
+            && gives(types.signature(*it).output)
+    };
+    def.tokens().iter().any(|word| types.source.named(word).iter().any(is_source))
+        || types
+            .source
+            .aliases_of_types()
+            .iter()
+            .any(|it| !it.is_library() && it.owner().is_some() && gives(types.declared(*it)))
+}
+
+/// How an item may change a field of the guard in such a value.
+pub fn exposure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> Option<Exposure> {
+    let field = |name: &str| types.declared_fields(guard.def).iter().find(|it| it.0 == name).map(|it| it.2);
+    if any_in_closure(types, def, &|kind| matches!(kind, ExprKind::Part(_, Ok(name)) if field(name).is_some())) {
+        return Some(Exposure::Closure(def.name.clone()));
+    }
+    let matters = |ty: Ty<'a>| {
+        types.holds_trees(ty) || !(guard.is_wrapper || matches!(ty.head, Head::Param(..) | Head::Foreign(_)))
+    };
+    // Any tuple has the fields of a tuple struct.
+    let is_guarded = |name: &str| {
+        field(name).is_some_and(matters) && (name.parse::<usize>().is_err() || may_get_structure(types, guard, def))
+    };
+    let changes = |body: &Body<'a>, expr: &Expr<'a>| {
+        let place = match &*expr.kind {
+            ExprKind::Assign(place, _) | ExprKind::Borrow(true, place) | ExprKind::Lend(place) => place,
+            ExprKind::Match(place, _) | ExprKind::Test(_, place) | ExprKind::Let(_, Some(place), _) => place,
+            _ => return false,
+        };
+        std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()))
+            .any(|it| matches!(&*it.kind, ExprKind::Part(base, Ok(name)) if is_unknown(types, body, base) && is_guarded(name)))
+    };
+    (typed(types, def).is_some() && any(types, def, &changes, &|_, _| false))
+        .then(|| Exposure::Untyped(def.name.clone()))
+}
+
+/// Whether a function may call a method on such a value.
+pub fn may_call<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) -> bool {
+    let is_named =
+        |kind: &ExprKind<'a>| matches!(kind, ExprKind::Call(Callee::Foreign(it), _) if it.name == callee.name);
+    let is_on_unknown = |body: &Body<'a>, expr: &Expr<'a>| {
+        is_named(&expr.kind) && expr.parts().1.first().is_some_and(|receiver| is_unknown(types, body, receiver))
+    };
+    let is_method = callee.function().is_some_and(|it| it.signature.receiver().is_some());
+    any_in_closure(types, caller, &is_named)
+        || (is_method && typed(types, caller).is_some() && any(types, caller, &is_on_unknown, &|_, _| false))
+}
