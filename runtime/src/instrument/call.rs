@@ -41,21 +41,21 @@ pub fn enter(function: &'static Function) -> Call {
 }
 
 /// Starts a call of a marked function that [repeats](Call::repeats) itself. The second call is part of the first.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn reenter(function: &'static Function) -> Call {
     if meter::set_repeating(false) { Call(None) } else { enter(function) }
 }
 
 impl Call {
     /// Whether this call is recorded, and so must call its function once more, at once, to see the result.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn repeats(&self) -> bool {
         meter::set_repeating(self.0.is_some());
         self.0.is_some()
     }
 
     /// Lets the call end with the scope that holds the result of this.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn until_return(self) -> Returning {
         Returning { call: self, was_panicking: std::thread::panicking() }
     }
@@ -158,7 +158,7 @@ pub struct Returning {
 }
 
 impl Drop for Returning {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn drop(&mut self) {
         // In a call that began during a panic, a return cannot be told from a second panic. Its audit only warns.
         if self.was_panicking || !std::thread::panicking() {
