@@ -3,9 +3,8 @@
 use super::writers::{any, typed};
 use super::{Exposure, Guard};
 use crate::collections::{CollectVec, PushAll};
-use crate::source::{Def, Kind};
+use crate::source::Def;
 use crate::typing::body::{Body, Callee, Expr, ExprKind};
-use crate::typing::slots::slots;
 use crate::typing::{Head, Ty, Types};
 
 fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
@@ -14,27 +13,9 @@ fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'
     std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(|expr| test(&expr.kind))
 }
 
+/// Whether the value, or what it may point to, is of an unknown type.
 fn is_unknown<'a>(types: &Types<'a>, body: &Body<'a>, expr: &Expr<'a>) -> bool {
-    body.solved(types, expr.ty).peeled().foreign().is_some_and(|it| it.name.is_empty())
-}
-
-/// Whether a function names something that gives a structure, or outside code could get one from an impl.
-fn may_get_structure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
-    let gives = |ty: Ty<'a>| {
-        let found = slots(types, ty);
-        !found.sealed.is_empty() || found.trees.iter().any(|slot| guard.may_protect(slot))
-    };
-    let is_source = |it: &Def<'a>| {
-        !it.is_library()
-            && matches!(it.kind, Kind::Function | Kind::Const | Kind::Static)
-            && gives(types.signature(*it).output)
-    };
-    def.tokens().iter().any(|word| types.source.named(word).iter().any(is_source))
-        || types
-            .source
-            .aliases_of_types()
-            .iter()
-            .any(|it| !it.is_library() && it.owner().is_some() && gives(types.declared(*it)))
+    body.solved(types, expr.ty).any(&mut |part| part.foreign().is_some_and(|it| it.name.is_empty()))
 }
 
 /// How an item may change a field of the guard in such a value.
@@ -46,10 +27,6 @@ pub fn exposure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> Option
     let matters = |ty: Ty<'a>| {
         types.holds_trees(ty) || !(guard.is_wrapper || matches!(ty.head, Head::Param(..) | Head::Foreign(_)))
     };
-    // Any tuple has the fields of a tuple struct.
-    let is_guarded = |name: &str| {
-        field(name).is_some_and(matters) && (name.parse::<usize>().is_err() || may_get_structure(types, guard, def))
-    };
     let changes = |body: &Body<'a>, expr: &Expr<'a>| {
         let place = match &*expr.kind {
             ExprKind::Assign(place, _) | ExprKind::Borrow(true, place) | ExprKind::Lend(place) => place,
@@ -57,7 +34,7 @@ pub fn exposure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> Option
             _ => return false,
         };
         std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()))
-            .any(|it| matches!(&*it.kind, ExprKind::Part(base, Ok(name)) if is_unknown(types, body, base) && is_guarded(name)))
+            .any(|it| matches!(&*it.kind, ExprKind::Part(base, Ok(name)) if is_unknown(types, body, base) && field(name).is_some_and(matters)))
     };
     (typed(types, def).is_some() && any(types, def, &changes, &|_, _| false))
         .then(|| Exposure::Untyped(def.name.clone()))

@@ -98,9 +98,13 @@ twins! {
         "set.root.as_mut().unwrap().left = None;" => "`cut` may change the tree through a value", "";
     a_tuple_from_outside_code: avl(&[
             ("set", "#[derive(Default)] pub struct Set(Link);"),
-            ("item", "fn made() -> Set { Set(None) } pub fn cut() { let mut it = std::thread::spawn($).join().unwrap(); it.0.take(); }"),
+            ("item", "use self::made as make; fn made() -> Set { Set(None) }
+                pub fn cut() { let mut it = std::thread::spawn(make).join().unwrap(); $ }"),
         ]).replace("self.root", "self.0"),
-        "made" => "`cut` may change the tree through a value", "|| (Some(0),)";
+        "it.0.take();" => "`cut` may change the tree through a value", "";
+    a_structure_from_outside_code_behind_a_pointer: avl(&[("item", "pub fn cut() {
+            let mut set: std::mem::ManuallyDrop<_> = std::mem::ManuallyDrop::new(std::thread::spawn(Set::default).join().unwrap()); $ }")]),
+        "set.root.take();" => "`cut` may change the tree through a value", "";
     a_private_writer_on_a_structure_from_outside_code: avl(&[
             ("method", "fn trim(&mut self) { self.root.as_mut().unwrap().left = None }
                 pub fn empty(&mut self) { self.trim(); self.root = None }"),
