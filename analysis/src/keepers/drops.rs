@@ -67,9 +67,14 @@ impl<'a> Drops<'_, 'a> {
         // Only a function that has a body, and that knows a structure for one, can be followed.
         let follow = |def: Def<'a>, args: &[Ty<'a>]| {
             let (callee, args) = types.resolve(def, args).unwrap_or((def, args.to_vec()));
-            let is_new = callee.kind == Kind::Function && !callee.is_library() && !met.borrow().contains(&callee);
-            met.borrow_mut().push_all(is_new.then_some(callee));
-            args.iter().any(|&it| is_structure(it) && (!callee.is_library() || self.looks(it)))
+            // The library's `into` leads on to the crate's `from`.
+            let sources =
+                if callee.is_library() && callee.name().ends_with("into") { &["from", "try_from"][..] } else { &[] };
+            for callee in sources.iter().flat_map(|name| types.source.named(name).to_vec()).chain([callee]) {
+                let is_new = callee.kind == Kind::Function && !callee.is_library() && !met.borrow().contains(&callee);
+                met.borrow_mut().push_all(is_new.then_some(callee));
+            }
+            args.iter().any(|&it| is_structure(it) && (!callee.is_library() || self.looks(it.referent())))
         };
         let drops = |body: &Body<'a>, expr: &Expr<'a>| {
             let solved = |ty: Ty<'a>| body.solved(types, ty);

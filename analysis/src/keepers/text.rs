@@ -227,7 +227,16 @@ impl<'t, 'a> Scanner<'t, 'a> {
     /// Whether a function may hand a bare tree to one that makes a structure of it, or that lends it a place in one.
     fn may_wrap(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
         let is_bare = |input: &Ty<'a>| self.types.holds_trees(*input) && input.referent().def() != Some(self.guard.def);
-        let named = body(&def.tokens()).iter().flat_map(|word| self.types.source.named(word).to_vec()).collect_vec();
+        let source = self.types.source;
+        let mut named = body(&def.tokens()).iter().flat_map(|word| source.named(word).to_vec()).collect_vec();
+        let is_said = |it: &Def<'a>| source.aliases(it.name()).iter().any(|name| may_say(source, def, name));
+        named.push_all(
+            source
+                .code_in(self.guard.boundary)
+                .into_iter()
+                .filter(|it| it.kind == Kind::Function && *it != def)
+                .filter(is_said),
+        );
         named.into_iter().filter(|it| it.kind == Kind::Function && !it.is_library()).any(|callee| {
             let signature = self.types.signature(callee);
             let is_new = !seen.contains(&callee)
@@ -248,7 +257,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
         let is_hiding = |method: &str| {
             let is_own = |it: &Def<'a>| it.kind == Kind::Function && !it.is_library() && self.is_in_own_impl(*it);
             let own = source.named(method).iter().copied().filter(is_own).collect_vec();
-            !own.is_empty() && own.into_iter().all(|it| self.hides_self(it, seen))
+            let is_rival = |it: &Def<'a>| !it.is_library() && it.owner().is_some_and(|owner| owner.kind == Kind::Trait);
+            !own.is_empty()
+                && !source.named(method).iter().any(is_rival)
+                && own.into_iter().all(|it| self.hides_self(it, seen))
         };
         !source.is_marked(def)
             && !self.may_write_beside(def, &|| true)

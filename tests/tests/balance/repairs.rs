@@ -69,6 +69,25 @@ twins! {
                 fn renew(set: &mut Set) { *set = Set::default() } fn apply(set: &mut Set, f: impl Fn(&mut Set)) { f(set) }"),
         ]),
         "renew" => "`end` may drop", "keep";
+    a_drop_in_a_conversion: avl(&[
+            ("method", "pub fn end(&mut self) { self.root.as_mut().unwrap().left = None; $ self.root = None }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.contains(0); } }
+                struct Done; impl From<&mut Set> for Done { fn from(set: &mut Set) -> Done { *set = Set::default(); Done } }"),
+        ]),
+        "let _: Done = (&mut *self).into();" => "`end` may drop", "";
+    a_drop_that_calls_a_rival: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn look(&self) {}"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { self.look() } } $"),
+        ]),
+        "trait Look { fn set(&self) -> &Set; fn look(&mut self) { self.set().contains(0); } }
+        impl Look for Set { fn set(&self) -> &Set { self } } impl Look for &mut Set { fn set(&self) -> &Set { self } }"
+            => "`end` may drop", "";
+    a_drop_that_wraps_its_links_under_another_name: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }"),
+            ("item", "use self::last as finish; impl Drop for Set { fn drop(&mut self) { finish(self.root.take()) } }
+                fn last(root: Link) { $ }"),
+        ]),
+        "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
     a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
     a_drop_that_wraps_its_links: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }
