@@ -54,18 +54,18 @@ pub fn documented(arguments: TokenStream, item: TokenStream) -> Option<TokenStre
 
 /// The documentation of each function whose bound is not stated, by the address of its body.
 fn infer(item: &Item, text: String) -> Option<Map<usize, String>> {
-    let crate_at = |root: &str| Files::of_command(["rustc", "--edition=2021", root].map(str::to_owned).into());
     let folder = std::env::var("CARGO_MANIFEST_DIR").ok()?;
-    let (root, edit) = ["src/lib.rs", "src/main.rs"].into_iter().find_map(|root| {
+    let (saved, edit) = ["src/lib.rs", "src/main.rs"].into_iter().find_map(|root| {
         let root = Path::new(&folder).join(root).to_str()?.to_owned();
-        edits::edit(&crate_at(&root), item, &text).map(|edit| (root, edit))
+        let saved = Files::of_command(vec!["rustc".into(), "--edition=2021".into(), root]);
+        edits::edit(&saved, item, &text).map(|edit| (saved, edit))
     })?;
     let slow = || SLOW_CRATES.lock().unwrap_or_else(PoisonError::into_inner);
     let (was_slow, start) = (slow().contains(&folder), Instant::now());
     if was_slow && !edit.is_saved {
         return None;
     }
-    let files = crate_at(&root).with_texts(&[(edit.position.file.to_str()?, &edit.text)]);
+    let files = saved.with_texts(&[(edit.position.file.to_str()?, &edit.text)]);
     let (parsed, storage, arenas) = (Parsed::of_text(text), Storage::default(), Arenas::default());
     let source = Source::new(&parsed, &storage, &files, Syntax::Item(item), Some(&edit.position));
     let types = Types::new(&source, &arenas, &[]);

@@ -22,9 +22,7 @@ impl Library {
         let source = format!("path = {:?}", checkout().join("runtime"));
         let user = Crate::new(&format!("with-{}", features.replace(',', "-")), "2024", &dependency(&source, features));
         user.write("src/lib.rs", "");
-        let messages = user.succeed(&["build", "--message-format=json"]);
-        let archive = messages.split('"').find(|it| it.contains("/libamortised-") && it.ends_with(".rlib"));
-        Self { archive: archive.expect("the runtime").into(), user }
+        Self { archive: user.runtime(), user }
     }
 
     fn check(&self, text: &str) -> Result<(), String> {

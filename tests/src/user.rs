@@ -62,6 +62,13 @@ impl Crate {
         (output.status.success(), String::from_utf8_lossy(&[output.stderr, output.stdout].concat()).into_owned())
     }
 
+    /// Builds the crate, which may itself fail, and gives the library that its `amortised` became.
+    pub fn runtime(&self) -> PathBuf {
+        let messages = self.cargo(&["build", "--message-format=json"]).1;
+        let archive = messages.split('"').find(|it| it.contains("/libamortised-") && it.ends_with(".rlib"));
+        archive.unwrap_or_else(|| panic!("the runtime was not built:\n{messages}")).into()
+    }
+
     #[track_caller]
     pub fn succeed(&self, arguments: &[&str]) -> String {
         let (succeeded, output) = self.cargo(arguments);

@@ -101,6 +101,11 @@ impl<'a> Guard<'a> {
         }
     }
 
+    /// Whether a field of this type may bear on the structure's balance.
+    pub fn depends_on(self, types: &Types<'a>, field: Ty<'a>) -> bool {
+        types.holds_trees(field) || !(self.is_wrapper || matches!(field.head, Head::Param(..) | Head::Foreign(_)))
+    }
+
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {
         own_type(types, self.def)
     }

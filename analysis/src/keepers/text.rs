@@ -43,6 +43,10 @@ pub fn may_bring_in_file<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
         || (!def.mentions("include") && source.may_define(def, "include"))
 }
 
+fn calls_macro(tokens: &[&str], has_name: impl Fn(&str) -> bool) -> bool {
+    tokens.windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && has_name(it[0]))
+}
+
 /// Where the crate cannot be read, a macro from outside the annotated item may be the crate's own, and name any field.
 pub fn may_call_unseen_macro<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
     let is_unseen = |word: &str| {
@@ -50,8 +54,7 @@ pub fn may_call_unseen_macro<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
             && !["if", "while", "return", "match", "in", "break", "mut"].contains(&word)
             && source.named(word).iter().all(|it| it.kind == Kind::Function)
     };
-    !source.is_located()
-        && def.tokens().windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_unseen(it[0]))
+    !source.is_located() && calls_macro(&def.tokens(), is_unseen)
 }
 
 /// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
@@ -90,13 +93,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
             Kind::Enum => source.aliases(types.variants(guard.def)[types.empty_and_full(guard.ty(types)).1].name()),
             _ => names.clone(),
         };
-        let matters = |ty: Ty<'a>| {
-            types.holds_trees(ty) || !(guard.is_wrapper || matches!(ty.head, Head::Param(..) | Head::Foreign(_)))
-        };
         let fields = types
             .declared_fields(guard.def)
             .iter()
-            .filter(|it| matters(it.2))
+            .filter(|it| guard.depends_on(types, it.2))
             .map(|it| (it.0.clone(), it.2))
             .collect_vec();
         let mut scanner = Self { types, guard, names, constructors, fields, is_shown_when_dropped: false };
@@ -187,8 +187,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
     fn calls_own_macro(&self, def: Def<'a>, tokens: &[&str]) -> bool {
         let is_own =
             |name: &str| self.types.source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function);
-        may_call_local_macro(def)
-            || tokens.windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_own(it[0]))
+        may_call_local_macro(def) || calls_macro(tokens, is_own)
     }
 
     fn is_drop(&self, def: Def<'a>) -> bool {

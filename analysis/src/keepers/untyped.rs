@@ -2,15 +2,13 @@
 
 use super::writers::{any, typed};
 use super::{Exposure, Guard};
-use crate::collections::{CollectVec, PushAll};
 use crate::source::Def;
+use crate::typing::Types;
 use crate::typing::body::{Body, Callee, Expr, ExprKind};
-use crate::typing::{Head, Ty, Types};
 
 fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
     let Some(body) = typed(types, def) else { return false };
-    let mut pending = body.functions.iter().skip(1).map(|closure| &closure.value).collect_vec();
-    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(|expr| test(&expr.kind))
+    body.functions.iter().skip(1).any(|closure| closure.value.any(&|expr| test(&expr.kind)))
 }
 
 /// Whether the value, or what it may point to, is of an unknown type.
@@ -24,17 +22,17 @@ pub fn exposure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> Option
     if any_in_closure(types, def, &|kind| matches!(kind, ExprKind::Part(_, Ok(name)) if field(name).is_some())) {
         return Some(Exposure::Closure(def.name.clone()));
     }
-    let matters = |ty: Ty<'a>| {
-        types.holds_trees(ty) || !(guard.is_wrapper || matches!(ty.head, Head::Param(..) | Head::Foreign(_)))
-    };
+    let is_guarded = |name: &str| field(name).is_some_and(|ty| guard.depends_on(types, ty));
     let changes = |body: &Body<'a>, expr: &Expr<'a>| {
         let place = match &*expr.kind {
             ExprKind::Assign(place, _) | ExprKind::Borrow(true, place) | ExprKind::Lend(place) => place,
             ExprKind::Match(place, _) | ExprKind::Test(_, place) | ExprKind::Let(_, Some(place), _) => place,
             _ => return false,
         };
-        std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()))
-            .any(|it| matches!(&*it.kind, ExprKind::Part(base, Ok(name)) if is_unknown(types, body, base) && field(name).is_some_and(matters)))
+        place.bases().any(|it| match &*it.kind {
+            ExprKind::Part(base, Ok(name)) => is_unknown(types, body, base) && is_guarded(name),
+            _ => false,
+        })
     };
     (typed(types, def).is_some() && any(types, def, &changes, &|_, _| false))
         .then(|| Exposure::Untyped(def.name.clone()))

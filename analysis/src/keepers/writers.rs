@@ -34,11 +34,9 @@ pub fn any<'a>(
 pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     let is_guard = |body: &Body<'a>, ty: Ty<'a>| body.solved(types, ty).def() == Some(guard.def);
     let is_in_guard = |body: &Body<'a>, place: &Expr<'a>| {
-        let places =
-            || std::iter::successors(Some(place), |it| it.parts().1.first().copied().filter(|_| it.is_place()));
         let is_shared = |ty| body.solved(types, ty).head == Head::Ref(false);
-        places().any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
-            && !places().any(|it| matches!(&*it.kind, ExprKind::Deref(pointer) if is_shared(pointer.ty)))
+        place.bases().any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
+            && !place.bases().any(|it| matches!(&*it.kind, ExprKind::Deref(pointer) if is_shared(pointer.ty)))
     };
     let writes = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {
         ExprKind::Build(_, fields, base) => is_guard(body, expr.ty) && (base.is_some() || !fields.is_empty()),

@@ -4,7 +4,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::{Attribute, FnArg, Ident, Meta, Pat, Signature, parse_quote};
 
-/// The name that a parameter has in the function that audits.
+/// The name that a parameter has for the audit.
 pub fn outer_name(input: &FnArg, index: usize) -> Ident {
     match input {
         FnArg::Receiver(receiver) => Ident::new("self", receiver.self_token.span),

@@ -109,7 +109,7 @@ impl Files {
 
     /// The same crate, with these texts in place of what its files hold.
     pub fn with_texts(self, texts: &[(&str, &str)]) -> Self {
-        let mut read = Map::default();
+        let mut read = self.read.into_inner().unwrap_or_else(PoisonError::into_inner);
         for &(path, text) in texts.iter() {
             read.insert(path.into(), Some(Arc::new(File::new(path.into(), text))));
         }

@@ -225,6 +225,17 @@ impl<'a> Expr<'a> {
         (patterns, parts)
     }
 
+    /// Whether it or any expression inside it passes the test. A closure's are in its own function.
+    pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        let mut pending = vec![self];
+        std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(test)
+    }
+
+    /// A place, the place that it is a part of, and so on down to a variable or a value.
+    pub fn bases(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |it| it.parts().1.first().copied().filter(|_| it.is_place()))
+    }
+
     pub fn is_place(&self) -> bool {
         use ExprKind::{Deref, Element, Field, Local, Overloaded, Part};
         matches!(*self.kind, Local(_) | Field(..) | Deref(_) | Part(..) | Element(..) | Overloaded(..))

@@ -19,8 +19,7 @@ const SAVED: &str = r#"
 #[test]
 fn bounds_are_documented_and_nothing_else_comes_out() {
     let user = library("edited", SAVED);
-    let messages = user.cargo(&["build", "--message-format=json"]).1;
-    let archive = messages.split('"').find(|it| it.contains("/libamortised-") && it.ends_with(".rlib")).unwrap();
+    let archive = user.runtime();
     let sysroot = Command::new("rustc").arg("--print=sysroot").output().unwrap().stdout;
     let sysroot = Path::new(std::str::from_utf8(&sysroot).unwrap().trim());
     let server = user.folder.join("proc-macro-srv");
@@ -30,8 +29,8 @@ fn bounds_are_documented_and_nothing_else_comes_out() {
         let output = Command::new(&server)
             .args(["--edition=2024", "--crate-type=lib", "-Zunpretty=expanded", "unsaved.rs", "--sysroot"])
             .arg(sysroot)
-            .arg(format!("--extern=amortised={archive}"))
-            .arg(format!("-Ldependency={}", Path::new(archive).parent().unwrap().display()))
+            .arg(format!("--extern=amortised={}", archive.display()))
+            .arg(format!("-Ldependency={}", archive.parent().unwrap().display()))
             .envs([("RUSTC_BOOTSTRAP", Path::new("1")), ("CARGO_MANIFEST_DIR", &user.folder)])
             .envs(["LD_LIBRARY_PATH", "DYLD_LIBRARY_PATH"].map(|name| (name, sysroot.join("lib"))))
             .current_dir(&user.folder)

@@ -137,9 +137,9 @@ impl<'a> Builder<'_, 'a> {
 
     /// A place that its user may take by `&` or by `&mut`. One that is reached through a `&` is only a copy.
     pub(super) fn lent_place(&mut self, expr: &Expr<'a>) -> Place<'a> {
-        let (mut at, mut is_mutable) = (expr, self.may_change(expr));
-        while at.is_place() && is_mutable {
-            if let ExprKind::Overloaded(base, index) = &*at.kind {
+        let mut is_mutable = self.may_change(expr);
+        for at in expr.bases() {
+            if let (ExprKind::Overloaded(base, index), true) = (&*at.kind, is_mutable) {
                 let (base, index) = (self.ty(base.ty), index.as_ref().map(|index| self.ty(index.ty)));
                 let is_plain = |it: &(Def<'a>, Vec<Ty<'a>>)| {
                     it.0.is_library() || (index.is_none() && self.names_a_field(it.0, &it.1))
@@ -152,8 +152,6 @@ impl<'a> Builder<'_, 'a> {
                     )),
                 }
             }
-            let Some(&base) = at.parts().1.first() else { break };
-            at = base;
         }
         self.place(expr, is_mutable)
     }

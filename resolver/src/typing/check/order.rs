@@ -2,7 +2,7 @@
 //! body has the right side first, so wherever that may be wrong, it must make no difference.
 
 use super::{Checker, unwrapped};
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::CollectVec;
 use crate::typing::body::{Callee, Expr, ExprKind};
 
 /// Whether the expression has no block, assignment or macro in it.
@@ -20,11 +20,6 @@ pub(super) fn is_plain(expr: &syn::Expr) -> bool {
         E::MethodCall(call) => is_plain(&call.receiver) && call.args.iter().all(is_plain),
         _ => false,
     }
-}
-
-fn any<'a>(roots: &[&Expr<'a>], test: &dyn Fn(&Expr<'a>) -> bool) -> bool {
-    let mut pending = roots.to_vec();
-    std::iter::from_fn(|| pending.pop().inspect(|expr| pending.push_all(expr.parts().1))).any(test)
 }
 
 /// Whether the analysis follows what this step does with the values that it reads.
@@ -63,11 +58,11 @@ impl<'a> Checker<'_, 'a> {
             ExprKind::Call(_, values) => values.iter().any(|it| self.types.lends(self.resolve(it.ty), &|_| true)),
             _ => assigns(expr),
         };
-        let (right_changes, left_changes) = (any(&[right], &changes), any(&beside_chain(left), &changes));
+        let (right_changes, left_changes) = (right.any(&changes), beside_chain(left).iter().any(|it| it.any(&changes)));
         let redirects = |expr: &Expr<'a>| matches!(&*expr.kind, ExprKind::Assign(place, _) if self.types.lends(self.resolve(place.ty), &|_| true));
         let is_indirect = |expr: &Expr<'a>| matches!(*expr.kind, ExprKind::Deref(_));
-        (left_changes && (is_followed || right_changes || any(&[right], &steers)))
-            || (right_changes && any(&[left], &steers))
-            || (any(&[right], &redirects) && any(&[left], &is_indirect))
+        (left_changes && (is_followed || right_changes || right.any(&steers)))
+            || (right_changes && left.any(&steers))
+            || (right.any(&redirects) && left.any(&is_indirect))
     }
 }
