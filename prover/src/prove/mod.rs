@@ -20,7 +20,7 @@ use crate::check::system::{System, Template};
 use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
-use crate::potential::{Basis, Signature};
+use crate::potential::Signature;
 use crate::rational::Rational;
 use crate::solve::{Affine, Solver};
 use std::time::{Duration, Instant};
@@ -132,10 +132,6 @@ impl<'p> Prover<'p> {
     }
 
     fn check_with_flanks(&mut self, root: FunctionId, claim: &Signature) -> Result<Option<Proof>, Halt> {
-        // Only a size can pay for a flank.
-        if !claim.pot.0.iter().any(|term| matches!(term.0, Basis::Size(_))) {
-            return Ok(None);
-        }
         for reprove in [Reprove::Recursion, Reprove::Module] {
             let derivation = self.derivation(root)?;
             if reprove == Reprove::Recursion || template::can_reopen_callee(derivation, root) {

@@ -108,6 +108,14 @@ fn a_stated_bound_on_one_step_does_not_hide_its_flank() {
 }
 
 #[test]
+fn a_constant_pays_for_the_flank_of_a_known_tree() {
+    let helper = DROP.replace("#[amortised] fn f", "fn clear");
+    let spine =
+        (0..4).fold("None".to_owned(), |it, _| format!("Some(Box::new(N {{ key: 0, left: {it}, right: None }}))"));
+    assert_bound(&module(&format!("{NODE} {helper} #[amortised] fn f() {{ clear({spine}) }}")), "8", "7.99");
+}
+
+#[test]
 fn rotating_back_and_forth_has_no_bound() {
     let back = "else if let Some(mut r) = n.right.take() { n.right = r.left.take(); r.left = Some(n); t = Some(r) }";
     let items = format!("{NODE} {}", DROP.replace("else { t = n.right.take() }", back));
