@@ -60,9 +60,9 @@ pub fn step() {
     spend(METER.get().price);
 }
 
-/// A clone of a boxed tree. An empty tree has no box, which leaves its cost in doubt.
+/// A clone of a boxed tree costs its size, which is 1 for an empty one.
 pub fn copy(tree: Measure) {
-    spend(if tree.leaves > 1.0 { tree.leaves } else { 0.0 });
+    spend(tree.leaves);
 }
 
 /// A step around a cycle. If the bound takes the cycle for a key, this is work on keys, which is assumed to return.
