@@ -33,6 +33,6 @@ impl Lints {
     pub fn allow(&self, lints: &str) -> TokenStream {
         let lints = lints.split_whitespace().filter(|lint| self.can_allow(lint)).collect_vec();
         let attribute = if lints.is_empty() { String::new() } else { format!("#[allow({})]", lints.join(", ")) };
-        attribute.parse().unwrap_or_default()
+        attribute.parse::<proc_macro::TokenStream>().unwrap_or_default().into()
     }
 }

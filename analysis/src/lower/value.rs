@@ -175,8 +175,14 @@ impl<'a> Value<'a> {
 
 impl<'a> State<'a> {
     fn position(&self, id: CellId) -> Result<usize, usize> {
-        let index = self.cells.iter().rposition(|cell| cell.id <= id).ok_or(0_usize)?;
-        if self.cells[index].id == id { Ok(index) } else { Err(index + 1) }
+        let mut cells = self.cells.as_slice();
+        while let [before @ .., cell] = cells {
+            if cell.id <= id {
+                return if cell.id == id { Ok(before.len()) } else { Err(cells.len()) };
+            }
+            cells = before;
+        }
+        Err(0)
     }
 
     pub fn raise_wall(&mut self) {

@@ -2,18 +2,39 @@
 
 use crate::rational::Rational;
 use std::cell::RefCell;
+use std::thread::LocalKey;
 
 /// Binary digits kept of a logarithm.
 const DIGITS: u32 = 20;
-/// Entropies that are remembered, since each weighted fact asks for one.
+/// Logarithms and entropies that are remembered, since many facts ask for the same.
 const KEPT: usize = 32;
+
+type Known<K, V> = LocalKey<RefCell<Vec<(K, V)>>>;
+
+fn remembered<K: Copy + PartialEq, V: Copy>(known: &'static Known<K, V>, key: K, compute: fn(K) -> V) -> V {
+    known.with_borrow_mut(|known| {
+        known.iter().find(|known| known.0 == key).map(|known| known.1).unwrap_or_else(|| {
+            known.truncate(KEPT);
+            known.push((key, compute(key)));
+            known[known.len() - 1].1
+        })
+    })
+}
 
 /// A lower and an upper bound on `log2(n)`, for `n >= 1`. They are equal for a power of two.
 pub fn log2(n: u64) -> (Rational, Rational) {
-    let whole = n.ilog2();
     if n.is_power_of_two() {
-        return (i64::from(whole).into(), i64::from(whole).into());
+        let whole = i64::from(n.ilog2()).into();
+        return (whole, whole);
     }
+    thread_local! {
+        static KNOWN: RefCell<Vec<(u64, (Rational, Rational))>> = const { RefCell::new(Vec::new()) };
+    }
+    remembered(&KNOWN, n, computed_log2)
+}
+
+fn computed_log2(n: u64) -> (Rational, Rational) {
+    let whole = n.ilog2();
     // Squaring a mantissa in [1, 2) doubles its logarithm, and so brings out the next binary digit.
     let digits = |up: bool| {
         let shift = |x: u128, by: u32| if up { x.div_ceil(1 << by) } else { x >> by };
@@ -38,13 +59,7 @@ pub fn entropy(p: Rational) -> Rational {
     thread_local! {
         static KNOWN: RefCell<Vec<(Rational, Rational)>> = const { RefCell::new(Vec::new()) };
     }
-    KNOWN.with_borrow_mut(|known| {
-        known.iter().find(|known| known.0 == p).map(|known| known.1).unwrap_or_else(|| {
-            known.truncate(KEPT);
-            known.push((p, computed_entropy(p)));
-            known[known.len() - 1].1
-        })
-    })
+    remembered(&KNOWN, p, computed_entropy)
 }
 
 fn computed_entropy(p: Rational) -> Rational {

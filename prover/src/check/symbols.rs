@@ -56,6 +56,23 @@ impl Symbols {
         matches!(self.terms[key], Term::Tag(_))
     }
 
+    /// The unknowns that these keys are made of.
+    fn unknowns(&self, mut keys: Vec<Symbol>) -> Vec<Symbol> {
+        let (mut seen, mut unknowns) = (Vec::new(), Vec::new());
+        while let Some(key) = keys.pop() {
+            match &self.terms[key] {
+                Term::Unknown => unknowns.push(key),
+                Term::Record(fields) if !seen.contains(&key) => {
+                    seen.push(key);
+                    keys.extend_from_slice(fields);
+                }
+                &Term::Field(inner, _) | &Term::Is(inner, ..) | &Term::Reversed(inner) => keys.push(inner),
+                Term::Record(_) | Term::Number(_) | Term::Tag(_) => {}
+            }
+        }
+        unknowns
+    }
+
     /// A key that stands for either of two.
     pub fn either(&mut self, a: Symbol, b: Symbol) -> Symbol {
         if a == b { a } else { self.fresh() }
@@ -81,8 +98,11 @@ impl Learned {
         self.answers.clear();
     }
 
-    pub fn has_comparisons(&self) -> bool {
-        !self.answers.is_empty()
+    /// Whether some comparison, or its answer, is made of no other unknowns than these keys are.
+    pub fn is_within(&self, symbols: &Symbols, keys: Vec<Symbol>) -> bool {
+        let given = symbols.unknowns(keys);
+        let is_given = |keys| symbols.unknowns(keys).iter().all(|unknown| given.contains(unknown));
+        self.answers.iter().any(|&(_, left, right, answer)| given.contains(&answer) || is_given(vec![left, right]))
     }
 
     pub fn has_compared(&self, by: Option<Symbol>, keys: [Symbol; 2]) -> bool {

@@ -67,7 +67,24 @@ macro_rules! encode {
 }
 pub use crate::encode;
 
-encode_numbers!(usize, u64, i64, i128, bool);
+encode_numbers!(u64, i64, i128, bool);
+
+/// Most words are these, and formatting is slow when unoptimised.
+impl Encode for usize {
+    fn write(&self, out: &mut String) {
+        fn digits(number: usize, out: &mut String) {
+            if number >= 10 {
+                digits(number / 10, out);
+            }
+            out.push((b'0' + (number % 10) as u8) as char);
+        }
+        digits(*self, out);
+        out.push(' ');
+    }
+    fn read(words: &mut Words) -> Option<Self> {
+        words.next()?.parse().ok()
+    }
+}
 
 impl Encode for String {
     fn write(&self, out: &mut String) {

@@ -32,7 +32,7 @@ pub fn lift(program: &mut Program, id: FunctionId, cuts: &[Cut]) {
     if cuts.is_empty() {
         return;
     }
-    let whole = program.functions[id].clone();
+    let whole = std::mem::take(&mut program.functions[id]);
     let returned = |expr: &Expr| if let Expr::Return { keys, .. } = expr { Some(keys.len()) } else { None };
     let mut lifter =
         Lifter { whole: &whole, returned: whole.body.iter().find_map(returned).unwrap_or(0), lifted: SortedMap::new() };
@@ -51,8 +51,9 @@ pub fn lift(program: &mut Program, id: FunctionId, cuts: &[Cut]) {
         lifter.lifted.insert(cut.label, Lifted { id: program.functions.len(), trees: outer_trees, keys: outer_keys });
         program.functions.push(lifter.renumbered(join));
     }
-    let body = lifter.extract(0).body;
-    program.functions[id] = lifter.renumbered(Function { body, ..whole.clone() });
+    let Function { trees, keys, body, names, .. } =
+        lifter.renumbered(Function { trees: whole.trees.clone(), keys: whole.keys.clone(), ..lifter.extract(0) });
+    program.functions[id] = Function { trees, keys, body, names, ..whole };
 }
 
 struct Lifter<'a> {

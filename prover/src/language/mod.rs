@@ -322,9 +322,15 @@ impl Function {
     }
 
     pub fn callees(&self) -> impl Iterator<Item = FunctionId> {
-        self.body.iter().filter_map(|expr| match expr {
-            Expr::Let { step: Step::Call { function, .. }, .. } => Some(*function),
-            _ => None,
+        let mut rest = self.body.as_slice();
+        std::iter::from_fn(move || {
+            while let [expr, others @ ..] = rest {
+                rest = others;
+                if let Expr::Let { step: Step::Call { function, .. }, .. } = expr {
+                    return Some(*function);
+                }
+            }
+            None
         })
     }
 }

@@ -49,7 +49,9 @@ pub fn address<T: ?Sized>(syntax: &T) -> usize {
 /// A name without its `r#`, and without the stamp of the macro that wrote it.
 pub fn name(ident: &syn::Ident) -> String {
     let mut name = stamped_name(ident);
-    name.truncate(name.find(rules::STAMP).unwrap_or(name.len()));
+    if !name.is_ascii() {
+        name.truncate(name.find(rules::STAMP).unwrap_or(name.len()));
+    }
     name
 }
 

@@ -1,6 +1,9 @@
 //! Decides when to run through a recursive call instead of using its signature. Either is sound.
 
-use super::{Agenda, Explorer, Frame, Run, UNBOUND};
+use super::{Agenda, BLURRED, Explorer, Frame, Run, UNBOUND};
+use crate::check::path::Shape;
+use crate::check::symbols::Symbol;
+use crate::collections::PushAll;
 use crate::language::{Expr, Role, Step};
 
 const LOOKAHEAD: usize = 48;
@@ -39,6 +42,19 @@ impl Explorer<'_> {
     /// Whether a flag or a leaf makes a recursive call return with no further call, as `done` ends `while !done`.
     pub(super) fn ends_at_once(&mut self, entry: &Run) -> bool {
         self.look_into(entry, |_, _, expr| matches!(expr, Expr::Let { step: Step::Call { .. }, .. }))
+    }
+
+    /// Whether a callee with these arguments is given an answer, or both sides of a comparison that has been made.
+    pub(super) fn sees_a_comparison(&self, run: &Run, trees: &[usize], keys: &[Symbol]) -> bool {
+        let (mut given, mut trees) = (keys.to_vec(), trees.to_vec());
+        let mut seen = vec![false; run.shapes.len()];
+        while let Some(tree) = trees.pop() {
+            if let (Shape::Node(left, right), false) = (run.shapes[tree], std::mem::replace(&mut seen[tree], true)) {
+                given.push_all((run.payloads[tree] != BLURRED).then_some(run.payloads[tree]));
+                trees.push_all([left, right]);
+            }
+        }
+        run.thread.learned.is_within(&self.symbols, given)
     }
 
     /// Whether a recursive call soon compares two keys that its caller has compared, or tests such an answer again. Then two rounds are taken

@@ -285,7 +285,7 @@ impl Explorer<'_> {
         }
         let keys = self.keys(&mut run.thread.frame, keys);
         let inline = (self.strategy.inline)(callee);
-        let may_unroll = callee == self.root && !run.thread.unrolled && run.thread.learned.has_comparisons();
+        let may_unroll = callee == self.root && !run.thread.unrolled && self.sees_a_comparison(&run, &arguments, &keys);
         let is_bare = |&tree: &usize| matches!(run.shapes[tree], Shape::Node(l, r) if run.shapes[l] == Shape::Leaf || run.shapes[r] == Shape::Leaf);
         let may_end = callee == self.root
             && (keys.iter().any(|&key| self.symbols.is_tag(key))
