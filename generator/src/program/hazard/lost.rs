@@ -1,30 +1,26 @@
 //! A write is lost: it reaches a flag or a tree by an unusual road, and the cost depends on its arrival.
 
 use super::Kind::LostWrite;
-use super::{ANY, Hazard, OWN, anywhere, exotic, penalty_if};
+use super::roads::{self, Write};
+use super::{ANY, Hazard, OWN, exotic, penalty_if};
 use crate::program::draft::Draft;
-use crate::program::expression::{condition, key, tree};
+use crate::program::expression::{key, tree};
 use crate::program::scope::{Access, Type};
-use crate::program::species::Opening;
 use crate::program::statement::{costly_on, filler};
-use crate::program::text::STEP;
 
 pub const ALL: &[Hazard] = &[
-    Hazard::statement(LostWrite, "`&mut` inside a struct", OWN, |d| deliver(d, in_struct)),
-    Hazard::statement(LostWrite, "`&mut` inside a container", ANY, |d| deliver(d, in_container)),
-    Hazard::statement(LostWrite, "`&mut` chosen in a loop", ANY, |d| deliver(d, chosen)),
-    Hazard::statement(LostWrite, "`&mut` re-pointed by a closure", ANY, |d| deliver(d, repointed)),
-    Hazard::statement(LostWrite, "write in a closure or a method", ANY, |d| deliver(d, indirect)),
+    Hazard::statement(LostWrite, "`&mut` inside a struct", OWN, |d| deliver(d, roads::in_struct)),
+    Hazard::statement(LostWrite, "`&mut` inside a container", ANY, |d| deliver(d, roads::in_container)),
+    Hazard::statement(LostWrite, "`&mut` chosen in a loop", ANY, |d| deliver(d, roads::chosen)),
+    Hazard::statement(LostWrite, "`&mut` re-pointed by a closure", ANY, |d| deliver(d, roads::repointed)),
+    Hazard::statement(LostWrite, "write in a closure or a method", ANY, |d| deliver(d, roads::indirect)),
+    Hazard::statement(LostWrite, "macro that gives a place", OWN, |d| deliver(d, roads::by_macro)),
+    Hazard::statement(LostWrite, "closure inside a closure", ANY, |d| deliver(d, roads::by_inner_closure)),
+    Hazard::statement(LostWrite, "place behind a `Deref` or an index", OWN, |d| deliver(d, roads::by_projection)),
+    Hazard::statement(LostWrite, "impl that `std` or a drop runs", OWN, |d| deliver(d, roads::by_callback)),
+    Hazard::statement(LostWrite, "both sides of a compound assignment", ANY, compound),
     Hazard::statement(LostWrite, "method that advances a slice", ANY, slice),
 ];
-
-/// A write of the variable `value` to the place `target`. `spare` is another variable of that type.
-struct Write {
-    ty: Type,
-    target: String,
-    spare: String,
-    value: String,
-}
 
 fn deliver(d: &mut Draft, road: fn(&mut Draft, &Write) -> String) -> Option<String> {
     let (ty, spare, value) = (d.one_of([Type::Flag, Type::Tree]), d.fresh("spare"), d.fresh("new"));
@@ -47,78 +43,6 @@ fn deliver(d: &mut Draft, road: fn(&mut Draft, &Write) -> String) -> Option<Stri
     Some(text + &due)
 }
 
-fn in_struct(d: &mut Draft, Write { ty, target, value, .. }: &Write) -> String {
-    let (cursor, name) = (d.fresh("Cursor"), ty.name());
-    let Opening { pattern, children, .. } = d.species.open("n", Access::Read);
-    let (step, long) = match ty {
-        Type::Tree => {
-            (STEP, format!("let mut t = &*self.at; while let {pattern} = t {{ t = &{}; {STEP} }}", children[0]))
-        }
-        _ => ("", "let mut i = 0u32; while i < 3 { i += 1; }".to_owned()),
-    };
-    let look = d.one_of([&long, &long, ""]);
-    d.inside.push(format!(
-        "pub struct {cursor}<'a> {{ pub at: &'a mut {name} }} \
-         impl {cursor}<'_> {{ pub fn look(&mut self) {{ {step}{look} }} \
-            pub fn put(&mut self, value: {name}) {{ {step}*self.at = value; }} }} "
-    ));
-    let (look, put) =
-        (d.one_of(["at.look(); ", ""]), d.one_of([format!("*at.at = {value}"), format!("at.put({value})")]));
-    format!("let mut at = {cursor} {{ at: &mut {target} }}; {look}{}{put}; ", filler(d))
-}
-
-fn in_container(d: &mut Draft, Write { target, spare, value, .. }: &Write) -> String {
-    let (key, between) = (key(d), filler(d));
-    let (container, write) = d.one_of([
-        (format!("(&mut {target}, {key})"), format!("*held.0 = {value}; ")),
-        (format!("Some(&mut {target})"), format!("if let Some(r) = held {{ *r = {value}; }} ")),
-        (format!("Box::new(&mut {target})"), format!("**held = {value}; ")),
-        (format!("[&mut {target}, &mut {spare}]"), format!("*held[0] = {value}; ")),
-        (format!("vec![&mut {target}]"), format!("*held.remove(0) = {value}; ")),
-        (format!("std::iter::once(&mut {target})"), format!("*held.next().unwrap() = {value}; ")),
-    ]);
-    format!("let mut held = {container}; {between}{write}")
-}
-
-fn chosen(d: &mut Draft, Write { target, spare, value, .. }: &Write) -> String {
-    let (key, test) = (key(d), d.enclosed(condition));
-    let (first, second) = d.one_of([(spare, target), (spare, target), (target, spare)]);
-    let choice = d.one_of([
-        format!("for _ in 0..count {{ to = &mut {second}; }} "),
-        format!("let mut i = 0; while i < count {{ i += 1; if i == 2 {{ to = &mut {second}; break; }} }} "),
-        format!("to = loop {{ if count > 1 {{ break &mut {second}; }} break to; }}; "),
-        format!("for _ in 0..2 {{ if wanted {{ to = &mut {second}; break; }} }} "),
-    ]);
-    format!("let count: u32 = {key}; let wanted = {test}; let mut to = &mut {first}; {choice}*to = {value}; ")
-}
-
-fn repointed(d: &mut Draft, Write { target, spare, value, .. }: &Write) -> String {
-    let (key, exchange) = (key(d), "mem::swap(&mut to, &mut other)");
-    let call = d.one_of([
-        format!("(0..count).for_each(|_| {exchange}); "),
-        format!("(count > 1).then(|| {exchange}); "),
-        format!("let mut turn = || {exchange}; turn(); "),
-        format!("{exchange}; "),
-    ]);
-    format!("let count: u32 = {key}; let mut to = &mut {spare}; let mut other = &mut {target}; {call}*to = {value}; ")
-}
-
-fn indirect(d: &mut Draft, Write { ty, target, value, .. }: &Write) -> String {
-    let (name, set, ty) = (d.fresh("Set"), d.fresh("set"), ty.name());
-    if d.chance(30) {
-        d.inside.push(format!("pub trait {name} {{ fn {set}(&mut self, value: Self); }} "));
-        anywhere(d, format!("impl {name} for {ty} {{ fn {set}(&mut self, value: Self) {{ *self = value; }} }} "));
-        return format!("({target}).{set}({value}); ");
-    }
-    d.one_of([
-        format!("std::iter::once({value}).for_each(|value| {target} = value); "),
-        format!("for value in [{value}] {{ {target} = value; }} "),
-        format!("let mut {set} = |value: {ty}| {target} = value; {set}({value}); "),
-        format!("let {set} = |to: &mut {ty}| *to = {value}; {set}(&mut {target}); "),
-        format!("({target}).clone_from(&{value}); "),
-    ])
-}
-
 fn slice(d: &mut Draft) -> Option<String> {
     let make = "&b\"abc\"[@ as usize % 3..]";
     let ((start, first), (end, second), name) = (exotic(d, "&[u8]", make), exotic(d, "&[u8]", make), d.fresh("input"));
@@ -131,4 +55,14 @@ fn slice(d: &mut Draft) -> Option<String> {
     d.define("io::Read", |_| "use std::io::Read; ".to_owned());
     let test = d.one_of([format!("{name} != {start}"), format!("({start} != {end} && {name} == {end})")]);
     Some(format!("{first}{second}let mut {name} = {start}; {}{advance}{}", filler(d), penalty_if(d, &test)))
+}
+
+/// The right side runs first if both are numbers, and last otherwise.
+fn compound(d: &mut Draft) -> Option<String> {
+    let (flag, list, first) = (d.fresh("set"), d.fresh("list"), d.chance(50));
+    let (item, more) = d.one_of([("String::new()", "\"a\""), ("0u32", "1"), ("std::num::Wrapping(0u32)", "1u32")]);
+    let index = d.one_of([format!("{{ {flag} = {first}; 0 }}"), "0".to_owned()]);
+    let (place, value) = (format!("{list}[{index}]"), format!("{{ {flag} = {}; {more} }}", !first));
+    let start = format!("let mut {flag} = {} > 1; let mut {list} = vec![{item}]; ", key(d));
+    Some(format!("{start}{place} += {value}; {}", penalty_if(d, &flag)))
 }

@@ -8,6 +8,7 @@ mod disguise;
 mod facts;
 mod lost;
 mod mark;
+mod roads;
 
 pub use mark::Marked;
 
