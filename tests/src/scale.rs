@@ -3,6 +3,7 @@
 pub const ACCESSORS: &str = include_str!("../fixtures/scale/accessors.rs");
 pub const LAZY: &str = include_str!("../fixtures/scale/lazy.rs");
 pub const TWO_STEPS: &str = include_str!("../fixtures/scale/two_steps.rs");
+pub const SIDES: &str = include_str!("../fixtures/scale/sides.rs");
 pub const REDUNDANT: &str = include_str!("../fixtures/scale/redundant.rs");
 
 const NODE: &str = "pub struct Node { key: u32, left: Link, right: Link } pub type Link = Option<Box<Node>>;";

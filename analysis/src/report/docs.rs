@@ -7,6 +7,8 @@ use crate::language::CostModel;
 use crate::potential::Basis;
 use crate::verdict::{Bound, Goal};
 
+pub const LIMITED: &str = "the system for a logarithmic bound was too large, so there may be one";
+
 pub fn documentation(goal: &Goal, bound: &Bound) -> String {
     let (scopes, allowance) = (&goal.scopes, bound.allowance());
     let spends_rank = allowance.0.iter().any(|term| matches!(term.0, Basis::RankLeft(_) | Basis::RankRight(_)));
@@ -62,6 +64,8 @@ fn caveats(bound: &Bound) -> String {
     if let Some(doubt) = &bound.doubt {
         let obstacle = balance::obstacle(doubt).replace('\n', ": ");
         text += &format!(" It is linear because {obstacle}. `assume_balanced` would give a bound for balanced trees.");
+    } else if bound.is_limited {
+        text += &format!(" It is linear because {LIMITED}.");
     }
     if !bound.shares_potential {
         text += " It does not keep the potential that the other marked functions store.";

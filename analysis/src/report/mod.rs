@@ -148,6 +148,7 @@ impl Wording<'_, '_> {
                 let note = match (&found.premise, &found.doubt) {
                     (Some(premise), _) => format!("\nnote: it rests on this: {}", balance::invariant(premise)),
                     (_, Some(doubt)) => format!("\nnote: it is linear because {}", balance::doubt(doubt)),
+                    _ if found.is_limited => format!("\nnote: it is linear because {}", docs::LIMITED),
                     _ => self.causes(&found.claim),
                 };
                 vec![on_annotation(format!("inferred bound: {}{note}", pasteable(&found.claim, &self.goal.scopes)))]
@@ -158,6 +159,7 @@ impl Wording<'_, '_> {
             Failure::Unbalanced { disproof, nearest } => {
                 let mut lines = disproof.as_deref().map(balance::disproof).unwrap_or_default();
                 lines.push(self.advice(nearest.as_ref()));
+                lines.push_all(nearest.as_ref().is_none_or(causes::is_linear).then(|| self.repeated_walk()).flatten());
                 vec![on_annotation(format!("{}\n{}", self.heading(disproof.is_some()), lines.join("\n")))]
             }
             Failure::Halted(Halt::Limit(exceeded)) => vec![self.error(None, limit(*exceeded))],

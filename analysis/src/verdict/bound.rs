@@ -16,12 +16,21 @@ pub struct Found {
     pub premise: Option<Premise>,
     /// Why it is linear, although runs suggest an invariant.
     pub doubt: Option<Doubt>,
+    /// It is linear, and the search for a logarithmic one ended at a limit.
+    pub is_limited: bool,
     pub strangers: Strangers,
 }
 
 impl Found {
     pub(super) fn new(claim: Signature) -> Self {
-        Self { claim, shares_potential: true, premise: None, doubt: None, strangers: Strangers::default() }
+        Self {
+            claim,
+            shares_potential: true,
+            premise: None,
+            doubt: None,
+            is_limited: false,
+            strangers: Strangers::default(),
+        }
     }
 }
 
@@ -36,12 +45,13 @@ pub struct Bound {
     pub shares_potential: bool,
     pub premise: Option<Premise>,
     pub doubt: Option<Doubt>,
+    pub is_limited: bool,
     pub strangers: Strangers,
 }
 
 impl Bound {
     pub(super) fn new(program: &Program, goal: &Goal, found: Found) -> Self {
-        let Found { claim: signature, shares_potential, premise, doubt, strangers } = found;
+        let Found { claim: signature, shares_potential, premise, doubt, is_limited, strangers } = found;
         let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
         let owned = |forms: &mut dyn Iterator<Item = bool>| {
             forms.enumerate().filter(|form| form.1).map(|form| form.0).collect_vec()
@@ -71,6 +81,7 @@ impl Bound {
             shares_potential,
             premise,
             doubt,
+            is_limited,
             strangers,
         }
     }

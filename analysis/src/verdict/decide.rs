@@ -3,6 +3,7 @@
 use super::balance::{Balance, Disproof, Doubt};
 use super::{Found, Goal, Request};
 use crate::check::checker::{self, Proof};
+use crate::check::route::Route;
 use crate::collections::{CollectVec, PushAll};
 use crate::language::{Expr, FunctionId, Program, Role, Settled, Site, Step};
 use crate::limits::Limit;
@@ -115,7 +116,10 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
             return Some(balanced);
         }
         match (inferred, standing.and_then(Result::err)) {
-            (Ok(Some((found, proof))), doubt) => Some(Ok((Found { doubt: doubt.map(|it| *it), ..found }, proof))),
+            (Ok(Some((found, proof))), doubt) => {
+                let is_limited = !is_good && proof.as_ref().is_some_and(|proof| proof.route() == Route::Linear);
+                Some(Ok((Found { doubt: doubt.map(|it| *it), is_limited, ..found }, proof)))
+            }
             _ if !is_wanted => None,
             (_, Some(doubt)) => Some(Err(Failure::Doubted(doubt))),
             (Ok(None), _) => Some(Err(no_bound(self.prover, self.program, goal))),
@@ -206,18 +210,24 @@ fn unproved(
 }
 
 fn check(prover: &mut Prover, program: &Program, root: FunctionId, claim: &Signature) -> Result<Proof, Failure> {
+    let mut too_large = None;
     for attempt in [Attempt::Inductive, Attempt::Strengthened] {
         match prover.check(root, claim, attempt) {
             Ok(Some(proof)) => return Ok(proof),
-            Ok(None) => {}
+            Ok(None) => continue,
             Err(halt @ Halt::Limit(Limit::Paths)) => {
                 return prover.check(root, claim, Attempt::Exhaustive)?.ok_or(halt.into());
             }
+            Err(halt @ Halt::Limit(Limit::Solver)) => too_large = Some(halt),
             Err(halt) => return Err(halt.into()),
         }
+        break;
     }
-    // A counterexample spares the dearest attempts.
+    // A counterexample spares the dearest attempts, and says more than a limit.
     let counterexample = refute(program, root, claim).map(Box::new);
+    if let (Some(halt), None) = (too_large, &counterexample) {
+        return Err(halt.into());
+    }
     for attempt in
         [Attempt::Reopened, Attempt::Weighted, Attempt::Exhaustive].into_iter().filter(|_| counterexample.is_none())
     {

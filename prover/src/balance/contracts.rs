@@ -1,8 +1,9 @@
 //! Runs functions on every tree that has an invariant.
 //!
 //! A *contract* is a function with a pattern of arguments, and the patterns that it can return. Loops, and functions
-//! that are recursive or marked, have contracts. The others are run through. A way that makes a call waits there, and
-//! goes on once with each outcome that the callee turns out to have, so that nothing is missing when no way is left.
+//! that are recursive or marked, have contracts. The others are run through, as are marked helpers on request. A way that
+//! makes a call waits there, and goes on once with each outcome that the callee turns out to have, so that nothing is
+//! missing when no way is left.
 
 use super::Operation;
 use super::cost::{Descent, Spending};
@@ -12,7 +13,7 @@ use super::keys::Value;
 use super::levels::CLIP;
 use super::pattern::{Pattern, Sketch, Token};
 use super::walk::{Frame, Next, Walk};
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::{CollectVec, PushAll, distinct};
 use crate::language::{Expr, Form, FunctionId, Program, Role, Step};
 use crate::limits;
 use crate::linear::Linear;
@@ -90,13 +91,26 @@ impl Contract {
     }
 }
 
-/// Proves that each operation, given trees with the invariant, hands back only such trees.
-pub fn prove(program: &Program, invariant: &Invariant, operations: &[Operation]) -> Result<Contracts, Breach> {
+/// The marked functions that reach no recursion, and that another function calls.
+pub fn marked_helpers(program: &Program) -> Vec<FunctionId> {
+    let callees = distinct(program.functions.iter().flat_map(|function| function.callees()));
+    callees.into_iter().filter(|&id| program.functions[id].cost.is_some() && !program.recurses(id)).collect_vec()
+}
+
+/// Proves that each operation, given trees with the invariant, hands back only such trees. The functions in `through`
+/// get no contracts unless they are recursive, so their callers learn all about their results.
+pub fn prove(
+    program: &Program,
+    invariant: &Invariant,
+    operations: &[Operation],
+    through: &[FunctionId],
+) -> Result<Contracts, Breach> {
     let rate = invariant.rate().ok_or(Breach::Loose)?;
     let cap = (!invariant.is_size()).then(|| (rate * 64.into()).round_up(1).numerator() as i64 + 1);
     let rules = Rules { invariant: invariant.clone(), floors: invariant.floors(), cap, work: Default::default() };
     let has_contract = |(id, function): (FunctionId, &crate::language::Function)| {
-        function.role != Role::Join && (function.cost.is_some() || program.reached(id).contains(&id))
+        let is_marked = function.cost.is_some() && !through.contains(&id);
+        function.role != Role::Join && (is_marked || program.reached(id).contains(&id))
     };
     let has_contracts = program.functions.iter().enumerate().map(has_contract).collect_vec();
     let (contracts, started, waiting, symbols, steps, is_lost) = Default::default();
@@ -261,7 +275,13 @@ impl<'p> Tabulation<'p> {
     fn call(&mut self, way: &mut Way<'p>, id: FunctionId, values: Vec<Value>) -> Asking<Next> {
         let (function, walk) = (&self.program.functions[id], &mut way.walk);
         self.is_lost |= function.body.is_empty();
-        if self.is_lost || !self.has_contracts[id] {
+        let is_unrolled = id == self.contracts[way.contract].function && walk.may_compare_again(&values);
+        if is_unrolled {
+            // The function's bound must cover this call too.
+            self.contract(&mut walk.forest, id, &values)?;
+            walk.is_unrolled = true;
+        }
+        if self.is_lost || is_unrolled || !self.has_contracts[id] {
             let mut frame = Frame::new(function, values, &mut self.symbols);
             frame.caller = Some((walk.frame.clone(), walk.at));
             (walk.frame, walk.at) = (Rc::new(frame), 0);

@@ -56,11 +56,16 @@ pub struct Forest<'r> {
     pub trees: Vec<Tree>,
     pub levels: Levels<'r>,
     pub tags: Vec<(Symbol, Tags)>,
+    /// The payloads of some nodes that were built.
+    pub payloads: Vec<(usize, Value)>,
+    /// A tree may stand for its clone, so a node's keys are unknown each time that they are looked at.
+    pub is_rekeyed: bool,
 }
 
 impl<'r> Forest<'r> {
     pub fn new(rules: &'r Rules) -> Self {
-        Self { rules, trees: Vec::new(), levels: Levels::new(&rules.work), tags: Vec::new() }
+        let (trees, tags, payloads, is_rekeyed) = Default::default();
+        Self { rules, trees, levels: Levels::new(&rules.work), tags, payloads, is_rekeyed }
     }
 
     pub fn add(&mut self, tree: Tree) -> usize {

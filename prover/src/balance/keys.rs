@@ -6,7 +6,7 @@ use crate::language::Operator;
 use crate::linear::Linear;
 use std::rc::Rc;
 
-/// A variable of some call, and up to seven steps into its fields.
+/// A variable of some call or, counted from the top, a node's payload; and up to seven steps into its fields.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Symbol(pub usize, pub u64);
 
@@ -28,6 +28,11 @@ pub enum Value {
 }
 
 impl Symbol {
+    /// Whether it is this key, or a part of it.
+    pub fn is_within(self, whole: Self) -> bool {
+        self.0 == whole.0 && (0..8).any(|steps| self.1 >> (8 * steps) == whole.1)
+    }
+
     pub fn field(self, index: usize) -> Option<Self> {
         (index < 255 && self.1 >> 48 == 0).then(|| Self(self.0, self.1 << 8 | (index as u64 + 1)))
     }
@@ -53,11 +58,24 @@ impl Forest<'_> {
                 match fields.iter().position(|other| leads_on(&other.path)) {
                     Some(field) if fields[field].path.len() == depth + 1 => return self.content(node, field),
                     Some(field) => Value::Payload { node, field, depth: depth + 1 },
+                    None if depth == 0 => self.key_of(node, index),
                     None => Value::Opaque,
                 }
             }
             _ => Value::Opaque,
         })
+    }
+
+    /// A field of a node's payload of which the invariant says nothing.
+    pub fn key_of(&self, node: usize, index: usize) -> Value {
+        match self.payloads.iter().find(|built| built.0 == node).map(|built| &built.1) {
+            _ if self.is_rekeyed => Value::Opaque,
+            Some(Value::Record(fields)) if matches!(fields.get(index), Some(Value::Unknown(_))) => {
+                fields[index].clone()
+            }
+            Some(&Value::Payload { node, depth: 0, .. }) => self.key_of(node, index),
+            _ => Symbol(usize::MAX - node, 0).field(index).map_or(Value::Opaque, Value::Unknown),
+        }
     }
 
     /// The tag of an `Ordering`.

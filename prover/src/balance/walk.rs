@@ -6,11 +6,14 @@
 use super::forest::{Asking, Forest, Tree};
 use super::keys::{Symbol, Value};
 use crate::collections::CollectVec;
-use crate::language::{EQUAL, Expr, ExprId, Function, GREATER, Key, LESS, Step, UNORDERED, Var};
+use crate::language::{EQUAL, Expr, ExprId, Function, GREATER, Key, LESS, Step, UNORDERED, Var, reversed};
 use crate::linear::Linear;
 use crate::rational::Rational;
 use std::cell::RefCell;
 use std::rc::Rc;
+
+/// The fields of a payload in which a compared key is looked for.
+const FIELDS: usize = 8;
 
 #[derive(Clone)]
 pub struct Frame<'p> {
@@ -41,7 +44,9 @@ pub struct Walk<'p> {
     pub version: usize,
     pub calls: i64,
     pub ticks: Rational,
-    answers: Vec<(Value, Value, Value)>,
+    /// It has run through a recursive call.
+    pub is_unrolled: bool,
+    answers: Vec<(Value, Value, Symbol)>,
     block: Option<Rc<Entered>>,
 }
 
@@ -88,7 +93,7 @@ impl<'p> Frame<'p> {
 impl<'p> Walk<'p> {
     pub fn new(frame: Frame<'p>, forest: Forest<'p>) -> Self {
         let (frame, ticks) = (Rc::new(frame), Rational::ZERO);
-        Self { frame, at: 0, forest, version: 0, calls: 0, ticks, answers: Vec::new(), block: None }
+        Self { frame, at: 0, forest, version: 0, calls: 0, ticks, is_unrolled: false, answers: Vec::new(), block: None }
     }
 
     pub fn expr(&self) -> &'p Expr {
@@ -135,6 +140,18 @@ impl<'p> Walk<'p> {
 
     pub fn forget(&mut self) {
         self.answers.clear();
+    }
+
+    /// Whether a recursive call is given, at the roots of two trees, both sides of a comparison that has been made.
+    /// Running through it then tells its answer, as in a merge that calls itself with the trees exchanged.
+    pub fn may_compare_again(&self, values: &[Value]) -> bool {
+        let holder = |key: &Value| {
+            let &Value::Unknown(key) = key else { return None };
+            let is_it =
+                |node, index| matches!(self.forest.key_of(node, index), Value::Unknown(it) if key.is_within(it));
+            values.iter().position(|value| matches!(*value, Value::Tree(node) if (0..FIELDS).any(|at| is_it(node, at))))
+        };
+        !self.is_unrolled && self.answers.iter().any(|it| holder(&it.0).zip(holder(&it.1)).is_some_and(|(a, b)| a != b))
     }
 
     /// Takes a step, or changes nothing that is known and asks.
@@ -218,9 +235,18 @@ impl<'p> Walk<'p> {
                 let fields = &self.forest.rules.invariant.fields;
                 let contents = fields.iter().map(|field| self.content(key, &field.path)).collect::<Asking<_>>()?;
                 let parts = [self.tree(left), self.tree(right)];
-                (to, Value::Tree(self.forest.add(Tree::Built { parts, contents })))
+                let node = self.forest.add(Tree::Built { parts, contents });
+                if !self.answers.is_empty()
+                    && let Ok(payload) = self.key(key)
+                {
+                    self.forest.payloads.push((node, payload));
+                }
+                (to, Value::Tree(node))
             }
-            Step::Rekey { to, from } => (to, Value::Tree(self.tree(from))),
+            Step::Rekey { to, from } => {
+                self.forest.is_rekeyed = true;
+                (to, Value::Tree(self.tree(from)))
+            }
             Step::Compute { to, operator, ref operands } => (to, self.forest.compute(operator, &self.keys(operands)?)?),
             Step::Compare { to, by: None, ref left, ref right, total } => {
                 (to, self.compare(to, self.key(left)?, self.key(right)?, total)?)
@@ -244,12 +270,15 @@ impl<'p> Walk<'p> {
             return self.forest.order(a, b).map(Value::Tag);
         }
         if let Some(known) = self.answers.iter().find(|known| known.0 == left && known.1 == right) {
-            return Ok(known.2.clone());
+            return Ok(Value::Unknown(known.2));
         }
-        let answer = Symbol(self.frame.first + to, 0);
-        self.forest.tags.push((answer, LESS | EQUAL | GREATER | if total { 0 } else { UNORDERED }));
+        let (answer, any) =
+            (Symbol(self.frame.first + to, 0), LESS | EQUAL | GREATER | if total { 0 } else { UNORDERED });
+        let exchanged = self.answers.iter().find(|known| known.0 == right && known.1 == left);
+        let possible = exchanged.map_or(any, |known| reversed(self.forest.possible(known.2)) & any);
+        self.forest.tags.push((answer, if possible == 0 { any } else { possible }));
         if [&left, &right].iter().all(|key| matches!(key, Value::Unknown(_) | Value::Number(_))) {
-            self.answers.push((left, right, Value::Unknown(answer)));
+            self.answers.push((left, right, answer));
         }
         Ok(Value::Unknown(answer))
     }

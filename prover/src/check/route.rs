@@ -17,6 +17,8 @@ pub enum Route {
     Merged,
     /// Also gives signatures to those callees, and to the joins.
     Cut,
+    /// As `Cut`, and those signatures have no logarithms. It is the last resort where systems are too large.
+    Linear,
     /// As `Modular`, with room for many more paths.
     Exhaustive,
     /// As `Exact`, and tells ways apart by the marks in their nodes. No other route can count those.
@@ -35,7 +37,7 @@ impl Route {
     pub(super) fn inlines(self, function: &Function, is_recursive: bool) -> bool {
         let is_open = function.stated.is_none() && !function.body.is_empty();
         match function.role {
-            Role::Join => is_open && self != Self::Cut,
+            Role::Join => is_open && !matches!(self, Self::Cut | Self::Linear),
             _ => {
                 is_open && !is_recursive && matches!(self, Self::Exact | Self::Agreeing | Self::Merged | Self::Counting)
             }
@@ -46,7 +48,7 @@ impl Route {
         match self {
             Self::Exact | Self::Modular | Self::Exhaustive | Self::Counting => Merge::Never,
             Self::Agreeing => Merge::IfKeysAgree,
-            Self::Merged | Self::Cut => Merge::Always,
+            Self::Merged | Self::Cut | Self::Linear => Merge::Always,
         }
     }
 

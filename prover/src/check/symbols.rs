@@ -1,7 +1,7 @@
 //! Symbolic keys, and what a path has learned about them: their tags, and how they compared.
 
 use crate::collections::{CollectVec, Map};
-use crate::language::{EQUAL, FALSE, GREATER, LESS, TRUE, Tags, UNORDERED};
+use crate::language::{EQUAL, FALSE, GREATER, LESS, TRUE, Tags, UNORDERED, reversed};
 
 /// A key, by its place in [`Symbols`].
 pub type Symbol = usize;
@@ -146,9 +146,7 @@ impl Learned {
         loop {
             (key, tags) = match symbols.terms[key] {
                 Term::Is(inner, yes, no) => (inner, when(tags, TRUE, yes) | when(tags, FALSE, no)),
-                Term::Reversed(inner) => {
-                    (inner, tags & (EQUAL | UNORDERED) | when(tags, LESS, GREATER) | when(tags, GREATER, LESS))
-                }
+                Term::Reversed(inner) => (inner, reversed(tags)),
                 _ => return (key, tags),
             };
         }

@@ -16,11 +16,24 @@ pub const LEAF: TreeId = 0;
 pub enum Value {
     #[default]
     Unknown,
+    /// An unknown key that is taken to compare as this number does.
+    Supposed(i64),
     Tree(TreeId),
     /// A key. Each of its fields is the same number.
     Number(i64),
     Tag(usize),
     Record(Rc<[Value]>),
+}
+
+impl Value {
+    /// The first number in it.
+    fn leading(&self) -> Option<i64> {
+        match self {
+            Self::Number(number) | Self::Supposed(number) => Some(*number),
+            Self::Record(fields) => fields.iter().find_map(Self::leading),
+            _ => None,
+        }
+    }
 }
 
 /// Nodes never change, so each keeps its measure, and runs share them.
@@ -106,6 +119,8 @@ struct Frame {
 pub struct Run<'p> {
     program: &'p Program,
     step_cost: f64,
+    /// What stands for a key that the core language does not have.
+    blank: Value,
     /// Callers are shared between the clones of a run until they resume.
     callers: Vec<Rc<Frame>>,
     frame: Frame,
@@ -116,9 +131,9 @@ pub struct Run<'p> {
 }
 
 impl Frame {
-    fn new(program: &Program, function: FunctionId, trees: &[TreeId], keys: &[Value]) -> Self {
+    fn new(program: &Program, function: FunctionId, trees: &[TreeId], keys: &[Value], blank: &Value) -> Self {
         let callee = &program.functions[function];
-        let mut values = vec![Value::Unknown; callee.names.len()];
+        let mut values = vec![blank.clone(); callee.names.len()];
         callee.trees.iter().zip(trees).for_each(|(&(var, _), &tree)| values[var] = Value::Tree(tree));
         callee.keys.iter().zip(keys).for_each(|(parameter, key)| values[parameter.var] = key.clone());
         Self { function, at: 0, values, blocks: Vec::new() }
@@ -144,7 +159,7 @@ impl Frame {
             Key::Record(fields) => Value::Record(self.keys(fields).into()),
             Key::Field(key, index) => match self.key(key) {
                 Value::Record(fields) => fields.get(*index).cloned().unwrap_or_default(),
-                number @ Value::Number(_) => number,
+                number @ (Value::Number(_) | Value::Supposed(_)) => number,
                 _ => Value::Unknown,
             },
             Key::Is(key, yes, _) => match self.key(key) {
@@ -157,9 +172,20 @@ impl Frame {
 
 impl<'p> Run<'p> {
     pub fn new(program: &'p Program, function: FunctionId, trees: &[TreeId], keys: &[Value]) -> Self {
+        Self::supposing(program, function, trees, keys, Value::Unknown)
+    }
+
+    /// With a [`Value::Supposed`] as `blank`, it is a likely run, which the Rust code may not have.
+    pub fn supposing(
+        program: &'p Program,
+        function: FunctionId,
+        trees: &[TreeId],
+        keys: &[Value],
+        blank: Value,
+    ) -> Self {
         let step_cost = if program.functions[function].cost == Some(CostModel::Ticks) { 0.0 } else { 1.0 };
-        let frame = Frame::new(program, function, trees, keys);
-        Self { program, step_cost, callers: Vec::new(), frame, cost: 0.0, exit: None }
+        let frame = Frame::new(program, function, trees, keys, &blank);
+        Self { program, step_cost, blank, callers: Vec::new(), frame, cost: 0.0, exit: None }
     }
 
     /// Takes the first or the second side of the fork at which the run stopped.
@@ -176,7 +202,8 @@ impl<'p> Run<'p> {
             let Some(expr) = body.get(frame.at) else { return Stop::Impossible };
             match expr {
                 Expr::Let { step: Step::Call { function, trees, keys, .. }, .. } => {
-                    let callee = Frame::new(self.program, *function, &frame.trees(trees), &frame.keys(keys));
+                    let callee =
+                        Frame::new(self.program, *function, &frame.trees(trees), &frame.keys(keys), &self.blank);
                     *fuel = fuel.saturating_sub(callee.values.len() / 16);
                     self.callers.push(Rc::new(std::mem::replace(frame, callee)));
                     self.cost +=
@@ -251,8 +278,12 @@ impl<'p> Run<'p> {
             Step::Compare { to, by, left, right, .. } => {
                 // A comparator that is an argument of the run may be the natural order.
                 let natural = by.as_ref().is_none_or(|by| matches!(frame.key(by), Value::Number(_)));
-                frame.values[*to] = match (frame.key(left), frame.key(right)) {
-                    (Value::Number(a), Value::Number(b)) if natural => Value::Tag((a.cmp(&b) as i8 + 1) as usize),
+                let number = |key: &Key| match frame.key(key) {
+                    Value::Number(number) => Some(number),
+                    other => other.leading().filter(|_| self.blank != Value::Unknown),
+                };
+                frame.values[*to] = match (number(left), number(right)) {
+                    (Some(a), Some(b)) if natural => Value::Tag((a.cmp(&b) as i8 + 1) as usize),
                     _ => Value::Unknown,
                 };
             }
@@ -266,7 +297,7 @@ impl<'p> Run<'p> {
                     }
                     _ => None,
                 };
-                frame.values[*to] = value.unwrap_or_default();
+                frame.values[*to] = value.unwrap_or_else(|| self.blank.clone());
             }
             Step::Copy { to, from } => frame.values[*to] = frame.key(from),
             Step::Count => self.cost += self.step_cost,

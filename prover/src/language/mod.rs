@@ -36,6 +36,12 @@ pub const UNORDERED: Tags = 8;
 pub const FALSE: Tags = 1;
 pub const TRUE: Tags = 2;
 
+/// The answers of a comparison with its operands exchanged.
+pub fn reversed(answers: Tags) -> Tags {
+    let when = |answer: Tags, then: Tags| if answers & answer == 0 { 0 } else { then };
+    answers & (EQUAL | UNORDERED) | when(LESS, GREATER) | when(GREATER, LESS)
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Program {
     pub functions: Vec<Function>,
@@ -347,6 +353,11 @@ impl Program {
             );
         }
         seen.keys().copied().collect_vec()
+    }
+
+    /// Whether it reaches a loop or a recursive function.
+    pub fn recurses(&self, root: FunctionId) -> bool {
+        self.reached(root).into_iter().any(|callee| self.reached(callee).contains(&callee))
     }
 
     /// `root` and what it reaches.

@@ -61,7 +61,9 @@ impl Prover<'_> {
             }
         }
         let settle = |((found, shares_potential), &root): ((Outcome<Proof>, bool), &FunctionId)| {
-            let proof = if let Some(proof) = found? { Some(proof) } else { self.linear(root)? };
+            let proof = found.and_then(|found| found.map_or_else(|| self.linear(root), |proof| Ok(Some(proof))));
+            let proof =
+                proof.or_else(|halt| self.linearly(root, halt, |prover| prover.linear(root))?.map(Some).ok_or(halt))?;
             Ok(proof.map(|proof| Inferred { proof, shares_potential }))
         };
         found.into_iter().zip(shares).zip(roots).map(settle).collect_vec()

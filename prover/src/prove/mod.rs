@@ -20,7 +20,7 @@ use crate::check::system::{System, Template};
 use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::language::{Expr, FunctionId, Program};
 use crate::limits::{self, Limit};
-use crate::potential::Signature;
+use crate::potential::{Basis, Signature};
 use crate::rational::Rational;
 use crate::solve::{Affine, Solver};
 use std::time::{Duration, Instant};
@@ -91,7 +91,16 @@ impl<'p> Prover<'p> {
     pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
         match attempt {
             Attempt::Inductive | Attempt::Strengthened => {
-                self.routed(root, |prover| prover.check_by(root, claim, attempt))
+                self.routed(root, |prover| prover.check_by(root, claim, attempt)).or_else(|halt| {
+                    let check = |prover: &mut Self| match prover.check_by(root, claim, Attempt::Strengthened)? {
+                        None => prover.check_with_flanks(root, claim),
+                        proof => Ok(proof),
+                    };
+                    let mut terms = claim.pot.0.iter().chain(&claim.result.0);
+                    let is_linear = terms.all(|term| matches!(term.0, Basis::Size(_) | Basis::One));
+                    self.linearly(root, halt, check)
+                        .and_then(|it| if it.is_some() || is_linear { Ok(it) } else { Err(halt) })
+                })
             }
             Attempt::Reopened => self.timed(root, |prover| prover.check_by(root, claim, attempt)),
             Attempt::Weighted => self.timed(root, |prover| match prover.check_by(root, claim, attempt) {

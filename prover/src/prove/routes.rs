@@ -72,6 +72,19 @@ impl<'p> Prover<'p> {
         self.detour(root, Route::Exhaustive, work)
     }
 
+    /// Does the work without logarithms, if those have made a system too large. Another limit there leaves the first.
+    pub(super) fn linearly<T>(
+        &mut self,
+        root: FunctionId,
+        halt: Halt,
+        work: impl FnOnce(&mut Self) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if !matches!(halt, Halt::Limit(Limit::Solver | Limit::Terms)) {
+            return Err(halt);
+        }
+        self.detour(root, Route::Linear, |prover| work(prover).map(Some))?.ok_or(halt)
+    }
+
     /// Does work that the search can do without on another route.
     pub(super) fn detour<T>(
         &mut self,

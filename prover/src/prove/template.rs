@@ -4,6 +4,7 @@
 //! a claim that is not inductive are internal: each tree has coefficients of its own, and results have logarithms.
 
 use crate::check::derivation::{Derivation, Subject};
+use crate::check::route::Route;
 use crate::check::sizes::{is_growth, subsets};
 use crate::check::system::{Template, known};
 use crate::collections::{CollectVec, PushAll, SortedMap};
@@ -64,6 +65,9 @@ fn signed(problem: &mut Problem) -> Affine {
 /// The arguments of the logarithms in a function's `pot`: sums of its arguments, and what bounds its results.
 pub fn logarithms(derivation: &Derivation, function: FunctionId) -> Vec<Linear> {
     let trees = &derivation.program.functions[function].trees;
+    if derivation.route == Route::Linear {
+        return Vec::new();
+    }
     let mut forms = subsets(0..trees.len());
     forms.reverse();
     for fact in derivation.sizes[&function].iter().filter(|fact| !is_growth(fact)) {
@@ -94,7 +98,10 @@ fn internal(
         };
         facts.iter().filter(about_it).any(|fact| facts.contains(&fact.times(-1)))
     };
-    let outgoing = subsets(0..results).into_iter().filter(|out| [1, results].contains(&out.terms.len()) && !exact(out));
+    let is_linear = derivation.route == Route::Linear;
+    let ranks = if is_linear && ranks != Ranks::None { Ranks::Size } else { ranks };
+    let is_needed = |out: &Linear| !is_linear && [1, results].contains(&out.terms.len()) && !exact(out);
+    let outgoing = subsets(0..results).into_iter().filter(is_needed);
     let mut side = |trees: usize, mut forms: Vec<Linear>, stated: Option<&Potential>| {
         for (basis, _) in stated.iter().flat_map(|stated| &stated.0) {
             match basis {
@@ -170,14 +177,16 @@ pub fn complete(
     template
 }
 
-/// Lets each tree of each internal signature store potential in its flanks.
+/// Lets each tree of each internal signature store potential in its flanks. A function that only reads cannot hand a flank
+/// back, so it may ask for a spine instead, which is a size less a flank.
 pub fn add_flanks(program: &Program, template: &mut Template) {
     for (id, signature) in template.signatures.iter_mut().filter(|(id, _)| template.lemmas.contains(id)) {
         let Function { trees, results, .. } = &program.functions[*id];
-        for (side, count) in [(&mut signature.pot, trees.len()), (&mut signature.result, results.len())] {
-            let flanks = (0..count).flat_map(Flank::both);
-            side.0.push_all(flanks.map(|flank| (Basis::Size(flank.number()), template.problem.unknown())));
-        }
+        let flanks = |count| (0..count).flat_map(Flank::both).map(|flank| Basis::Size(flank.number()));
+        let only_reads = results.iter().all(|form| !form.stores);
+        let coefficient = if only_reads { signed } else { Problem::unknown };
+        signature.pot.0.push_all(flanks(trees.len()).map(|flank| (flank, coefficient(&mut template.problem))));
+        signature.result.0.push_all(flanks(results.len()).map(|flank| (flank, template.problem.unknown())));
     }
 }
 

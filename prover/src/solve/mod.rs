@@ -12,7 +12,7 @@ mod tableau;
 mod z3;
 
 use crate::collections::CollectVec;
-use crate::limits::Limit;
+use crate::limits::{self, Limit};
 use crate::rational::Rational;
 use search::{Found, search};
 use std::ops::Range;
@@ -180,6 +180,9 @@ impl Solver {
             }
             Found::Conflict(rows) if self.confirms(problem, &rows)? => return Ok(None),
             Found::Conflict(_) | Found::Nothing => {}
+        }
+        if problem.unknowns > limits::EXACT_UNKNOWNS {
+            return Err(Limit::Solver);
         }
         self.solve_exactly(problem, objectives).unwrap_or(Err(Limit::Undecided))
     }

@@ -69,6 +69,7 @@ fn branches() {
     table("a skew heap with a lazy offset", scale::LAZY);
     table("a top-down splay with redundant tests", scale::REDUNDANT);
     table("the same with two steps in a round", scale::TWO_STEPS);
+    table("a repair by sides that are not known", scale::SIDES);
     table("a large removal with no bound", &scale::endless());
     for count in [6, 12, 60] {
         table(&format!("{count} conditional rotations"), &scale::rotations(count));

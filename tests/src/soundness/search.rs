@@ -12,7 +12,8 @@ use fastrand::Rng;
 
 const ATTEMPTS: [Attempt; 3] = [Attempt::Inductive, Attempt::Strengthened, Attempt::Weighted];
 /// Random programs are too small to be pushed off the exact route.
-const ROUTES: [Route; 6] = [Route::Exact, Route::Exact, Route::Modular, Route::Agreeing, Route::Merged, Route::Cut];
+const ROUTES: [Route; 7] =
+    [Route::Exact, Route::Exact, Route::Modular, Route::Agreeing, Route::Merged, Route::Cut, Route::Linear];
 const VARIANTS: usize = 2;
 
 #[derive(Debug, Default, PartialEq)]

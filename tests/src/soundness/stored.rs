@@ -24,11 +24,12 @@ use std::{fmt, panic};
 const SOLVER: Solver = Solver::Simplex;
 const INPUTS: usize = 200;
 const FUEL: usize = 20_000;
-const FIXTURES: [&str; 7] = [
+const FIXTURES: [&str; 8] = [
     include_str!("../../fixtures/balance/aa.rs"),
     include_str!("../../fixtures/balance/avl_small_factor.rs"),
     include_str!("../../fixtures/balance/counter_bool.rs"),
     include_str!("../../fixtures/balance/left_leaning.rs"),
+    include_str!("../../fixtures/balance/leftist_exchanged.rs"),
     include_str!("../../fixtures/balance/leftist_persistent.rs"),
     include_str!("../../fixtures/balance/leftist_weight.rs"),
     include_str!("../../fixtures/balance/painted.rs"),
@@ -86,7 +87,7 @@ impl Subject {
             coming_out: vec![true; program.functions[function].results.len()],
         };
         let operations = Vec::from_iter(roots.iter().map(operation));
-        let mut workshop = Workshop::new(&program, &operations);
+        let mut workshop = Workshop::new(&program, &operations, false);
         let node = operations.iter().find_map(|it| workshop.apply(it, interpret::LEAF, 1).filter(|&it| it != 0));
         let Some((_, Value::Record(payload), _)) = node.and_then(|node| workshop.heap.parts(node)) else {
             panic!("no operation makes a node")
@@ -94,7 +95,7 @@ impl Subject {
         let payload = payload.to_vec();
         let guess = (!form.list).then(|| guess::by_growth(&mut workshop, &operations, form.family, &fields)).flatten();
         let guesses = guess.map(|it| [it.invariants.clone(), guess::by_all(&mut workshop, &operations, &it)].concat());
-        let found = guesses.into_iter().flatten().find(|it| contracts::prove(&program, it, &operations).is_ok());
+        let found = guesses.into_iter().flatten().find(|it| contracts::prove(&program, it, &operations, &[]).is_ok());
         let counts = found.is_none();
         let invariant = found.unwrap_or_else(|| {
             let field = fields.into_iter().find(|field| field.is_tag).expect("an invariant, or something to count");
@@ -232,7 +233,8 @@ impl Tally {
 
     /// Whether the operation keeps the invariant, and its bound on arguments that have it.
     fn by_levels(&mut self, subject: &Subject, operation: &Operation) -> (bool, Vec<Signature>) {
-        let prove = |it: &Operation| contracts::prove(&subject.program, &subject.invariant, std::slice::from_ref(it));
+        let prove =
+            |it: &Operation| contracts::prove(&subject.program, &subject.invariant, std::slice::from_ref(it), &[]);
         let (kept, function) = (prove(operation), &subject.program.functions[operation.function]);
         let is_kept = kept.is_ok();
         let careless = Operation { coming_out: vec![false; function.results.len()], ..operation.clone() };

@@ -3,7 +3,7 @@
 use crate::common::{SOLVER, assert_refused, errors};
 use amortised_tests::driver::File;
 use amortised_tests::scale::{
-    ACCESSORS, LAZY, REDUNDANT, TWO_STEPS, descent, doubling, endless, nested_ticks, rotations, stating,
+    ACCESSORS, LAZY, REDUNDANT, SIDES, TWO_STEPS, descent, doubling, endless, nested_ticks, rotations, stating,
 };
 
 /// `bound` is inferred and proved when stated, and the false bound `less` is refused.
@@ -63,6 +63,23 @@ fn branches_that_wait_for_one_another_in_a_block() {
 #[test]
 fn several_levels_in_one_call() {
     assert_bound(&descent(4), r#"pot = "1/4 |link| - 1/4""#, r#"pot = "0.249|link| - 0.249""#);
+}
+
+#[test]
+fn a_repair_whose_logarithms_would_be_too_many() {
+    assert_bound(SIDES, r#"pot = "8""#, r#"pot = "7.99""#);
+}
+
+#[test]
+fn a_linear_bound_says_if_the_search_for_a_better_one_was_cut_short() {
+    let text = SIDES.replace("    if !is_red(&top.below[1 - side]) {", "let mut top = top; top.below[side] = top.below[side].take().map(|it| f(it, side, is_done)); if !is_red(&top.below[1 - side]) {");
+    let file = File::analyse(&text, SOLVER);
+    let docs = file.function("f").1.documentation.as_deref().unwrap_or_default();
+    assert!(
+        docs.contains("It is linear because the system for a logarithmic bound was too large"),
+        "{docs}{}",
+        file.errors()
+    );
 }
 
 #[test]

@@ -28,6 +28,7 @@ mod fixtures {
     pub mod avl_small_factor;
     pub mod counter_bool;
     pub mod left_leaning;
+    pub mod leftist_exchanged;
     pub mod leftist_persistent;
     pub mod leftist_rank;
     pub mod leftist_weight;
@@ -38,6 +39,7 @@ mod fixtures {
 
 mod audits;
 mod counts;
+mod habits;
 mod keepers;
 mod numbers;
 mod random;

@@ -91,6 +91,7 @@ styles! {
     avl_persistent: set, AVL, "balance(&rest, v, r)" => "create(&rest, v, r)";
     avl_small_factor: set, AVL, "rotate_right(right);" => "";
     left_leaning: sorted, [("contains", TWO), ("insert", TWO), ("pop_first", TWO)], "(Some(self.fix_up())" => "(Some(self)";
+    leftist_exchanged: heap, LEFTIST, "top.rank = rank(&top.right) + 1;" => "";
     leftist_persistent: heap, LEFTIST, "rank_a >= rank_b" => "rank_a <= rank_b";
     leftist_rank: heap, LEFTIST, "{ (b, a) } else" => "{ (a, b) } else";
     leftist_weight: heap, LEFTIST, "swap(&mut host.left, &mut host.right);" => "";

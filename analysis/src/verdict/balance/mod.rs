@@ -43,7 +43,8 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     fn subject(&self, goal: &Goal<'a>) -> Option<Subject<'a>> {
-        self.inferred.search(|| Subject::of(&self.numbers, goal))
+        let subject = self.inferred.search(|| Subject::of(&self.numbers, goal))?;
+        Some(Subject { checks_helpers: !self.recurses(goal), ..subject })
     }
 
     /// Whether to look for balance before anything else: the function recurses, and some node is given a constant.
@@ -62,20 +63,22 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     pub fn recurses(&self, goal: &Goal<'a>) -> bool {
-        self.plain.reached(goal.id).into_iter().any(|callee| self.plain.reached(callee).contains(&callee))
+        self.plain.recurses(goal.id)
     }
 
     fn examine(&mut self, goal: &Goal<'a>) -> Option<&Result<Structure<'a>, Doubt>> {
         let subject = self.subject(goal)?;
         if !self.examined.iter().any(|known| known.0 == subject) {
-            let asking = self.goals.iter().filter(|goal| Subject::of(&self.numbers, goal) == Some(subject));
+            let asking = self.goals.iter().filter(|goal| subject.is_of(&self.numbers, goal));
             let asking = asking.map(|goal| goal.def).collect_vec();
             let examined = self.numbers.types.claims.tentatively(|| {
                 let examined = self.inferred.search(|| subject.examine(&self.numbers, &asking));
                 let is_used = matches!(examined, Some(Ok(_)));
                 (examined, is_used)
             });
-            if let (Some(Ok(structure)), Kind::Function) = (&examined, self.numbers.types.source.own().kind) {
+            if let (Some(Ok(structure)), Kind::Function) = (&examined, self.numbers.types.source.own().kind)
+                && !subject.checks_helpers
+            {
                 self.publish(subject, structure);
             }
             self.examined.push((subject, examined));
@@ -87,7 +90,7 @@ impl<'b, 'a> Balance<'b, 'a> {
     fn publish(&self, subject: Subject<'a>, structure: &Structure<'a>) {
         let types = self.numbers.types;
         for (member, &def) in structure.members.iter().enumerate().filter(|it| types.source.is_goal(*it.1)) {
-            let is_its_own = Subject::of(&self.numbers, &Goal::read(types, def)) == Some(subject);
+            let is_its_own = subject.is_of(&self.numbers, &Goal::read(types, def));
             let lemma =
                 (is_its_own && !structure.bypassed.contains(&def)).then(|| self.own_lemma(structure, member)).flatten();
             lemma.into_iter().for_each(|lemma| self.inferred.insert_lemma(def, lemma));
@@ -114,7 +117,7 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     fn structure(&self, goal: &Goal<'a>) -> Option<(&Structure<'a>, usize)> {
-        let subject = Subject::of(&self.numbers, goal)?;
+        let subject = self.subject(goal)?;
         let structure = self.examined.iter().find(|known| known.0 == subject)?.1.as_ref()?.as_ref().ok()?;
         let member = structure.members.iter().position(|&def| def == goal.def)?;
         (!structure.bypassed.contains(&goal.def)).then_some((structure, member))
@@ -180,7 +183,7 @@ impl<'b, 'a> Balance<'b, 'a> {
             found.is_some()
         };
         let (grower, invariant) = (&structure.operations[structure.grower], &structure.premise.invariant);
-        let made = Workshop::new(program, &structure.operations).search(
+        let made = Workshop::new(program, &structure.operations, false).search(
             [grower; 2],
             &|heap, it| invariant.look(heap, it),
             test,

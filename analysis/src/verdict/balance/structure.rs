@@ -8,6 +8,7 @@ use crate::balance::invariant::Invariant;
 use crate::collections::{CollectVec, PushAll, distinct};
 use crate::flow::Program;
 use crate::keepers::{Exposure, Guard, Inside};
+use crate::language::FunctionId;
 use crate::lower::Functions;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
@@ -22,6 +23,9 @@ pub struct Subject<'a> {
     pub guard: Guard<'a>,
     pub family: usize,
     pub is_assumed: bool,
+    /// Whether the arguments of marked helpers are checked at each call. Otherwise those are run through like unmarked
+    /// ones, and their own bounds do not rest on the invariant.
+    pub checks_helpers: bool,
 }
 
 pub struct Structure<'a> {
@@ -42,6 +46,8 @@ struct Members<'a> {
     defs: Vec<Def<'a>>,
     operations: Vec<Operation>,
     keepers: Vec<Def<'a>>,
+    /// The marked helpers that are run through.
+    through: Vec<FunctionId>,
     obstacle: Option<Cause>,
 }
 
@@ -59,9 +65,14 @@ impl<'a> Subject<'a> {
             let may_store = payload.stored.len()
                 > usize::from(payload.keys == 1 && !payload.stored.iter().any(|it| it.field.is_tag));
             let guard = Guard::of(program.types, may_store.then_some(slot)?)?;
-            Some(Self { guard, family: slot.form.family, is_assumed: goal.arguments.assume_balanced })
+            let is_assumed = goal.arguments.assume_balanced;
+            Some(Self { guard, family: slot.form.family, is_assumed, checks_helpers: false })
         };
         goal.scopes.arguments.iter().find_map(subject)
+    }
+
+    pub fn is_of(self, program: &Program<'_, 'a>, goal: &Goal<'a>) -> bool {
+        Self::of(program, goal) == Some(Self { checks_helpers: false, ..self })
     }
 
     fn operation(self, types: &Types<'a>, scopes: &Scopes<'a>, function: usize, is_bare: bool) -> Operation {
@@ -122,17 +133,41 @@ impl<'a> Subject<'a> {
             let lender = keepers.iter().find(lends).map(|def| Exposure::Lends(def.name.clone()));
             let unread = || keepers.iter().find(|def| !defs.contains(def)).map(|def| Cause::Unread(def.name.clone()));
             let obstacle = inside.exposure.clone().or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
-            return Members { functions, defs, operations, keepers, obstacle };
+            let through = if self.checks_helpers { Vec::new() } else { contracts::marked_helpers(functions.program()) };
+            return Members { functions, defs, operations, keepers, through, obstacle };
         }
     }
 
     /// Nothing is found if no operation grows balanced trees. `asking` are functions that will want bounds.
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
-        let (types, members, payload) =
-            (program.types, self.members(program, asking), Payload::of(program, self.family));
-        let mut workshop = Workshop::new(members.functions.program(), &members.operations);
+        let members = self.members(program, asking);
+        let mut workshop = Workshop::new(members.functions.program(), &members.operations, false);
+        let mut found = self.settle(program, &members, &mut workshop);
+        // Runs that branch at will on a key that was made in an unknown way may grow only some of the trees.
+        let is_final = |found: &Result<_, Doubt>| !matches!(found, Err(Doubt { cause: Cause::Unkept(_), .. }));
+        if workshop.has_forked && !found.as_ref().is_some_and(is_final) {
+            let mut workshop = Workshop::new(members.functions.program(), &members.operations, true);
+            found = self.settle(program, &members, &mut workshop).or(found);
+        }
+        Some(found?.map(|(premise, contracts, grower)| {
+            let mut bypassed = if self.is_assumed { Vec::new() } else { members.bypassed() };
+            let Members { functions, defs, operations, through, .. } = members;
+            bypassed
+                .push_all(defs.iter().zip(&operations).filter(|it| through.contains(&it.1.function)).map(|it| *it.0));
+            Structure { functions, members: defs, operations, bypassed, grower, contracts, premise }
+        }))
+    }
+
+    /// Guesses an invariant and proves it. Gives the operation that grew its trees too.
+    fn settle(
+        self,
+        program: &Program<'_, 'a>,
+        members: &Members<'a>,
+        workshop: &mut Workshop,
+    ) -> Option<Result<(Premise, Contracts, usize), Doubt>> {
+        let (types, payload) = (program.types, Payload::of(program, self.family));
         let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
-        let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;
+        let guess = guess::by_growth(workshop, &members.operations, self.family, &fields)?;
         let premise = |invariant: &Invariant| {
             let stored = invariant.fields.iter().filter_map(|field| payload.find(&field.path));
             let names = stored.map(|stored| (stored.name(types), stored.variants(types))).collect_vec();
@@ -147,21 +182,9 @@ impl<'a> Subject<'a> {
         if let Some(cause) = exposure(&guess.invariants[0]) {
             return doubt(&guess.invariants[0], cause);
         }
-        match members.prove(self, program, &mut workshop, &guess) {
+        match members.prove(self, program, workshop, &guess) {
             Ok((invariant, _)) if exposure(&invariant).is_some() => doubt(&invariant, exposure(&invariant)?),
-            Ok((invariant, contracts)) => {
-                let bypassed = if self.is_assumed { Vec::new() } else { members.bypassed() };
-                let (premise, Members { functions, defs, operations, .. }) = (premise(&invariant), members);
-                Some(Ok(Structure {
-                    functions,
-                    members: defs,
-                    operations,
-                    bypassed,
-                    grower: guess.grower,
-                    contracts,
-                    premise,
-                }))
-            }
+            Ok((invariant, contracts)) => Some(Ok((premise(&invariant), contracts, guess.grower))),
             Err((invariant, cause)) => doubt(invariant, cause),
         }
     }
@@ -182,7 +205,10 @@ impl<'a> Members<'a> {
         guess: &'g Guess,
     ) -> Result<(Invariant, Contracts), (&'g Invariant, Cause)> {
         let is_marked = |index: &usize| program.types.source.is_marked(self.defs[*index]);
-        let others = (0..self.defs.len()).filter(|&index| index != guess.grower);
+        let is_due = |index: usize| {
+            self.keepers.contains(&self.defs[index]) || !self.through.contains(&self.operations[index].function)
+        };
+        let others = (0..self.defs.len()).filter(|&index| index != guess.grower && is_due(index));
         let order =
             [guess.grower].into_iter().chain(others).filter(|it| !subject.is_assumed || is_marked(it)).collect_vec();
         let obliged = |&index: &usize| {
@@ -193,7 +219,13 @@ impl<'a> Members<'a> {
             }
         };
         let operations = order.iter().map(obliged).collect_vec();
-        let prove = |invariant: &Invariant| contracts::prove(self.functions.program(), invariant, &operations);
+        let prove = |invariant: &Invariant| {
+            let prove = |through| contracts::prove(self.functions.program(), invariant, &operations, through);
+            match prove(&self.through) {
+                Err(Breach::Limit(_)) if !self.through.is_empty() => prove(&[]),
+                outcome => outcome,
+            }
+        };
         let mut furthest = None;
         for invariant in &guess.invariants {
             match prove(invariant) {

@@ -17,6 +17,10 @@ pub struct Workshop<'p> {
     program: &'p Program,
     pub heap: Heap,
     pub fuel: usize,
+    /// Whether a key that an operation makes in an unknown way is taken to be in the order of its argument.
+    supposes: bool,
+    /// Whether some run has branched on an unknown key.
+    pub has_forked: bool,
     /// An operation that makes a tree of one node from nothing.
     seed: Option<Operation>,
 }
@@ -40,8 +44,9 @@ pub fn arguments(function: &Function, key: i64) -> Vec<Value> {
 }
 
 impl<'p> Workshop<'p> {
-    pub fn new(program: &'p Program, operations: &[Operation]) -> Self {
-        let mut workshop = Self { program, heap: Heap::default(), fuel: limits::GUESS_STEPS, seed: None };
+    pub fn new(program: &'p Program, operations: &[Operation], supposes: bool) -> Self {
+        let (heap, fuel) = (Heap::default(), limits::GUESS_STEPS);
+        let mut workshop = Self { program, heap, fuel, supposes, has_forked: false, seed: None };
         let mut is_seed = |it: &&Operation| workshop.apply(it, LEAF, 1).is_some_and(|tree| workshop.nodes(tree) == 1);
         workshop.seed = operations.iter().find(&mut is_seed).cloned();
         workshop
@@ -61,7 +66,8 @@ impl<'p> Workshop<'p> {
             trees.push(first.take_if(|_| is_kept).or(other).unwrap_or(LEAF));
             (!form.nonempty || trees.last() != Some(&LEAF)).then_some(())?;
         }
-        Some((Run::new(self.program, operation.function, &trees, &arguments(function, key)), trees))
+        let blank = if self.supposes { Value::Supposed(key) } else { Value::Unknown };
+        Some((Run::supposing(self.program, operation.function, &trees, &arguments(function, key), blank), trees))
     }
 
     /// The largest tree that the operation hands back. Where the run could go either way, it takes one that returns.
@@ -76,6 +82,7 @@ impl<'p> Workshop<'p> {
                 Stop::Fork(_) => pending.push_all([false, true].map(|first| {
                     let mut side = run.clone();
                     side.choose(first);
+                    self.has_forked = true;
                     fuel = fuel.saturating_sub(16);
                     side
                 })),
