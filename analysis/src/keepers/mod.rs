@@ -14,9 +14,10 @@ pub use drops::is_drop;
 pub use guard::{Exposure, Guard};
 
 use crate::collections::{CollectVec, OrderBy, PushAll};
+use crate::flow::Program;
 use crate::source::{Def, Kind, Source};
-use crate::typing::Types;
 use crate::typing::claims::Claim;
+use crate::typing::{Head, Types};
 use drops::Drops;
 use syn::Visibility;
 use text::Scanner;
@@ -36,6 +37,7 @@ pub struct Inside<'t, 'a> {
     /// The items that only inside code can call, and that are writers or call one another's, each with its callers.
     hidden: Vec<(Def<'a>, Vec<Def<'a>>)>,
     pub exposure: Option<Exposure>,
+    is_shown_when_dropped: bool,
 }
 
 /// Tests may forge what they like.
@@ -50,47 +52,93 @@ fn is_test(types: &Types, def: Def) -> bool {
 
 impl<'t, 'a> Inside<'t, 'a> {
     pub fn new(types: &'t Types<'a>, guard: Guard<'a>) -> Self {
-        let (items, scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
-        let is_compiled = |def: Def<'a>| types.source.is_enabled(def) && !is_test(types, def);
-        let suspects = items.iter().copied().filter(|&def| scanner.has_a_word(def) && is_compiled(def)).collect_vec();
+        let (items, mut scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
+        let (writers, hidden, exposure, is_shown_when_dropped) = Default::default();
+        let mut inside = Self { types, guard, items, writers, hidden, exposure, is_shown_when_dropped };
+        let suspects = inside
+            .items
+            .iter()
+            .copied()
+            .filter(|&def| scanner.has_a_word(def) && inside.is_compiled(def))
+            .collect_vec();
+        let droppers = scanner.droppers();
+        scanner.is_shown_when_dropped = droppers.is_none();
+        inside.find_writers(&scanner, &suspects);
+        if droppers.is_some_and(|droppers| inside.may_wrap(&droppers)) {
+            scanner.is_shown_when_dropped = true;
+            inside.find_writers(&scanner, &suspects);
+        }
+        inside.is_shown_when_dropped = scanner.is_shown_when_dropped;
+        let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && inside.is_compiled(def);
+        inside.exposure = (inside.items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone())))
+            .or_else(|| suspects.iter().find_map(|&def| untyped::exposure(types, guard, def)))
+            .or_else(|| inside.has_unlisted_code(&suspects).then_some(Exposure::Unseen));
+        if !types.source.is_located() && !types.has_drop(guard.ty(types)) {
+            types.claims.add(types.source.own(), Claim::Lacks(guard.def, "Drop"));
+        }
+        inside
+    }
+
+    fn is_compiled(&self, def: Def<'a>) -> bool {
+        self.types.source.is_enabled(def) && !is_test(self.types, def)
+    }
+
+    fn find_writers(&mut self, scanner: &Scanner<'_, 'a>, suspects: &[Def<'a>]) {
+        let (types, guard) = (self.types, self.guard);
         // Words decide only where there are no types, and whether anyone sees what is done to `self`.
         let is_writer = |&def: &Def<'a>| {
             writers::may_write(types, guard, def)
                 && (scanner.may_write(def) || (writers::typed(types, def).is_some() && !scanner.uses_up_self(def)))
         };
-        let writers = suspects.iter().copied().filter(is_writer).collect_vec();
-        let is_unsafe = |&def: &Def<'a>| scanner.is_unsafe(def) && is_compiled(def);
-        let exposure = items
-            .iter()
-            .copied()
-            .find(is_unsafe)
-            .map(|def| Exposure::Unsafe(def.name.clone()))
-            .or_else(|| suspects.iter().find_map(|&def| untyped::exposure(types, guard, def)));
-        let is_unread = |&def: &Def<'a>| {
-            (text::may_bring_in_file(types.source, def) || text::may_call_unseen_macro(types.source, def))
-                && is_compiled(def)
-        };
-        let exposure = exposure.or_else(|| items.iter().any(is_unread).then_some(Exposure::Unseen));
-        let mut inside = Self { types, guard, items, writers, hidden: Vec::new(), exposure };
-        let (mut met, mut next) = (inside.writers.clone(), 0);
+        (self.writers, self.hidden) = (suspects.iter().copied().filter(is_writer).collect_vec(), Vec::new());
+        let (mut met, mut next) = (self.writers.clone(), 0);
         while let Some(&def) = met.get(next) {
             next += 1;
-            let callers = if inside.is_entry(def) { Vec::new() } else { inside.callers(def) };
+            let callers = if self.is_entry(def) { Vec::new() } else { self.callers(def) };
             // What nothing is seen to call may be called in a way that is not seen.
             if !callers.is_empty() {
                 met.push_all(callers.iter().copied().filter(|it| !met.contains(it)).collect_vec());
-                inside.hidden.push((def, callers));
+                self.hidden.push((def, callers));
             }
         }
-        if types.source.named("drop").iter().any(|def| !def.is_library()) {
-            let drops = Drops { types, guard, is_shown: scanner.is_shown_when_dropped };
-            let dropper = met.into_iter().find(|&def| drops.may_show(def));
-            inside.exposure = inside.exposure.take().or(dropper.map(|def| Exposure::Drops(def.name.clone())));
-        }
-        if !types.source.is_located() && !types.has_drop(guard.ty(types)) {
-            types.claims.add(types.source.own(), Claim::Lacks(guard.def, "Drop"));
-        }
-        inside
+    }
+
+    /// Whether a structure that is being dropped may have its trees put into another. Only a hidden function could do
+    /// that unchecked, and not one of the `droppers` that takes nothing but `self` and numbers, and lends nothing.
+    fn may_wrap(&self, droppers: &[Def<'a>]) -> bool {
+        let is_closed = |def: Def<'a>| {
+            let signature = self.types.signature(def);
+            signature.inputs.iter().skip(1).all(|input| matches!(input.head, Head::Scalar(_)))
+                && !self.types.lends(signature.output, &|_| true)
+        };
+        let mut called = self.hidden.iter().filter(|it| it.1.iter().any(|caller| droppers.contains(caller)));
+        called.any(|it| !droppers.contains(&it.0) || !is_closed(it.0))
+    }
+
+    /// Whether code that is none of the items may write, or call a hidden function.
+    fn has_unlisted_code(&self, suspects: &[Def<'a>]) -> bool {
+        let (source, strays) = (self.types.source, std::cell::LazyCell::new(|| self.types.source.stray_macros()));
+        let is_involved = |def: Def<'a>| {
+            let mut names = self.hidden.iter().flat_map(|hidden| source.aliases(hidden.0.name()));
+            suspects.contains(&def) || names.any(|name| text::may_say(source, def, &name))
+        };
+        let is_unlisted = |def: Def<'a>| {
+            source.may_bring_in_file(def)
+                || (def.text().contains('!') && source.may_call_unseen_macro(def, &strays))
+                || (source.hides_function(def) && is_involved(def))
+        };
+        self.items.iter().any(|&def| is_unlisted(def) && self.is_compiled(def))
+    }
+
+    /// The first of these keepers that may drop a structure in the middle of a repair, where a `Drop` looks at it.
+    pub fn dropper(&self, program: &Program<'_, 'a>, keepers: &[Def<'a>]) -> Option<Exposure> {
+        let is_of_guard =
+            |def: Def<'a>| def.owner().and_then(|it| self.types.declared(it).def()) == Some(self.guard.def);
+        let may_look = |&def: &Def<'a>| !def.is_library() && (self.is_shown_when_dropped || !is_of_guard(def));
+        self.types.source.named("drop").iter().any(may_look).then_some(())?;
+        let drops = Drops { program, guard: self.guard, is_shown: self.is_shown_when_dropped };
+        let dropper = keepers.iter().find(|&&def| def.kind == Kind::Function && drops.may_show(def))?;
+        Some(Exposure::Drops(dropper.name.clone()))
     }
 
     /// The other items that may name a function.
@@ -99,8 +147,7 @@ impl<'t, 'a> Inside<'t, 'a> {
         let calls = |&def: &Def<'a>| {
             def != callee
                 && names.iter().any(|name| text::may_say(source, def, name))
-                && source.is_enabled(def)
-                && !is_test(self.types, def)
+                && self.is_compiled(def)
                 && writers::may_name(self.types, def, callee)
         };
         self.items.iter().copied().filter(calls).collect_vec()

@@ -3,7 +3,7 @@
 
 use super::Guard;
 use crate::collections::{CollectVec, PushAll};
-use crate::source::{Def, Kind, Source, name};
+use crate::source::{Def, Kind, Source, macro_calls, name};
 use crate::typing::{Head, Ty, Types};
 use syn::{FnArg, Pat};
 
@@ -26,35 +26,25 @@ fn has(words: &[String], token: &str) -> bool {
     words.iter().any(|word| word == token)
 }
 
+/// The outermost body that it stands in.
+fn body_around(def: Def) -> Option<Def> {
+    def.ancestors().skip(1).filter(|around| matches!(around.kind, Kind::Function | Kind::Const | Kind::Static)).last()
+}
+
 /// Whether it may call a macro that a body around it defines or imports.
 fn may_call_local_macro(def: Def) -> bool {
-    let is_body = |around: Def| matches!(around.kind, Kind::Function | Kind::Const | Kind::Static);
-    def.text().contains('!') && def.ancestors().skip(1).any(is_body)
+    def.text().contains('!') && body_around(def).is_some()
+}
+
+/// Whether a body around it may give this word another name.
+fn may_rename<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
+    let has_all =
+        |words: &[&str]| body_around(def).is_some_and(|it| words.iter().all(|word| source.may_define(it, word)));
+    has_all(&[word, "type"]) || has_all(&[word, "use", "as"])
 }
 
 pub fn may_say<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
-    source.may_define(def, word) || may_call_local_macro(def)
-}
-
-/// Whether a body or a macro's call may bring in a file, which is then not read.
-pub fn may_bring_in_file<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
-    let is_written = || def.tokens().windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!", _]));
-    ["mod", "include"].iter().any(|word| def.mentions(word)) && is_written()
-        || (!def.mentions("include") && source.may_define(def, "include"))
-}
-
-fn calls_macro(tokens: &[&str], has_name: impl Fn(&str) -> bool) -> bool {
-    tokens.windows(3).any(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && has_name(it[0]))
-}
-
-/// Where the crate cannot be read, a macro from outside the annotated item may be the crate's own, and name any field.
-pub fn may_call_unseen_macro<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
-    let is_unseen = |word: &str| {
-        word.starts_with(|it: char| it.is_alphabetic() || it == '_')
-            && !["if", "while", "return", "match", "in", "break", "mut"].contains(&word)
-            && source.named(word).iter().all(|it| it.kind == Kind::Function)
-    };
-    !source.is_located() && calls_macro(&def.tokens(), is_unseen)
+    source.may_define(def, word) || may_call_local_macro(def) || may_rename(source, def, word)
 }
 
 /// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
@@ -99,16 +89,21 @@ impl<'t, 'a> Scanner<'t, 'a> {
             .filter(|it| guard.depends_on(types, it.2))
             .map(|it| (it.0.clone(), it.2))
             .collect_vec();
-        let mut scanner = Self { types, guard, names, constructors, fields, is_shown_when_dropped: false };
+        Self { types, guard, names, constructors, fields, is_shown_when_dropped: false }
+    }
+
+    /// The guard's `Drop` and the methods that it calls on `self`, unless other code may see the structure then.
+    pub fn droppers(&self) -> Option<Vec<Def<'a>>> {
+        let (types, mut droppers) = (self.types, Vec::new());
         let is_of_link = |def: Def<'a>| {
-            def.owner().and_then(|owner| types.role(types.declared(owner))).is_some_and(|role| role.node == guard.def)
+            let role = def.owner().and_then(|owner| types.role(types.declared(owner)));
+            role.is_some_and(|role| role.node == self.guard.def)
         };
-        let is_shown = |&def: &Def<'a>| match guard.is_wrapper {
-            true => scanner.is_drop(def) && !scanner.hides_self(def, &mut Vec::new()),
-            false => scanner.is_drop(def) || (super::is_drop(types, def) && is_of_link(def)),
-        };
-        scanner.is_shown_when_dropped = source.named("drop").iter().any(is_shown);
-        scanner
+        let is_shown = types.source.named("drop").iter().any(|&def| match self.guard.is_wrapper {
+            true => self.is_drop(def) && !self.hides_self(def, &mut droppers),
+            false => self.is_drop(def) || (super::is_drop(types, def) && is_of_link(def)),
+        });
+        (!is_shown).then_some(droppers)
     }
 
     fn is_in_own_impl(&self, def: Def<'a>) -> bool {
@@ -143,7 +138,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
             return false;
         }
         let (tokens, is_own) = (def.tokens(), self.guard.def.kind == Kind::Struct && self.is_in_own_impl(def));
-        let Some(function) = def.function().filter(|_| !self.calls_own_macro(def, &tokens)) else { return true };
+        let Some(function) = def.function().filter(|_| !self.has_other_words(def)) else { return true };
         let (body, inputs) = (body(&tokens), &self.types.signature(def).inputs);
         let follows = |at: usize, wanted: &[&str]| body[at + 1..].starts_with(wanted);
         // The parameters through which nothing can be changed that anyone will see.
@@ -184,10 +179,13 @@ impl<'t, 'a> Scanner<'t, 'a> {
         (1..body.len()).any(|at| builds(at) || changes(at))
     }
 
-    fn calls_own_macro(&self, def: Def<'a>, tokens: &[&str]) -> bool {
-        let is_own =
-            |name: &str| self.types.source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function);
-        may_call_local_macro(def) || calls_macro(tokens, is_own)
+    /// Whether one of the crate's macros may write a part of it, or the guard may have another name there.
+    fn has_other_words(&self, def: Def<'a>) -> bool {
+        let source = self.types.source;
+        let is_own = |name: &str| source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function);
+        may_call_local_macro(def)
+            || macro_calls(def).into_iter().any(is_own)
+            || self.constructors.iter().any(|name| may_rename(source, def, name))
     }
 
     fn is_drop(&self, def: Def<'a>) -> bool {
@@ -223,29 +221,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         Some(methods)
     }
 
-    /// Whether a function may hand a bare tree to one that makes a structure of it, or that lends it a place in one.
-    fn may_wrap(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
-        let is_bare = |input: &Ty<'a>| self.types.holds_trees(*input) && input.referent().def() != Some(self.guard.def);
-        let source = self.types.source;
-        let mut named = body(&def.tokens()).iter().flat_map(|word| source.named(word).to_vec()).collect_vec();
-        let is_said = |it: &Def<'a>| source.aliases(it.name()).iter().any(|name| may_say(source, def, name));
-        named.push_all(
-            source
-                .code_in(self.guard.boundary)
-                .into_iter()
-                .filter(|it| it.kind == Kind::Function && *it != def)
-                .filter(is_said),
-        );
-        named.into_iter().filter(|it| it.kind == Kind::Function && !it.is_library()).any(|callee| {
-            let signature = self.types.signature(callee);
-            let is_new = !seen.contains(&callee)
-                && (signature.inputs.iter().any(is_bare) || self.types.lends_tree(signature.output));
-            seen.push_all(is_new.then_some(callee));
-            is_new && (self.may_write(callee) || self.may_wrap(callee, seen))
-        })
-    }
-
-    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same, and puts its trees into
+    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same, and itself writes to
     /// no other structure.
     fn hides_self(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
         if seen.contains(&def) {
@@ -263,7 +239,6 @@ impl<'t, 'a> Scanner<'t, 'a> {
         };
         !source.is_marked(def)
             && !self.may_write_beside(def, &|| true)
-            && !self.may_wrap(def, &mut Vec::new())
             && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.into_iter().all(is_hiding))
     }
 }

@@ -3,8 +3,8 @@
 use super::writers::{any, typed};
 use super::{Exposure, Guard};
 use crate::source::Def;
-use crate::typing::Types;
 use crate::typing::body::{Body, Callee, Expr, ExprKind};
+use crate::typing::{Head, Ty, Types};
 
 fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'a>) -> bool) -> bool {
     let Some(body) = typed(types, def) else { return false };
@@ -14,6 +14,17 @@ fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'
 /// Whether the value, or what it may point to, is of an unknown type.
 fn is_unknown<'a>(types: &Types<'a>, body: &Body<'a>, expr: &Expr<'a>) -> bool {
     body.solved(types, expr.ty).any(&mut |part| part.foreign().is_some_and(|it| it.name.is_empty()))
+}
+
+/// Whether a value of the type, which is not followed, may lead to any other by a `Deref` of the crate's or of a bound.
+fn may_lead_on<'a>(types: &Types<'a>, body: &Body<'a>, expr: &Expr<'a>) -> bool {
+    let is_open = |part: Ty<'a>| match part.head {
+        Head::Adt(def) => !def.is_library(),
+        Head::Foreign(foreign) => foreign.name.starts_with("dyn") || foreign.name.starts_with("impl"),
+        head => matches!(head, Head::Param(..) | Head::Assoc(_)),
+    };
+    let ty = body.solved(types, expr.ty);
+    ty.referent().def().is_none_or(Def::is_library) && ty.any(&mut |part| is_open(part))
 }
 
 /// How an item may change a field of the guard in such a value.
@@ -30,7 +41,9 @@ pub fn exposure<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> Option
             _ => return false,
         };
         place.bases().any(|it| match &*it.kind {
-            ExprKind::Part(base, Ok(name)) => is_unknown(types, body, base) && is_guarded(name),
+            ExprKind::Part(base, Ok(name)) => {
+                is_guarded(name) && (is_unknown(types, body, base) || may_lead_on(types, body, base))
+            }
             _ => false,
         })
     };
@@ -43,7 +56,11 @@ pub fn may_call<'a>(types: &Types<'a>, caller: Def<'a>, callee: Def<'a>) -> bool
     let is_named =
         |kind: &ExprKind<'a>| matches!(kind, ExprKind::Call(Callee::Foreign(it), _) if it.name == callee.name);
     let is_on_unknown = |body: &Body<'a>, expr: &Expr<'a>| {
-        is_named(&expr.kind) && expr.parts().1.first().is_some_and(|receiver| is_unknown(types, body, receiver))
+        is_named(&expr.kind)
+            && expr.parts().1.first().is_some_and(|receiver| {
+                is_unknown(types, body, receiver)
+                    || (may_lead_on(types, body, receiver) && types.source.mentions("DerefMut"))
+            })
     };
     let is_method = callee.function().is_some_and(|it| it.signature.receiver().is_some());
     any_in_closure(types, caller, &is_named)

@@ -182,7 +182,7 @@ impl<'a> Source<'a> {
             || (!def.is_library() && def.text().contains('!') && self.spellings().iter().any(calls))
     }
 
-    fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
+    pub(super) fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
         if self.expansions.borrow().vocabulary.get(name).is_none() {
             let (mut all, mut vocabulary) = (self.spellings().to_vec(), vec![name]);
             while let Some(next) = all.iter().position(|it| vocabulary.contains(&it.0)) {

@@ -289,13 +289,11 @@ impl<'a> Source<'a> {
 
     /// Everything within a module that may hold code which runs.
     pub fn code_in(&self, module: Def<'a>) -> Vec<Def<'a>> {
-        let defines_function = |pair: &[&str]| pair[0] == "fn" && pair[1] != "(";
-        let has_code = |def: &Def<'a>| match def.kind {
-            // An array's length or a discriminant can hold an impl.
-            Kind::Alias | Kind::Struct | Kind::Enum => {
-                def.mentions("fn") && def.tokens().windows(2).any(defines_function)
-            }
-            kind => matches!(kind, Kind::Function | Kind::Const | Kind::Static | Kind::Invocation),
+        let has_code = |&def: &Def<'a>| match def.kind {
+            Kind::Function | Kind::Const | Kind::Static | Kind::Invocation => true,
+            Kind::Block => false,
+            // An array's length, a const argument or a discriminant can hold an impl.
+            _ => self.hides_function(def),
         };
         self.all_in(module).into_iter().filter(has_code).collect_vec()
     }

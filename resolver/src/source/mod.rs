@@ -20,6 +20,7 @@ mod print;
 mod rules;
 mod site;
 mod standard;
+mod unlisted;
 mod vocabulary;
 pub mod walk;
 
@@ -31,6 +32,7 @@ pub use depth::{Brackets, brackets, too_deep};
 pub use locate::Position;
 pub use outline::Kind;
 pub use site::{Problem, Refusal, Site, unsupported};
+pub use unlisted::macro_calls;
 
 use conditions::Conditions;
 use def::Definition;

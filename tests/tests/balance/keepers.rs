@@ -179,7 +179,7 @@ twins! {
             .replace("self.root", "self.root.it"),
         "top.left = None" => CUTS, "top.key = 0";
     an_impl_in_a_type: avl(&[("item", "pub type Length = [u8; { $ 0 }]; pub type Hook = fn(Set);")]),
-        "impl Set { pub fn cut(&mut self) { self.root.as_mut().unwrap().left = None } }" => "could not be analysed", "";
+        "impl Set { pub fn cut(&mut self) { self.root.as_mut().unwrap().left = None } }" => "cannot be read", "";
     a_generic_clone_around_a_written_one: avl(&[
             ("set", "#[derive(Clone, Default)] pub struct Set { root: Slot<Link> }"),
             ("node", "$ struct Node { key: u32, height: Height, left: Link, right: Link }"),

@@ -46,6 +46,7 @@ mod random;
 mod repairs;
 mod styles;
 mod sums;
+mod unlisted;
 mod writes;
 
 /// A small AVL set whose lookup states a logarithmic bound. What follows a `/*name*/` on its line can be replaced.

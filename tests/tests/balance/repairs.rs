@@ -31,6 +31,15 @@ const LINKS: &str = r#"
         $
     }"#;
 
+/// A keeper that runs a statement in the middle of a repair, and a type that looks at the set when it is dropped.
+fn looking(items: &str, statement: &str) -> String {
+    let items = format!(
+        "struct Report<'a>(&'a Set); impl Drop for Report<'_> {{ fn drop(&mut self) {{ self.0.contains(0); }} }} {items}
+        pub fn end(set: &mut Set) {{ set.root.as_mut().unwrap().left = None; {statement} set.root = None }}"
+    );
+    avl(&[("item", &items)])
+}
+
 twins! {
     a_drop_that_shows_a_broken_tree: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
@@ -88,6 +97,32 @@ twins! {
                 fn last(root: Link) { $ }"),
         ]),
         "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
+    a_drop_that_wraps_its_links_through_a_callback: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }"),
+            ("item", "fn with(set: &mut Set, f: impl FnOnce(&mut Link)) { f(&mut set.root) }
+                pub fn empty(set: &mut Set) { with(set, |link| *link = None) }
+                impl Drop for Set { fn drop(&mut self) { $ } }"),
+        ]),
+        "let mut other = Set::default(); with(&mut other, |link| *link = self.root.take()); other.contains(0); std::mem::forget(other)"
+            => "may drop",
+        "self.root.take();";
+    a_drop_that_wraps_its_links_by_its_own_method: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }
+                fn put(&mut self, link: Link) { self.root = link } pub fn clear(&mut self) { self.put(None) }"),
+            ("item", "impl Drop for Set { fn drop(&mut self) { $ } }"),
+        ]),
+        "let mut other = Set::default(); other.put(self.root.take()); other.contains(0); std::mem::forget(other); self.put(None)" => "may drop",
+        "self.root.take();";
+    a_drop_in_an_operator: looking("impl std::ops::Index<u8> for Set { type Output = u8; fn index(&self, _: u8) -> &u8 { $ &0 } }", "set[0];"),
+        "Report(self);" => "`end` may drop", "";
+    a_drop_in_a_comparison: looking("impl PartialEq for Set { fn eq(&self, _: &Set) -> bool { $ true } }", "let _ = &*set != &*set;"),
+        "Report(self);" => "`end` may drop", "";
+    a_drop_in_a_clone: looking("struct View<'a>(&'a Set); impl Clone for View<'_> { fn clone(&self) -> Self { $ View(self.0) } }",
+            "Some(View(set)).clone();"),
+        "Report(self.0);" => "`end` may drop", "";
+    a_scope_guard_behind_a_trait: looking("trait Look { fn look(&self); } impl<F: Fn()> Look for &F { fn look(&self) { self() } }
+            struct Later<T: Look>(T); $ fn run<T: Look>(it: T) { let _later = Later(it); }", "run(&|| { set.contains(0); });"),
+        "impl<T: Look> Drop for Later<T> { fn drop(&mut self) { self.0.look() } }" => "`end` may drop", "";
     a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
     a_drop_that_wraps_its_links: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }

@@ -27,6 +27,14 @@ twins! {
     key_changed_through_a_borrow: compared("mut a: u8, b: u8"), "*(&mut a) = 9" => UNPAID, "&mut a";
     key_changed_in_a_field: compared("mut a: Point, b: Point"), "a.x = 9" => UNPAID, "a.x";
     key_changed_in_a_cell: compared("a: &Cell<u8>, b: &Cell<u8>"), "a.set(9)" => UNPAID, "()";
+    key_changed_by_its_index:
+        module(
+            "#[derive(PartialEq, PartialOrd)] struct Odd(std::cell::Cell<u8>);
+            impl std::ops::Index<u8> for Odd { type Output = u8; fn index(&self, _: u8) -> &u8 { self.0.set(9); &0 } }",
+            "a: &Odd, b: &Odd, plain: &[u8]",
+            "let before = a < b; let _it = $[0]; if before && a > b { walk(t) }",
+        ),
+        "a" => UNPAID, "plain";
     key_changed_by_a_closure: compared("mut a: u8, b: u8"), "(|| a = 9)()" => UNPAID, "|| a = 9";
     key_changed_by_a_loop: compared("mut a: u8, b: u8"), "while a < 9 { a += 1 }" => UNPAID, "()";
     keys_swapped: compared("mut a: u8, mut b: u8"), "mem::swap(&mut a, &mut b)" => UNPAID, "()";

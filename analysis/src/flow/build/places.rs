@@ -59,7 +59,8 @@ impl<'a> Builder<'_, 'a> {
     ) -> Place<'a> {
         if let Some(index) = index {
             let nothing = self.temporary(self.types.unit());
-            self.foreign(nothing, true, vec![index], site);
+            // An `Index` that the crate wrote may change a key through a `Cell`.
+            self.foreign(nothing, base.ty.def().is_none_or(Def::is_library), vec![index], site);
         }
         if self.types.holds_trees(base.ty)
             || self.types.holds_trees(ty)

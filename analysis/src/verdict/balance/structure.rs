@@ -132,7 +132,8 @@ impl<'a> Subject<'a> {
             };
             let lender = keepers.iter().find(lends).map(|def| Exposure::Lends(def.name.clone()));
             let unread = || keepers.iter().find(|def| !defs.contains(def)).map(|def| Cause::Unread(def.name.clone()));
-            let obstacle = inside.exposure.clone().or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
+            let exposure = inside.exposure.clone().or_else(|| inside.dropper(program, &keepers));
+            let obstacle = exposure.or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
             let through = if self.checks_helpers { Vec::new() } else { contracts::marked_helpers(functions.program()) };
             return Members { functions, defs, operations, keepers, through, obstacle };
         }

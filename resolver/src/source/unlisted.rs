@@ -1,0 +1,93 @@
+//! Code that no list of definitions shows, found by its words: functions in unusual places, files that a body brings in,
+//! and macros whose rules are not among the crate's items.
+
+use super::{Def, Kind, Source};
+use crate::collections::CollectVec;
+
+/// The words that may stand before a `!` and a bracket, and are no macro.
+const KEYWORDS: [&str; 7] = ["if", "while", "return", "match", "in", "break", "mut"];
+
+/// The names of the macros that a definition calls.
+pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
+    let tokens = if def.text().contains('!') { def.tokens() } else { Vec::new() };
+    let is_name =
+        |word: &str| word.starts_with(|it: char| it.is_alphabetic() || it == '_') && !KEYWORDS.contains(&word);
+    let calls = tokens.windows(3).filter(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_name(it[0]));
+    calls.map(|call| call[0].trim_start_matches("r#")).collect_vec()
+}
+
+fn functions(def: Def) -> usize {
+    def.tokens().windows(2).filter(|pair| pair[0] == "fn" && pair[1] != "(").count()
+}
+
+fn is_macro(def: Def) -> bool {
+    matches!(def.kind, Kind::Rules | Kind::Invocation)
+}
+
+impl<'a> Source<'a> {
+    /// Whether a macro that it calls, other than among the members of an impl or a trait, may write this word.
+    fn expands_to(&self, def: Def<'a>, word: &str) -> bool {
+        let in_members =
+            |name: &str| self.members(def).iter().flat_map(|&it| macro_calls(it)).filter(|it| *it == name).count();
+        let (calls, is_owner) = (macro_calls(def), matches!(def.kind, Kind::Impl | Kind::Trait));
+        let is_own = |name: &str| !is_owner || calls.iter().filter(|it| **it == name).count() > in_members(name);
+        calls.iter().any(|name| self.vocabulary_has(name, word) && is_own(name))
+    }
+
+    /// Whether a function may be defined in it that is none of its members: in a macro's call, a type or a heading.
+    pub fn hides_function(&self, def: Def<'a>) -> bool {
+        let own = usize::from(def.kind == Kind::Function);
+        let exceeds = |count: &dyn Fn(Def<'a>) -> usize| {
+            count(def) > own
+                && count(def)
+                    > own
+                        + self
+                            .members(def)
+                            .iter()
+                            .filter(|it| it.kind != Kind::Variant)
+                            .map(|&it| count(it))
+                            .sum::<usize>()
+        };
+        let is_in_block = |&member: &Def<'a>| member.kind == Kind::Block && self.hides_function(member);
+        let may_be_written = def.text().matches("fn").nth(own).is_some();
+        !matches!(def.kind, Kind::Module | Kind::Unseen)
+            && !is_macro(def)
+            && (self.expands_to(def, "fn")
+                || may_be_written && (exceeds(&functions) || self.members(def).iter().any(is_in_block)))
+    }
+
+    /// Whether a body or a macro's call may bring in a file, which is then not read.
+    pub fn may_bring_in_file(&self, def: Def<'a>) -> bool {
+        let is_written =
+            || def.tokens().windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!" | "as", _]));
+        ["mod", "include"].iter().any(|word| def.mentions(word)) && is_written()
+            || ["mod", "include"].iter().any(|word| self.expands_to(def, word))
+    }
+
+    /// The items by which the crate may have a macro that is none of its modules' own `macro_rules!`.
+    pub fn stray_macros(&self) -> Vec<Def<'a>> {
+        let count = |def: Def<'a>, word: &str| {
+            if def.mentions(word) { def.tokens().iter().filter(|it| **it == word).count() } else { 0 }
+        };
+        let is_stray = |&def: &Def<'a>| match def.kind {
+            Kind::Module => false,
+            Kind::Use => count(def, "include") > 0,
+            Kind::Rules => count(def, "macro_rules") > 1 || count(def, "include") > 0,
+            Kind::Invocation => ["macro_rules", "include"].iter().any(|word| self.may_define(def, word)),
+            _ => count(def, "macro_export") > 0,
+        };
+        self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
+    }
+
+    /// Whether it calls a macro that may be one of the `strays`'. Where the crate cannot be read, any unknown one may.
+    pub fn may_call_unseen_macro(&self, def: Def<'a>, strays: &[Def<'a>]) -> bool {
+        let is_unknown = |name: &str| self.named(name).iter().all(|it| !matches!(it.kind, Kind::Rules | Kind::Use));
+        let is_redefined = |name: &str| {
+            let defines = |stray: &Def<'a>| stray.tokens().windows(2).any(|it| it[0] == name && it[1] != "!");
+            strays.iter().any(|stray| stray.mentions(name) && defines(stray))
+        };
+        let is_renamed = |name: &str| self.named(name).iter().any(|it| it.kind == Kind::Use) && !strays.is_empty();
+        (!strays.is_empty() || !self.is_located())
+            && macro_calls(def).into_iter().any(|name| is_unknown(name) || is_renamed(name) || is_redefined(name))
+    }
+}
