@@ -7,6 +7,7 @@
 mod drops;
 mod guard;
 mod text;
+mod tokens;
 mod untyped;
 mod writers;
 
@@ -24,7 +25,8 @@ use text::Scanner;
 
 pub struct Keeper<'a> {
     pub def: Def<'a>,
-    pub is_writer: bool,
+    /// If not, it need not be analysed itself: it only calls writers, or empties a structure.
+    pub may_break: bool,
 }
 
 /// The code within a guard's boundary.
@@ -34,6 +36,8 @@ pub struct Inside<'t, 'a> {
     /// Functions, constants, statics, and macro calls that cannot be expanded.
     pub items: Vec<Def<'a>>,
     writers: Vec<Def<'a>>,
+    /// The writers that do more than read a wrapper's links, or take them away.
+    breakers: Vec<Def<'a>>,
     /// The items that only inside code can call, and that are writers or call one another's, each with its callers.
     hidden: Vec<(Def<'a>, Vec<Def<'a>>)>,
     pub exposure: Option<Exposure>,
@@ -53,8 +57,8 @@ fn is_test(types: &Types, def: Def) -> bool {
 impl<'t, 'a> Inside<'t, 'a> {
     pub fn new(types: &'t Types<'a>, guard: Guard<'a>) -> Self {
         let (items, mut scanner) = (types.source.code_in(guard.boundary), Scanner::new(types, guard));
-        let (writers, hidden, exposure, is_shown_when_dropped) = Default::default();
-        let mut inside = Self { types, guard, items, writers, hidden, exposure, is_shown_when_dropped };
+        let (writers, breakers, hidden, exposure, is_shown_when_dropped) = Default::default();
+        let mut inside = Self { types, guard, items, writers, breakers, hidden, exposure, is_shown_when_dropped };
         let suspects = inside
             .items
             .iter()
@@ -91,6 +95,7 @@ impl<'t, 'a> Inside<'t, 'a> {
                 && (scanner.may_write(def) || (writers::typed(types, def).is_some() && !scanner.uses_up_self(def)))
         };
         (self.writers, self.hidden) = (suspects.iter().copied().filter(is_writer).collect_vec(), Vec::new());
+        self.breakers = self.writers.iter().copied().filter(|&def| !scanner.only_empties(def)).collect_vec();
         let (mut met, mut next) = (self.writers.clone(), 0);
         while let Some(&def) = met.get(next) {
             next += 1;
@@ -175,7 +180,7 @@ impl<'t, 'a> Inside<'t, 'a> {
         }
     }
 
-    /// The keepers, if these `clients` are not to be analysed. They must be no writers.
+    /// The keepers, if these `clients` are not to be analysed. None of them may break the structure.
     pub fn keepers(&self, clients: &[Def<'a>]) -> Vec<Keeper<'a>> {
         let mut pending = self.writers.iter().chain(self.hidden.iter().flat_map(|it| &it.1)).copied().collect_vec();
         pending.retain(|def| self.hidden.iter().all(|hidden| hidden.0 != *def));
@@ -191,9 +196,9 @@ impl<'t, 'a> Inside<'t, 'a> {
                 continue;
             }
             seen.push(def);
-            let is_writer = self.writers.contains(&def);
-            if is_writer || (!clients.contains(&def) && has_trees(def)) {
-                keepers.push(Keeper { def, is_writer });
+            let may_break = self.breakers.contains(&def);
+            if may_break || (!clients.contains(&def) && (has_trees(def) || self.writers.contains(&def))) {
+                keepers.push(Keeper { def, may_break });
             } else {
                 pending.push_all(self.hidden.iter().filter(|it| it.1.contains(&def)).map(|it| it.0));
             }

@@ -2,13 +2,19 @@
 //! `typing` refuses.
 
 use super::Guard;
+use super::tokens::{body, is_handed_over, is_in_braces};
 use crate::collections::{CollectVec, PushAll};
+use crate::source::names::Resolved;
 use crate::source::{Def, Kind, Source, macro_calls, name};
 use crate::typing::{Head, Ty, Types};
+use proc_macro2::Span;
+use std::ops::RangeInclusive;
 use syn::{FnArg, Pat};
 
 /// The methods of `Option` that only look.
 const LOOKS: [&str; 4] = ["as_ref", "as_deref", "is_some", "is_none"];
+
+type Use<'u, 'a> = &'u dyn Fn(&[&str], RangeInclusive<usize>, Ty<'a>) -> bool;
 
 pub struct Scanner<'t, 'a> {
     types: &'t Types<'a>,
@@ -45,22 +51,6 @@ fn may_rename<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
 
 pub fn may_say<'a>(source: &Source<'a>, def: Def<'a>, word: &str) -> bool {
     source.may_define(def, word) || may_call_local_macro(def) || may_rename(source, def, word)
-}
-
-/// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
-fn is_in_braces(tokens: &[&str], at: usize) -> bool {
-    let (is_number, mut depth) = (tokens[at].starts_with(|it: char| it.is_ascii_digit()), 0);
-    let is_opening = |token: &&&str| {
-        depth += i32::from(matches!(**token, ")" | "]" | "}")) - i32::from(matches!(**token, "(" | "[" | "{"));
-        depth < 0
-    };
-    matches!(tokens[at - 1], "{" | "," | "]" | "ref" | "mut")
-        && tokens.get(at + 1).is_some_and(|&next| next == ":" || (!is_number && matches!(next, "," | "}")))
-        && tokens[..at].iter().rev().find(is_opening) == Some(&"{")
-}
-
-fn body<'t, 'a>(tokens: &'t [&'a str]) -> &'t [&'a str] {
-    &tokens[tokens.iter().position(|token| *token == "{").unwrap_or(tokens.len())..]
 }
 
 impl<'t, 'a> Scanner<'t, 'a> {
@@ -129,11 +119,31 @@ impl<'t, 'a> Scanner<'t, 'a> {
     }
 
     pub fn may_write(&self, def: Def<'a>) -> bool {
-        self.may_write_beside(def, &|| self.uses_up_self(def))
+        self.may_write_beside(def, &|| self.uses_up_self(def), &|_, _, _| false)
     }
 
-    /// The same apart from the fields of `self`, if that is `excused`.
-    fn may_write_beside(&self, def: Def<'a>, is_excused: &dyn Fn() -> bool) -> bool {
+    /// Whether it names a wrapper's links, and only to print them or to take them away, which leaves no tree behind.
+    pub fn only_empties(&self, def: Def<'a>) -> bool {
+        let is_seen = std::cell::Cell::new(false);
+        let is_standard = |name: &str| {
+            let found = self.types.source.find_macro(def, &syn::Ident::new(name, Span::call_site()).into());
+            matches!(found, Resolved::Def { def: found, .. } if found.is_library()) && !def.mentions("use")
+        };
+        let empties = |body: &[&str], place: RangeInclusive<usize>, ty: Ty<'a>| {
+            let is_taken = ty.is("Option") && body[place.end() + 1..].starts_with(&[".", "take", "(", ")"]);
+            let empties = is_taken || is_handed_over(body, place, &is_standard);
+            is_seen.set(is_seen.get() || empties);
+            empties
+        };
+        self.guard.is_wrapper
+            && !self.types.lends_tree(self.guard.ty(self.types))
+            && !self.may_write_beside(def, &|| false, &empties)
+            && is_seen.get()
+    }
+
+    /// Whether it may write, apart from the fields of `self` if that is `excused`, and from the uses of a field that are
+    /// `harmless`: by the body's tokens, those of the place, and the field's type.
+    fn may_write_beside(&self, def: Def<'a>, is_excused: &dyn Fn() -> bool, is_harmless: Use<'_, 'a>) -> bool {
         if !self.has_a_word(def) {
             return false;
         }
@@ -173,7 +183,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
                 !(follows(at, &["("])
                     || is_borrowed
                     || is_looked_at
-                    || (at == start + 2 && has(&harmless, body[start])))
+                    || (at == start + 2 && has(&harmless, body[start]))
+                    || is_harmless(body, start..=at, field.1))
             })
         };
         (1..body.len()).any(|at| builds(at) || changes(at))
@@ -238,7 +249,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
                 && own.into_iter().all(|it| self.hides_self(it, seen))
         };
         !source.is_marked(def)
-            && !self.may_write_beside(def, &|| true)
+            && !self.may_write_beside(def, &|| true, &|_, _, _| false)
             && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.into_iter().all(is_hiding))
     }
 }

@@ -139,6 +139,14 @@ impl<'a> Store<'_, 'a> {
     /// Uses a place by value. A moved key stays where it is, since nothing reads it again.
     pub fn take(&mut self, depth: usize, place: &Place<'a>, moves: bool) -> Lowering<'a, Value<'a>> {
         let resolved = self.resolve(depth, place)?;
+        // A way out of a loop may carry off the token for what a cursor has borrowed, as in `return root`.
+        if moves
+            && resolved.inside.is_empty()
+            && !self.state.loops.is_empty()
+            && let token @ Value::Lent(_) = self.load(&resolved.location)?
+        {
+            return self.put(&resolved.location, Value::Moved).map(|()| token);
+        }
         match self.fetch(&resolved)? {
             Value::Key(key) if is_view(&key) && place.ty.head != Head::Ref(false) => {
                 Ok(Value::Key(self.out.copy(self.state, key)))

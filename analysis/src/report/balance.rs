@@ -33,7 +33,14 @@ pub fn level(premise: &Premise) -> [String; 2] {
         Level::Spine(side) => {
             of(format!("{} spine's length", SIDES[side]), &format!("{} spines of lengths", SIDES[side]))
         }
-        Level::Marked(mark, counted) => of(format!("{} height", value(premise, mark, counted)), "%s"),
+        Level::Marked(mark, counted) => {
+            let counted = match &*value(premise, mark, counted) {
+                "`true`" => field(premise, mark),
+                "`false`" => format!("non-{}", field(premise, mark)),
+                variant => variant.to_owned(),
+            };
+            of(format!("{counted} height"), "%s")
+        }
     }
 }
 
@@ -127,10 +134,16 @@ fn flaw(premise: &Premise, flaw: Flaw) -> String {
 /// What stands in the way. A run that shows it is on a second line.
 pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
     match cause {
-        Cause::Broken { calls, grower, flaw: found } => {
+        Cause::Broken { calls, grower, flaw: found, is_guessed } => {
             let keeper = calls.last().map_or(grower, |call| &call.0);
             let whose = if keeper == grower { "it keeps elsewhere".to_owned() } else { format!("`{grower}` keeps") };
-            format!("`{keeper}` breaks the balance that {whose}\n{} leaves {}", run(calls), flaw(premise, *found))
+            let caveat =
+                if *is_guessed { ", if the tests that are not followed go as they do in that run" } else { "" };
+            format!(
+                "`{keeper}` breaks the balance that {whose}\n{} leaves {}{caveat}",
+                run(calls),
+                flaw(premise, *found)
+            )
         }
         Cause::Unkept(keeper) => format!("`{keeper}` was not shown to keep the tree balanced"),
         Cause::Limit(keeper) => format!("`{keeper}` has too many ways to show that it keeps the tree balanced"),
@@ -170,9 +183,12 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
 /// The obstacle, the invariant, and what to do.
 pub fn doubt(doubt: &Doubt) -> String {
     let (problem, premise) = (obstacle(doubt), &doubt.premise);
-    let help = match premise.is_assumed {
-        true => "even with `assume_balanced`, marked functions must keep that",
-        false => "add `assume_balanced` to claim the bound only for such trees",
+    let help = match (premise.is_assumed, &doubt.cause) {
+        (true, _) => "even with `assume_balanced`, marked functions must keep that",
+        (_, Cause::Broken { .. }) => {
+            "mend the last call of that run; or add `assume_balanced` to claim the bound only for such trees"
+        }
+        _ => "add `assume_balanced` to claim the bound only for such trees",
     };
     format!("{problem}\nnote: in the trees that runs make, {}\nhelp: {help}", invariant(premise))
 }

@@ -2,29 +2,14 @@
 
 use super::Wording;
 use super::paths::quoted;
-use crate::collections::{PushAll, Set, distinct};
-use crate::language::{Expr, ExprId, FunctionId, Role, Step};
+use crate::collections::distinct;
+use crate::language::{Expr, FunctionId, Role, Step};
 use crate::potential::{Basis, Potential, Signature};
 
 /// Whether the bound spends a whole tree's size, and stores no rank.
 pub(super) fn is_linear(bound: &Signature) -> bool {
     let has = |side: &Potential, test: fn(&Basis) -> bool| side.0.iter().any(|term| test(&term.0));
     has(&bound.pot, |basis| matches!(basis, Basis::Size(_))) && !has(&bound.result, |basis| basis.ranked().is_some())
-}
-
-fn callee(expr: &Expr) -> Option<FunctionId> {
-    if let Expr::Let { step: Step::Call { function, .. }, .. } = expr { Some(*function) } else { None }
-}
-
-/// The expressions that can run next.
-fn onward(body: &[Expr], at: ExprId) -> impl Iterator<Item = ExprId> {
-    let after = |wanted| {
-        body.iter().find_map(|it| {
-            if let Expr::Block { label, next, .. } = *it { (label == wanted).then_some(next) } else { None }
-        })
-    };
-    let jumped = if let Expr::Jump { label, .. } = body[at] { after(label) } else { None };
-    body[at].successors().into_iter().chain(jumped)
 }
 
 impl Wording<'_, '_> {
@@ -51,18 +36,9 @@ impl Wording<'_, '_> {
     /// each level.
     pub(super) fn repeated_walk(&self) -> Option<String> {
         let program = self.program;
-        let is_followed = |id: FunctionId, next: ExprId| {
-            let (body, mut pending, mut seen) = (&program.functions[id].body, vec![next], Set::default());
-            std::iter::from_fn(|| {
-                pending.pop().inspect(|&at| pending.push_all(onward(body, at).filter(|&it| seen.is_new(it))))
-            })
-            .any(|at| callee(&body[at]).is_some_and(|it| it == id || program.reached(it).contains(&id)))
-        };
         let walk = |id: FunctionId| {
-            program.functions[id].body.iter().find_map(|expr| {
-                let walker = callee(expr).filter(|&it| program.recurses(it) && !program.reached(it).contains(&id))?;
-                is_followed(id, expr.successors()[0]).then_some(&program.functions[walker])
-            })
+            let is_walk = |&callee: &FunctionId| program.recurses(callee) && !program.reached(callee).contains(&id);
+            Some(&program.functions[program.called_before_recursion(id).into_iter().find(is_walk)?])
         };
         let walker = program.reached(self.goal.id).into_iter().find_map(walk)?;
         let what = if walker.role == Role::Loop { "a loop".to_owned() } else { format!("`{}`", walker.name) };

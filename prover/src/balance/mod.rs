@@ -13,6 +13,7 @@ mod keys;
 pub mod lemmas;
 mod levels;
 mod pattern;
+mod tabulation;
 mod walk;
 
 use crate::language::FunctionId;

@@ -142,6 +142,19 @@ impl Pattern {
         self.tokens.iter().filter_map(|token| if let Token::Piece(classes) = token { Some(*classes) } else { None })
     }
 
+    /// The pattern that says of each piece only that it has the invariant. One with a wrong node stays as it is.
+    pub fn loosened(mut self, classes: Classes) -> Self {
+        if !self.tokens.contains(&Token::Node) {
+            self.tokens
+                .iter_mut()
+                .filter(|it| matches!(it, Token::Piece(_)))
+                .for_each(|it| *it = Token::Piece(classes));
+            self.gaps.iter_mut().flatten().for_each(|gap| *gap = None);
+            self.equations.clear();
+        }
+        self
+    }
+
     /// Whether it says no more about levels than the other, which has as many pieces.
     pub fn is_looser(&self, other: &Self) -> bool {
         let mut pairs = self.gaps.iter().flatten().zip(other.gaps.iter().flatten());

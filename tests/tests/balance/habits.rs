@@ -1,8 +1,32 @@
 //! What people write in and around a balanced tree, each beside a twin that must be refused.
 
-use crate::{avl, bound, proved, refused};
+use crate::{analyse, avl, bound, cut_if, proved, refused};
 
 const HEAP: &str = include_str!("../../fixtures/balance/leftist_exchanged.rs");
+
+const UNREAD: &str = "may change the tree, and could not be analysed";
+const DEBUG: (&str, &str) =
+    ("node", "#[derive(Debug)] struct Node { key: u32, height: Height, left: Link, right: Link }");
+
+const UNION: &str = "
+    fn join(left: Link, key: u32, right: Link) -> Link {
+        Some(balanced(if $ {
+            let mut top = left?; top.right = join(top.right, key, right); top
+        } else if height(&right) > height(&left) + 1 {
+            let mut top = right?; top.left = join(left, key, top.left); top
+        } else { Box::new(Node { key, height: 0, left, right }) }))
+    }
+    fn split(link: Link, key: u32) -> (Link, Link) {
+        let Some(node) = link else { return (None, None) };
+        if key < node.key { let (low, high) = split(node.left, key); (low, join(high, node.key, node.right)) }
+        else { let (low, high) = split(node.right, key); (join(node.left, node.key, low), high) }
+    }
+    fn unite(a: Link, b: Link) -> Link {
+        let Some(node) = a else { return b };
+        let (low, high) = split(b, node.key);
+        join(unite(node.left, low), node.key, unite(node.right, high))
+    }
+    impl Set { pub fn union(self, other: Self) -> Self { Self { root: unite(self.root, other.root) } } }";
 
 const REMOVAL: &str = "
     fn least(mut node: &Node) -> u32 { while let Some(next) = &node.left { tick!(); node = next } node.key }
@@ -61,8 +85,50 @@ twins! {
                 pub fn end(&mut self) { $ self.check(); self.root = None }"#),
         ]),
         "self.root.as_mut().unwrap().left = None;" => "`check`", "";
+    printing_the_root: avl(&[DEBUG, ("method", "pub fn show(&mut self) { println!(\"{:?}\", $) }")]),
+        "self.root.as_mut().map(|top| top.left.take())" => UNREAD, "self.root";
+    a_macro_that_changes_its_argument: avl(&[DEBUG, ("method", "pub fn show(&mut self) { let _ = $ }"),
+            ("item", "trait Cut { fn write_fmt(&mut self, _: std::fmt::Arguments); }
+                impl Cut for Link { fn write_fmt(&mut self, _: std::fmt::Arguments) { self.as_mut().unwrap().left = None } }")])
+            .replace("use std::cmp", "use std::fmt::Write; use std::cmp"),
+        r#"write!(self.root, "{:?}", self.root.is_some()); vec![self.root.take()];"# => "`show`",
+        r#"write!(String::new(), "{:?}", self.root);"#;
+    clearing_with_a_stack: avl(&[("method", "pub fn clear(&mut self) { let mut all = vec![self.root.take()];
+            while let Some(link) = all.pop() { if let Some(node) = link { all.push(node.left); $ } } }")]),
+        "self.root = node.right" => UNREAD, "all.push(node.right)";
+    a_place_in_brackets: avl(&[("method", "fn own(&mut self, _: u8) -> &mut Self { self }
+            pub fn cut(&mut self) { let _all = vec![self.root.take()]; $ }")]),
+        "(self.own(0,).root).insert(Box::new(Node { key: 0, height: 9, left: None, right: None }));" => "`cut`", "";
+    taking_a_child_is_not_emptying: avl(&[
+            ("set", "#[derive(Default)] pub struct Set { pub root: Link }"),
+            ("node", "pub struct Node { key: u32, height: Height, left: Link, right: Link }"),
+            ("item", "pub fn cut(top: &mut Node) -> Vec<Link> { vec![$] }"),
+        ]),
+        "top.left.take()" => "`cut`", "None";
+    nodes_from_a_stack_go_back_through_a_helper: avl(&[("method", "fn put(&mut self, link: Link) { self.root = link }
+            pub fn empty(&mut self) { self.put(None) }
+            pub fn absorb(&mut self, other: Self) { let mut all = Vec::new(); all.push(other.root); $ }")]),
+        "self.put(all.pop().unwrap())" => "`put`", "self.insert(0)";
+    a_walk_of_both_children_that_inserts: avl(&[("method", "pub fn append(&mut self, other: &mut Self) { self.absorb(other.root.take()) }
+            fn absorb(&mut self, link: Link) {
+                if let Some(node) = link { self.absorb(node.left); self.insert(node.key); self.absorb(node.right); $ } }")]),
+        "if let Some(top) = &mut self.root { if top.height == 40 { top.left = None } }" => "`append`", "";
+    a_walk_of_both_children_that_keeps_their_heights: avl(&[
+            ("item", "fn mirrored(link: Link) -> Link {
+                link.map(|node| Box::new(Node { left: mirrored(node.right), right: $, ..*node })) }"),
+            ("method", "pub fn mirror(&mut self) { self.root = mirrored(self.root.take()) }"),
+        ]),
+        "mirrored(node.left.and_then(|it| it.left))" => "`mirror`", "mirrored(node.left)";
+    a_union_by_splits_and_joins: avl(&[("item", UNION)]), "height(&left) > height(&right) + 3" => "`union`", "height(&left) > height(&right) + 1";
     a_removal_that_searches_for_the_successor: avl(&[("item", REMOVAL)]),
         r#"pot = "99 log|self| + 99","# => "`least` walks down, and may do so at every level", r#"pot = "2|self|","#;
+}
+
+#[test]
+fn a_run_says_if_it_guesses_a_branch() {
+    let cut = |condition| analyse(&cut_if(condition, "")).errors();
+    assert!(cut(r#""a".len() > 1"#).contains("if the tests that are not followed go as they do in that run"));
+    assert!(cut("true").contains("breaks the balance") && !cut("true").contains("not followed"));
 }
 
 #[test]

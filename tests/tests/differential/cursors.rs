@@ -201,6 +201,21 @@ mod proved {
     }
 
     #[amortised]
+    pub fn returns_from_the_loop(mut t: Link) -> Link {
+        let mut spine = None;
+        let mut hole = &mut spine;
+        loop {
+            let Some(mut n) = t else { return spine };
+            t = n.left.take();
+            if n.key < 3 {
+                *hole = n.right;
+                break Some(Box::new(Node { key: 0, left: t, right: spine }));
+            }
+            hole = hang(hole, n);
+        }
+    }
+
+    #[amortised]
     pub fn literal_for(mut t: &mut Link) {
         for key in 0..2 {
             t = &mut t.get_or_insert_with(|| one(key)).left;
@@ -217,6 +232,6 @@ fn agree() {
         inserts(_, mut), changes_on_the_way(mut), at_a_node(mut), removes(_, mut), partitions(_, _), from_a_header(_),
         two_trees(mut, mut), in_sequence(_, mut), nested(mut), labelled(_, mut), used_afterwards(mut),
         breaks_with_a_cursor(_, mut), appends(mut, _), detaches(_, mut), two_helpers(_, mut), steps_by_a_helper(_),
-        literal_for(mut),
+        returns_from_the_loop(_), literal_for(mut),
     }
 }

@@ -188,7 +188,7 @@ fn may_hold(value: &Value, key: i64) -> bool {
         Value::Number(number) => *number == key,
         Value::Record(fields) => fields.iter().any(|field| may_hold(field, key)),
         Value::Unknown => true,
-        Value::Tag(_) | Value::Tree(_) => false,
+        Value::Tag(_) | Value::Tree(_) | Value::Supposed(_) => false,
     }
 }
 

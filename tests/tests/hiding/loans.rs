@@ -10,6 +10,21 @@ fn flagged(items: &str, parameters: &str) -> String {
     plain(items, parameters, "let (mut deep, mut other) = (false, false); $; if deep { walk(t) }")
 }
 
+/// A loop that moves a cursor down `e`, and ends with this where the list does.
+fn appending(end: &str) -> String {
+    let body = format!(
+        "let mut hole = &mut e; let made = loop {{ if let Some(it) = hole {{ hole = &mut it.next }} else {{ {end} }} }};
+        if let Some(made) = &made {{ walk(made) }}"
+    );
+    plain(&format!("{LAST} #[amortised] fn pass(e: Link) -> Link {{ e }}"), "mut e: Link, u: List", &body)
+        .replace("\"5\"", "\"2|e| + 5\"")
+}
+
+#[test]
+fn what_a_cursor_borrowed_is_not_passed_on_inside_the_loop() {
+    crate::refused(&appending("break pass(e)"), "a loop's cursor may still point into it");
+}
+
 twins! {
     loan_into_an_overwritten_tree:
         plain("", "mut u: List, c: bool", "let Some(inner) = &mut u.next else { return }; inner.next = None; u.next = None; if c { tick!($) }"),
@@ -29,6 +44,7 @@ twins! {
     loan_from_a_recursive_function:
         plain(LAST, "u: List", "let mut e = None; *last(&mut e) = $; if let Some(e) = &e { walk(e) }"),
         "Some(Box::new(u))" => UNPAID, "None";
+    what_a_cursor_borrowed_leaves_the_loop: appending("*hole = $; break e"), "Some(Box::new(u))" => UNPAID, "None";
     rounds_of_a_recursive_function:
         plain(LAST, "link: &mut Link", "last(link).take();").replace("\"5\"", "\"|link| $\""), "- 1" => UNPAID, "";
 }

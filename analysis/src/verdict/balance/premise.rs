@@ -38,6 +38,8 @@ pub enum Cause {
         calls: Calls,
         grower: String,
         flaw: Flaw,
+        /// See [`crate::balance::guess::Made::is_guessed`].
+        is_guessed: bool,
     },
     /// This keeper was not shown to preserve it.
     Unkept(String),

@@ -119,7 +119,7 @@ impl<'a> Subject<'a> {
                     .push_all(scopes.map(|scopes| self.operation(types, &scopes, lowered.id, bare.contains(&def))));
             }
             let before = clients.len();
-            clients.push_all(keepers.iter().filter(|it| !it.is_writer && !defs.contains(&it.def)).map(|it| it.def));
+            clients.push_all(keepers.iter().filter(|it| !it.may_break && !defs.contains(&it.def)).map(|it| it.def));
             if clients.len() > before {
                 continue;
             }
@@ -146,7 +146,7 @@ impl<'a> Subject<'a> {
         let mut found = self.settle(program, &members, &mut workshop);
         // Runs that branch at will on a key that was made in an unknown way may grow only some of the trees.
         let is_final = |found: &Result<_, Doubt>| !matches!(found, Err(Doubt { cause: Cause::Unkept(_), .. }));
-        if workshop.has_forked && !found.as_ref().is_some_and(is_final) {
+        if workshop.forks > 0 && !found.as_ref().is_some_and(is_final) {
             let mut workshop = Workshop::new(members.functions.program(), &members.operations, true);
             found = self.settle(program, &members, &mut workshop).or(found);
         }
@@ -251,7 +251,12 @@ impl<'a> Members<'a> {
         let broken = run.and_then(|made| {
             let (flaw, grower) =
                 (guess::flaw(invariant, &workshop.heap, made.tree)?, self.defs[guess.grower].name.clone());
-            Some(Cause::Broken { calls: calls(&self.functions, &made, None).0, grower, flaw })
+            Some(Cause::Broken {
+                calls: calls(&self.functions, &made, None).0,
+                grower,
+                flaw,
+                is_guessed: made.is_guessed,
+            })
         });
         Err((
             invariant,

@@ -19,8 +19,8 @@ pub struct Workshop<'p> {
     pub fuel: usize,
     /// Whether a key that an operation makes in an unknown way is taken to be in the order of its argument.
     supposes: bool,
-    /// Whether some run has branched on an unknown key.
-    pub has_forked: bool,
+    /// How often runs have branched on an unknown key.
+    pub forks: usize,
     /// An operation that makes a tree of one node from nothing.
     seed: Option<Operation>,
 }
@@ -30,6 +30,8 @@ pub struct Workshop<'p> {
 pub struct Made {
     pub tree: TreeId,
     pub calls: Vec<(FunctionId, i64)>,
+    /// They took a branch that the Rust code may not take.
+    pub is_guessed: bool,
 }
 
 /// The keys from 1 to 37, in an order that looks random.
@@ -46,7 +48,7 @@ pub fn arguments(function: &Function, key: i64) -> Vec<Value> {
 impl<'p> Workshop<'p> {
     pub fn new(program: &'p Program, operations: &[Operation], supposes: bool) -> Self {
         let (heap, fuel) = (Heap::default(), limits::GUESS_STEPS);
-        let mut workshop = Self { program, heap, fuel, supposes, has_forked: false, seed: None };
+        let mut workshop = Self { program, heap, fuel, supposes, forks: 0, seed: None };
         let mut is_seed = |it: &&Operation| workshop.apply(it, LEAF, 1).is_some_and(|tree| workshop.nodes(tree) == 1);
         workshop.seed = operations.iter().find(&mut is_seed).cloned();
         workshop
@@ -82,7 +84,7 @@ impl<'p> Workshop<'p> {
                 Stop::Fork(_) => pending.push_all([false, true].map(|first| {
                     let mut side = run.clone();
                     side.choose(first);
-                    self.has_forked = true;
+                    self.forks += 1;
                     fuel = fuel.saturating_sub(16);
                     side
                 })),
@@ -95,8 +97,9 @@ impl<'p> Workshop<'p> {
     }
 
     fn then(&mut self, made: &Made, operation: &Operation, key: i64) -> Option<Made> {
-        let tree = self.apply(operation, made.tree, key)?;
-        Some(Made { tree, calls: [&made.calls[..], &[(operation.function, key)]].concat() })
+        let (forks, tree) = (self.forks, self.apply(operation, made.tree, key)?);
+        let is_guessed = made.is_guessed || self.supposes || self.forks > forks;
+        Some(Made { tree, calls: [&made.calls[..], &[(operation.function, key)]].concat(), is_guessed })
     }
 
     /// The trees on the way, when an operation is given these keys in turn, for as long as it makes them larger.

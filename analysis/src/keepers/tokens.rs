@@ -1,0 +1,44 @@
+//! What the tokens around a word say of its use, where a body has no types.
+
+use std::ops::RangeInclusive;
+
+/// The macros of `std` that move their arguments, or borrow them with `&`. The last two may change their first.
+const READERS: [&str; 11] =
+    ["vec", "format", "print", "println", "eprint", "eprintln", "panic", "assert_eq", "assert_ne", "write", "writeln"];
+
+/// The position of the bracket that a token stands in.
+fn opening(tokens: &[&str], at: usize) -> Option<usize> {
+    let mut depth = 0;
+    tokens[..at].iter().rposition(|token| {
+        depth += i32::from(matches!(*token, ")" | "]" | "}")) - i32::from(matches!(*token, "(" | "[" | "{"));
+        depth < 0
+    })
+}
+
+/// Whether the token stands as a field does in `Name { field: … }` or `Name { field }`.
+pub fn is_in_braces(tokens: &[&str], at: usize) -> bool {
+    let is_number = tokens[at].starts_with(|it: char| it.is_ascii_digit());
+    matches!(tokens[at - 1], "{" | "," | "]" | "ref" | "mut")
+        && tokens.get(at + 1).is_some_and(|&next| next == ":" || (!is_number && matches!(next, "," | "}")))
+        && opening(tokens, at).is_some_and(|open| tokens[open] == "{")
+}
+
+/// Whether a place is one whole argument of a method, or of a macro that cannot change it.
+pub fn is_handed_over(tokens: &[&str], place: RangeInclusive<usize>, is_standard: &dyn Fn(&str) -> bool) -> bool {
+    let (start, Some(open)) = (*place.start(), opening(tokens, *place.start())) else { return false };
+    let is_word = |token: &str| token.starts_with(|it: char| it.is_alphabetic() || it == '_');
+    let is_whole = is_word(tokens[start])
+        && (start == open + 1 || tokens[start - 1] == ",")
+        && matches!(tokens.get(place.end() + 1), Some(&("," | ")" | "]")));
+    let reads =
+        |name: &str| READERS.contains(&name) && (start > open + 1 || !name.starts_with("write")) && is_standard(name);
+    match tokens[..=open] {
+        [.., before, ".", method, "("] => is_whole && before != "." && is_word(method),
+        [.., before, name, "!", _] => is_whole && before != ":" && reads(name),
+        _ => false,
+    }
+}
+
+pub fn body<'t, 'a>(tokens: &'t [&'a str]) -> &'t [&'a str] {
+    &tokens[tokens.iter().position(|token| *token == "{").unwrap_or(tokens.len())..]
+}
