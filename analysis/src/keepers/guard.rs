@@ -16,7 +16,7 @@ pub struct Guard<'a> {
     pub is_wrapper: bool,
     /// The module throughout which its trees can be reached. If they are public, it is the type's own.
     pub boundary: Def<'a>,
-    is_public: bool,
+    pub is_public: bool,
 }
 
 /// A way to make or change a structure without a keeper.
@@ -77,13 +77,17 @@ impl<'a> Guard<'a> {
     /// `amortised::Tree` has none.
     pub fn of(types: &Types<'a>, slot: &Slot<'a>) -> Option<Self> {
         let node = Some(types.family(slot.form.family)).filter(|node| !node.is_library())?;
+        Some(Self::of_wrapper(types, slot).unwrap_or_else(|| Self::new(types, node, false)))
+    }
+
+    /// The innermost struct around a tree that keeps it private.
+    pub fn of_wrapper(types: &Types<'a>, slot: &Slot<'a>) -> Option<Self> {
         let wrappers = (0..slot.route.len())
             .rev()
             .filter(|&step| vouches(types, slot, step))
             .filter_map(|step| slot.route[step].ty.def());
         let wrappers = wrappers.filter(|def| def.kind == Kind::Struct && !def.is_library());
-        let wrapper = wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public);
-        Some(wrapper.unwrap_or_else(|| Self::new(types, node, false)))
+        wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public)
     }
 
     /// Whether a tree of the structure's family may be one of the structure's.

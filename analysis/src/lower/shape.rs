@@ -228,6 +228,9 @@ impl<'a> Shape<'a> {
                 matches!(part, Self::Tree(..) | Self::Loan(..) | Self::Fixed(_) | Self::Data(_, Some(_), ..))
             })
         };
+        // What is partly moved cannot be used whole again, but what a cursor has borrowed comes back.
+        let is_lent = |shape: &Self| shape.any(&|part| matches!(part, Self::Fixed(Value::Lent(_))));
+        let lost = || (!is_lent(self) && !is_lent(other)).then_some(Self::Fixed(Value::Moved));
         Some(match (self, other) {
             _ if self == other => self.clone(),
             (Self::Fixed(Value::Moved), _) | (_, Self::Fixed(Value::Moved)) => Self::Fixed(Value::Moved),
@@ -239,14 +242,12 @@ impl<'a> Shape<'a> {
             }
             (&Self::Tree(ty, form), gapped) | (gapped, &Self::Tree(ty, form)) if gapped.has_gap() => {
                 match Types::is_enum(ty) {
-                    true => Self::Fixed(Value::Moved),
+                    true => lost()?,
                     false => Self::of_fields(program, ty, (Loans::OfTrees, !form.stores), &mut { limits::TYPE_PARTS })
                         .joined(gapped, program)?,
                 }
             }
-            (Self::Data(_, Some(_), ..), Self::Data(..)) if self.has_gap() || other.has_gap() => {
-                Self::Fixed(Value::Moved)
-            }
+            (Self::Data(_, Some(_), ..), Self::Data(..)) if self.has_gap() || other.has_gap() => lost()?,
             (&(Self::Tree(ty, form) | Self::Data(ty, Some(form), ..)), Self::Tree(..) | Self::Data(_, Some(_), ..)) => {
                 Self::Tree(ty, form)
             }

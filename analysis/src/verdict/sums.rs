@@ -4,12 +4,12 @@ use super::Goal;
 use crate::collections::{CollectVec, PushAll};
 use crate::keepers::{Guard, Inside, is_drop};
 use crate::language::Program;
-use crate::potential::{Potential, Signature};
-use crate::prove::stored::{Stored, family, keeps};
+use crate::potential::Signature;
+use crate::prove::stored::Stored;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
-use crate::typing::body::{Callee, ExprKind};
-use crate::typing::slots::slots;
+use crate::typing::body::{Callee, Expr, ExprKind};
+use crate::typing::slots::{Slot, slots};
 
 /// The keepers that a function's amortised bound does not add up with.
 #[derive(Clone, Default)]
@@ -17,69 +17,73 @@ pub struct Strangers {
     /// These store another potential, or none.
     pub unpaid: Vec<String>,
     pub unmarked: Vec<String>,
+    /// Any code can change the trees of these types.
+    pub public: Vec<String>,
 }
 
 /// The guard and the family of some trees.
 type Structure<'a> = (Option<Guard<'a>>, usize);
 
-/// The trees in which a goal can store potential.
-fn structure<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Option<Structure<'a>> {
-    let function = &program.functions[goal.id];
-    let (_, slot) = goal.scopes.results.get(function.results.iter().position(|form| keeps(function, form))?)?;
-    Some((Guard::of(types, slot), family(function)?))
+fn structure<'a>(types: &Types<'a>, slot: &Slot<'a>) -> Structure<'a> {
+    (Guard::of(types, slot).or_else(|| Guard::of_wrapper(types, slot)), slot.form.family)
 }
 
-/// Whether a keeper hands back a tree that it was given, or one with nodes.
-fn may_store<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
-    let (signature, mut pending) = (types.signature(def), Vec::new());
-    let gets = |is_lent: bool| {
-        signature.inputs.iter().any(|&input| {
-            let found = slots(types, input);
-            found.trees.iter().any(|it| !is_lent || it.loan.is_some())
-                || (!found.sealed.is_empty() && (!is_lent || types.lends_tree(input)))
-        })
-    };
-    if is_drop(types, def) || !(gets(true) || types.holds_trees(signature.output)) {
+/// The results of a goal that can store potential, each with its structure.
+fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Vec<(usize, Structure<'a>)> {
+    let results = goal.scopes.results.iter().zip(&program.functions[goal.id].results).enumerate();
+    results.filter(|it| it.1.1.stores).map(|(tree, ((_, slot), _))| (tree, structure(types, slot))).collect_vec()
+}
+
+/// Whether a keeper may leave nodes in a structure. One that only uses a structure up, or makes an empty one, does not.
+fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+    let signature = types.signature(def);
+    if is_drop(types, def) && signature.inputs[0].referent().def() == Some(guard.def) {
         return false;
     }
-    let Some(body) = types.body(def).ok().filter(|_| !gets(false)) else { return true };
-    pending.push_all(body.functions.iter().map(|function| &function.value));
-    while let Some(expr) = pending.pop() {
-        let ty = body.solved(types, expr.ty);
-        match &*expr.kind {
-            ExprKind::Build(_, fields, _) if !fields.is_empty() && types.role(ty).is_some_and(|it| it.is_node) => {
-                return true;
-            }
-            ExprKind::Call(Callee::Def { def, .. }, _) if !def.is_library() && types.holds_trees(ty) => return true,
-            _ => pending.push_all(expr.parts().1),
-        }
+    let (given, body) = (signature.inputs.iter().map(|&input| slots(types, input)).collect_vec(), types.body(def).ok());
+    if given.iter().any(|it| !it.sealed.is_empty() || it.trees.iter().any(|tree| tree.loan.is_some())) {
+        return true;
     }
-    false
+    if given.iter().any(|it| !it.trees.is_empty()) {
+        let parameters = body.iter().flat_map(|body| {
+            let closures = body.functions.iter().skip(1);
+            closures.flat_map(|it| &it.parameters).map(|it| body.solved(types, it.ty))
+        });
+        return types.holds_trees(signature.output) || { parameters }.any(|ty| types.lends_tree(ty));
+    }
+    body.is_none_or(|body| {
+        let has_trees = |expr: &Expr<'a>| types.holds_trees(body.solved(types, expr.ty));
+        let meets_nodes = |expr: &Expr<'a>| match &*expr.kind {
+            ExprKind::Build(_, fields, _) => {
+                !fields.is_empty() && types.role(body.solved(types, expr.ty)).is_some_and(|it| it.is_node)
+            }
+            ExprKind::Call(Callee::Def { def, .. }, _) if def.is_library() => false,
+            ExprKind::Call(_, values) => values.iter().chain([expr]).any(has_trees),
+            kind => matches!(kind, ExprKind::Field(..)) && has_trees(expr),
+        };
+        body.functions.iter().any(|function| function.value.any(&meets_nodes))
+    })
 }
 
 /// The keepers that may store potential, and that are not among those `analysed` together.
 fn unmarked<'a>(types: &Types<'a>, guard: Guard<'a>, analysed: &[Def<'a>]) -> Vec<String> {
     types.claims.tentatively(|| {
         let keepers = Inside::new(types, guard).keepers(&[]).into_iter().map(|keeper| keeper.def);
-        let unmarked =
-            keepers.filter(|&def| def.kind == Kind::Function && !analysed.contains(&def) && may_store(types, def));
-        (unmarked.map(|def| def.name.clone()).collect_vec(), false)
+        let unmarked = keepers
+            .filter(|&def| def.kind == Kind::Function && !analysed.contains(&def) && may_store(types, guard, def));
+        let derived = (guard.is_wrapper && types.derives(guard.def, "Clone")).then(|| "clone".to_owned());
+        (unmarked.map(|def| def.name.clone()).chain(derived).collect_vec(), false)
     })
 }
 
-/// Whether a bound hands back just this potential with each of the structure's trees.
-fn pays<'a>(
-    types: &Types<'a>,
-    program: &Program,
-    (goal, bound): (&Goal<'a>, &Signature),
-    structure: Structure<'a>,
-    stored: &Stored,
-) -> bool {
-    goal.scopes.results.iter().zip(&program.functions[goal.id].results).enumerate().all(|(tree, ((_, slot), form))| {
-        let terms = bound.result.0.iter().filter(|term| term.0.tree() == Some(tree));
-        let kept: Potential = terms.map(|(basis, coefficient)| (basis.moved(0), *coefficient)).collect();
-        !form.stores || (Guard::of(types, slot), form.family) != structure || kept == stored.at(form.place)
-    })
+/// The type through which any code can change what a tree stores.
+fn public<'a>(guard: Guard<'a>, slot: &Slot<'a>, stored: &Stored) -> Option<Def<'a>> {
+    let wrapper = slot.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()));
+    wrapper.filter(|_| !guard.is_wrapper && (guard.is_public || stored.differs_by_place()))
+}
+
+fn add_new(names: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
+    more.into_iter().for_each(|name| names.push_all((!names.contains(&name)).then_some(name)));
 }
 
 /// For each of these goals, with its bound if it has one.
@@ -88,23 +92,30 @@ pub(super) fn strangers<'a>(
     program: &Program,
     goals: &[(&Goal<'a>, Option<&Signature>)],
 ) -> Vec<Strangers> {
-    let structures = goals.iter().map(|goal| structure(types, program, goal.0)).collect_vec();
+    let all = goals.iter().map(|goal| stores(types, program, goal.0)).collect_vec();
     let analysed = goals.iter().map(|goal| goal.0.def).collect_vec();
-    let mut known: Vec<(Guard<'a>, Vec<String>)> = Vec::new();
-    let of_goal = |(&(goal, signature), structure): (&(&Goal<'a>, Option<&Signature>), &Option<_>)| {
-        let stored = Some(Stored::of(&program.functions[goal.id], signature?)).filter(|it| !it.is_nothing())?;
-        let structure: Structure<'a> = (*structure)?;
-        let unpaid = goals
-            .iter()
-            .filter(|(other, bound)| bound.is_some_and(|it| !pays(types, program, (other, it), structure, &stored)));
-        let unmarked = structure.0.map(|guard: Guard<'a>| {
-            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard, &analysed))));
-            known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()).collect_vec()
-        });
-        Some(Strangers {
-            unpaid: unpaid.map(|it| it.0.def.name.clone()).collect_vec(),
-            unmarked: unmarked.unwrap_or_default(),
-        })
+    let kept = |index: usize, trees: &[usize]| {
+        Some(Stored::among(&program.functions[goals[index].0.id], goals[index].1?, trees))
     };
-    goals.iter().zip(&structures).map(of_goal).map(Option::unwrap_or_default).collect_vec()
+    let mut known: Vec<(Guard<'a>, Vec<String>)> = Vec::new();
+    let of_goal = |index: usize| {
+        let mut strangers = Strangers::default();
+        for &(tree, structure) in &all[index] {
+            let trees = all[index].iter().filter(|it| it.1 == structure).map(|it| it.0).collect_vec();
+            let Some(stored) = kept(index, &trees).filter(|it| trees[0] == tree && !it.is_nothing()) else { continue };
+            let is_unpaid = |other: &usize| {
+                let place = |tree: usize| program.functions[goals[*other].0.id].results[tree].place;
+                let differs = |tree: usize| kept(*other, &[tree]).is_some_and(|it| it.at(0) != stored.at(place(tree)));
+                all[*other].iter().any(|it| it.1 == structure && differs(it.0))
+            };
+            add_new(&mut strangers.unpaid, (0..goals.len()).filter(is_unpaid).map(|it| analysed[it].name.clone()));
+            let Some(guard) = structure.0 else { continue };
+            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard, &analysed))));
+            add_new(&mut strangers.unmarked, known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()));
+            let public = public(guard, &goals[index].0.scopes.results[tree].1, &stored);
+            add_new(&mut strangers.public, public.map(|def| def.name.clone()));
+        }
+        strangers
+    };
+    (0..goals.len()).map(of_goal).collect_vec()
 }

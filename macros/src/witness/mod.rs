@@ -51,7 +51,7 @@ pub fn unless_rustc_objects(what: &str) -> TokenStream {
         const _: () = {
             #[must_use = #message]
             fn unproved<T>() -> bool {
-                const { ::core::assert!(::core::mem::size_of::<T>() == 0, #message) };
+                const { ::core::assert!(::core::mem::size_of::<T>() == 0, "{}", #message) };
                 true
             }
             #[used]

@@ -1,6 +1,6 @@
 //! The potential that a structure stores between its operations. It may differ from field to field of a wrapper.
 
-use crate::collections::{CollectVec, OrderBy, distinct};
+use crate::collections::{CollectVec, distinct};
 use crate::language::{Form, Function};
 use crate::potential::{Basis, Potential, Signature};
 
@@ -20,10 +20,7 @@ pub fn keeps(function: &Function, form: &Form) -> bool {
 
 /// The places of the trees that it hands back with that potential.
 pub fn places(function: &Function) -> Vec<usize> {
-    let mut places = function.results.iter().filter(|it| keeps(function, it)).map(|it| it.place).collect_vec();
-    places.order_by(|&it| it);
-    places.dedup();
-    places
+    distinct(function.results.iter().filter(|it| keeps(function, it)).map(|it| it.place))
 }
 
 impl Stored {
@@ -37,12 +34,22 @@ impl Stored {
 
     /// What a signature keeps in the first tree that it hands back at each place.
     pub fn of(function: &Function, signature: &Signature) -> Self {
+        let kept = (0..function.results.len()).filter(|&tree| keeps(function, &function.results[tree]));
+        Self::among(function, signature, &kept.collect_vec())
+    }
+
+    /// The same among these results.
+    pub fn among(function: &Function, signature: &Signature, results: &[usize]) -> Self {
         let at = |place: usize| {
-            let first = function.results.iter().position(|form| form.place == place && keeps(function, form));
+            let first = results.iter().copied().find(|&tree| function.results[tree].place == place);
             let terms = signature.result.0.iter().filter(|term| term.0.tree() == first);
             (place, terms.map(|(basis, coefficient)| (basis.moved(0), *coefficient)).collect())
         };
-        Self::new(places(function).into_iter().map(at).collect())
+        Self::new(distinct(results.iter().map(|&tree| function.results[tree].place)).into_iter().map(at).collect())
+    }
+
+    pub fn differs_by_place(&self) -> bool {
+        self.0.len() > 1
     }
 
     pub fn is_nothing(&self) -> bool {

@@ -74,3 +74,60 @@ fn a_keeper_is_named_wherever_it_stands_and_however_it_gets_the_structure() {
         assert_documented(&proved(&(queue("#[amortised]", STATED) + &keeper)), "pop", &format!("`flip` {words}."));
     }
 }
+
+#[test]
+fn whatever_else_can_leave_potential_is_named() {
+    let (swap, text) = ("std::mem::swap(&mut queue.front, &mut queue.back)", queue("#[amortised]", STATED));
+    let filled = "impl Queue { fn add(&mut self) { self.back = Some(Box::new(Cell { item: 0, next: self.back.take() })) }
+        pub fn of(count: u32) -> Self { let mut queue = Self { front: None, back: None }; for _ in 0..count { queue.add() } queue } }";
+    let cases = [
+        (format!("{text} {filled}"), "`of` was not analysed"),
+        (
+            format!(
+                "{text} pub fn flip(it: &std::cell::RefCell<Queue>) {{ let queue = &mut *it.borrow_mut(); {swap} }}"
+            ),
+            "`flip` was not",
+        ),
+        (
+            format!("{text} pub fn flipper() -> impl Fn(&mut Queue) {{ |queue: &mut Queue| {swap} }}"),
+            "`flipper` was not",
+        ),
+        (
+            format!(
+                "{text} pub struct Flip<'a>(&'a mut Queue); impl Drop for Flip<'_> {{ fn drop(&mut self) {{ let queue = &mut *self.0; {swap} }} }}"
+            ),
+            "`drop` was not",
+        ),
+        (
+            text.replace("struct Cell", "#[derive(Clone)] struct Cell").replace("(Default)", "(Clone)"),
+            "`clone` was not",
+        ),
+        (
+            text.replace("struct Cell", "pub struct Cell").replace("Queue { front", "Queue { pub front"),
+            "`Queue` has public links",
+        ),
+    ];
+    for (text, words) in cases {
+        assert_documented(&proved(&text), "pop", words);
+    }
+}
+
+#[test]
+fn a_potential_in_a_second_kind_of_tree_adds_up_alike() {
+    let text = queue(r#"#[amortised(pot = "0")]"#, STATED)
+        .replace("Queue { front", "Queue { log: Option<Box<Entry>>, front")
+        .replace("Self { front", "Self { log: None, front");
+    assert_documented(&proved(&(text + "struct Entry(Option<Box<Entry>>);")), "pop", "`push` does not pay for it");
+}
+
+#[test]
+fn a_wrapper_around_the_library_s_tree_has_keepers() {
+    let text = r#"use amortised::Tree;
+        pub struct Pair { front: Tree<u8>, back: Tree<u8> }
+        impl Pair {
+            pub fn flip(&mut self) { std::mem::swap(&mut self.front, &mut self.back) }
+            #[amortised::amortised(pot = "|self.back| + 1", result = "|self.back|")]
+            pub fn count(&mut self) -> usize { std::mem::take(&mut self.back).size() }
+        }"#;
+    assert_documented(&proved(text), "count", "`flip` was not analysed");
+}

@@ -45,6 +45,8 @@ twins! {
         plain(LAST, "u: List", "let mut e = None; *last(&mut e) = $; if let Some(e) = &e { walk(e) }"),
         "Some(Box::new(u))" => UNPAID, "None";
     what_a_cursor_borrowed_leaves_the_loop: appending("*hole = $; break e"), "Some(Box::new(u))" => UNPAID, "None";
+    one_way_out_has_what_was_borrowed_and_one_another_tree: appending("if e_is_small { break $ } break e").replace("e_is_small", "u.next.is_some()"),
+        "Some(Box::new(u))" => UNPAID, "Some(Box::new(List { next: None }))";
     rounds_of_a_recursive_function:
         plain(LAST, "link: &mut Link", "last(link).take();").replace("\"5\"", "\"|link| $\""), "- 1" => UNPAID, "";
 }
