@@ -4,13 +4,12 @@
 
 use super::Guard;
 use super::writers::any;
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::{CollectVec, PushAll, Set};
 use crate::flow::body::{Callee, Instance, Rvalue, Statement};
 use crate::flow::{Program, definition};
 use crate::limits;
 use crate::source::Def;
 use crate::typing::body::{Body, Expr, ExprKind};
-use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 
 /// Whether a function is one of the crate's impls of `Drop::drop`.
@@ -64,8 +63,9 @@ impl<'a> Drops<'_, 'a> {
             }
         }
         let own = met.into_iter().filter_map(definition).filter(|def| !def.is_library()).collect_vec();
-        dropped.dedup();
-        dropped.into_iter().any(|ty| self.looks(ty)) && own.into_iter().any(|def| self.sees_a_node(def))
+        let mut asked = Set::default();
+        dropped.into_iter().any(|ty| asked.is_new(ty) && self.looks(ty))
+            && own.into_iter().any(|def| self.sees_a_node(def))
     }
 
     fn sees_a_node(&self, def: Def<'a>) -> bool {
@@ -81,24 +81,36 @@ impl<'a> Drops<'_, 'a> {
         any(types, def, &may_be_node, &|_, _| false)
     }
 
-    fn has_own_drop(&self, ty: Ty<'a>) -> bool {
-        ty.def().is_some_and(|it| !it.is_library() && it != self.guard.def) && self.program.types.has_drop(ty)
-    }
-
     /// Whether dropping a value of the type may look at a structure, or run a closure.
     fn looks(&self, ty: Ty<'a>) -> bool {
-        let types = self.program.types;
-        let is_seen = |slot: &Slot<'a>| {
-            let mut holders = slot.route.iter().map(|it| it.ty).take_while(|it| it.def() != Some(self.guard.def));
-            self.guard.may_protect(slot) && (self.is_shown || holders.any(|it| self.has_own_drop(it)))
+        let (types, is_guard) = (self.program.types, |ty: Ty<'a>| ty.def() == Some(self.guard.def));
+        let is_borrowed =
+            |ty: Ty<'a>| matches!(ty.head, Head::Ref(_) | Head::Closure(..) | Head::Function(_) | Head::Pointer);
+        let is_seen = |ty: Ty<'a>| {
+            is_guard(ty) || matches!(ty.head, Head::Closure(..) | Head::Unknown(_)) || types.callable(ty).is_some()
         };
-        let has_code =
-            |ty: Ty<'a>| ty.any(&mut |it| matches!(it.head, Head::Closure(..)) || types.callable(it).is_some());
-        let runs_code = |part: Ty<'a>| {
-            self.has_own_drop(part)
-                && (has_code(part) || types.all_fields(part).iter().flatten().any(|&it| has_code(it)))
+        let looks = |part: Ty<'a>| match part.def() {
+            _ if is_guard(part) => self.is_shown,
+            Some(def) if !def.is_library() && types.has_drop(part) => self.reaches(part, &|_| false, &is_seen),
+            _ => false,
         };
-        !matches!(ty.head, Head::Ref(_))
-            && (slots(types, ty).trees.iter().any(is_seen) || ty.any(&mut |part| runs_code(part)))
+        self.reaches(ty, &is_borrowed, &looks)
+    }
+
+    /// Whether the type, or any in its arguments and fields, passes the test. The search `ends` at some.
+    fn reaches(&self, ty: Ty<'a>, ends: &dyn Fn(Ty<'a>) -> bool, test: &dyn Fn(Ty<'a>) -> bool) -> bool {
+        let (mut seen, mut pending) = (Set::default(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            if seen.len() > limits::TYPE_PARTS || ty.size > limits::TYPE_PARTS {
+                return true;
+            }
+            if !ends(ty) && seen.is_new(ty) {
+                if test(ty) {
+                    return true;
+                }
+                pending.push_all(ty.args().iter().chain(self.program.all_fields(ty).iter().flatten()).copied());
+            }
+        }
+        false
     }
 }

@@ -5,6 +5,7 @@
 //! the other writers.
 
 mod drops;
+mod ending;
 mod guard;
 mod text;
 mod tokens;

@@ -3,9 +3,9 @@
 
 use super::Guard;
 use super::tokens::{body, is_handed_over, is_in_braces};
-use crate::collections::{CollectVec, PushAll};
+use crate::collections::{CollectVec, PushAll, Set};
 use crate::source::names::Resolved;
-use crate::source::{Def, Kind, Source, macro_calls, name};
+use crate::source::{Def, Kind, Source, macro_calls, may_be_respelt, name};
 use crate::typing::{Head, Ty, Types};
 use proc_macro2::Span;
 use std::ops::RangeInclusive;
@@ -17,8 +17,8 @@ const LOOKS: [&str; 4] = ["as_ref", "as_deref", "is_some", "is_none"];
 type Use<'u, 'a> = &'u dyn Fn(&[&str], RangeInclusive<usize>, Ty<'a>) -> bool;
 
 pub struct Scanner<'t, 'a> {
-    types: &'t Types<'a>,
-    guard: Guard<'a>,
+    pub(super) types: &'t Types<'a>,
+    pub(super) guard: Guard<'a>,
     /// The names of the guard's type, and those by which a value can be built or taken apart.
     names: Vec<String>,
     constructors: Vec<String>,
@@ -61,7 +61,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
         for next in 0.. {
             let Some(name) = names.get(next).cloned() else { break };
             let is_new = |alias: &&Def<'a>| {
-                let may_be_guard = |ty: Ty<'a>| ty.def() == Some(guard.def) || matches!(ty.head, Head::Assoc(_));
+                let may_be_guard = |ty: Ty<'a>| {
+                    ty.def() == Some(guard.def)
+                        || matches!(ty.head, Head::Assoc(_) | Head::Param(..) | Head::Unknown(_))
+                };
                 (source.may_define(**alias, &name) || alias.mentions("as"))
                     && !has(&names, alias.name())
                     && may_be_guard(types.declared(**alias))
@@ -82,21 +85,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         Self { types, guard, names, constructors, fields, is_shown_when_dropped: false }
     }
 
-    /// The guard's `Drop` and the methods that it calls on `self`, unless other code may see the structure then.
-    pub fn droppers(&self) -> Option<Vec<Def<'a>>> {
-        let (types, mut droppers) = (self.types, Vec::new());
-        let is_of_link = |def: Def<'a>| {
-            let role = def.owner().and_then(|owner| types.role(types.declared(owner)));
-            role.is_some_and(|role| role.node == self.guard.def)
-        };
-        let is_shown = types.source.named("drop").iter().any(|&def| match self.guard.is_wrapper {
-            true => self.is_drop(def) && !self.hides_self(def, &mut droppers),
-            false => self.is_drop(def) || (super::is_drop(types, def) && is_of_link(def)),
-        });
-        (!is_shown).then_some(droppers)
-    }
-
-    fn is_in_own_impl(&self, def: Def<'a>) -> bool {
+    pub(super) fn is_in_own_impl(&self, def: Def<'a>) -> bool {
         let owner = def.ancestors().find(|around| around.kind == Kind::Impl);
         owner.is_some_and(|owner| {
             (self.names.iter().any(|name| self.types.source.may_define(owner, name)) || owner.mentions("as"))
@@ -104,10 +93,13 @@ impl<'t, 'a> Scanner<'t, 'a> {
         })
     }
 
+    fn words(&self) -> impl Iterator<Item = &String> {
+        self.constructors.iter().chain(self.fields.iter().map(|field| &field.0))
+    }
+
     /// Without one, it can neither build the guard nor reach a field of it.
     pub fn has_a_word(&self, def: Def<'a>) -> bool {
-        let mut words = self.constructors.iter().chain(self.fields.iter().map(|field| &field.0));
-        words.any(|word| may_say(self.types.source, def, word))
+        self.words().any(|word| may_say(self.types.source, def, word))
             || (self.types.source.may_define(def, "Self") && self.is_in_own_impl(def))
     }
 
@@ -143,7 +135,12 @@ impl<'t, 'a> Scanner<'t, 'a> {
 
     /// Whether it may write, apart from the fields of `self` if that is `excused`, and from the uses of a field that are
     /// `harmless`: by the body's tokens, those of the place, and the field's type.
-    fn may_write_beside(&self, def: Def<'a>, is_excused: &dyn Fn() -> bool, is_harmless: Use<'_, 'a>) -> bool {
+    pub(super) fn may_write_beside(
+        &self,
+        def: Def<'a>,
+        is_excused: &dyn Fn() -> bool,
+        is_harmless: Use<'_, 'a>,
+    ) -> bool {
         if !self.has_a_word(def) {
             return false;
         }
@@ -153,6 +150,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         let follows = |at: usize, wanted: &[&str]| body[at + 1..].starts_with(wanted);
         // The parameters through which nothing can be changed that anyone will see.
         let mut harmless = (is_own && is_excused()).then(|| "self".to_owned()).into_iter().collect_vec();
+        let mut parameters = Set::default();
         for (parameter, input) in function.signature.inputs.iter().zip(inputs.iter()) {
             let word = match parameter {
                 FnArg::Receiver(_) => "self".to_owned(),
@@ -164,6 +162,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
                     _ => return true,
                 },
             };
+            // Hygiene lets a macro give two parameters one spelling.
+            if !parameters.is_new(word.clone()) {
+                return true;
+            }
             let may_be_rebound = word != "self" && (0..body.len()).any(|at| body[at] == word && !follows(at, &["."]));
             harmless.push_all((input.head == Head::Ref(false) && !may_be_rebound).then_some(word));
         }
@@ -190,66 +192,17 @@ impl<'t, 'a> Scanner<'t, 'a> {
         (1..body.len()).any(|at| builds(at) || changes(at))
     }
 
-    /// Whether one of the crate's macros may write a part of it, or the guard may have another name there.
-    fn has_other_words(&self, def: Def<'a>) -> bool {
-        let source = self.types.source;
-        let is_own = |name: &str| source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function);
+    /// Whether its words may mislead: one of the crate's macros may write a part of it, the guard may have another name
+    /// there, or rustc may read its letters otherwise.
+    pub(super) fn has_other_words(&self, def: Def<'a>) -> bool {
+        let (source, tokens) = (self.types.source, def.tokens());
+        let is_own = |name: &str| {
+            source.named(name).iter().any(|it| !it.is_library() && it.kind != Kind::Function)
+                || tokens.windows(2).any(|pair| matches!(pair[0], "as" | "!") && pair[1] == name)
+        };
         may_call_local_macro(def)
             || macro_calls(def).into_iter().any(is_own)
             || self.constructors.iter().any(|name| may_rename(source, def, name))
-    }
-
-    fn is_drop(&self, def: Def<'a>) -> bool {
-        super::is_drop(self.types, def) && self.is_in_own_impl(def)
-    }
-
-    /// Whether a wrapper's method is the last to see `self`, and shows only its fields to other code.
-    pub fn uses_up_self(&self, def: Def<'a>) -> bool {
-        if def.function().is_none() {
-            return false;
-        }
-        let is_by_value = self.types.signature(def).inputs.first().is_some_and(|it| it.def() == Some(self.guard.def));
-        let tokens = def.tokens();
-        self.guard.is_wrapper
-            && !self.types.lends_tree(self.guard.ty(self.types))
-            && ((is_by_value && !self.is_shown_when_dropped) || self.is_drop(def))
-            && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.is_empty())
-    }
-
-    /// The methods that a body calls on `self`, if otherwise it names only its fields.
-    fn methods_on_self(&self, body: &[&'a str]) -> Option<Vec<&'a str>> {
-        let (declared, mut methods) = (self.types.declared_fields(self.guard.def), Vec::new());
-        let may_capture =
-            |token: &&str| token.contains('"') && ["{self", "\\x", "\\u", "\\\n"].iter().any(|it| token.contains(it));
-        (!body.iter().any(may_capture)).then_some(())?;
-        for at in (0..body.len()).filter(|&at| body[at] == "self") {
-            match body[at + 1..] {
-                [".", method, "(", ..] | [".", method, ":", ":", ..] => methods.push(method),
-                [".", field, ..] if declared.iter().any(|it| it.0 == field) => {}
-                _ => return None,
-            }
-        }
-        Some(methods)
-    }
-
-    /// Whether a method passes `self` only to the guard's unmarked methods, which do the same, and itself writes to
-    /// no other structure.
-    fn hides_self(&self, def: Def<'a>, seen: &mut Vec<Def<'a>>) -> bool {
-        if seen.contains(&def) {
-            return true;
-        }
-        seen.push(def);
-        let (source, tokens) = (self.types.source, def.tokens());
-        let is_hiding = |method: &str| {
-            let is_own = |it: &Def<'a>| it.kind == Kind::Function && !it.is_library() && self.is_in_own_impl(*it);
-            let own = source.named(method).iter().copied().filter(is_own).collect_vec();
-            let is_rival = |it: &Def<'a>| !it.is_library() && it.owner().is_some_and(|owner| owner.kind == Kind::Trait);
-            !own.is_empty()
-                && !source.named(method).iter().any(is_rival)
-                && own.into_iter().all(|it| self.hides_self(it, seen))
-        };
-        !source.is_marked(def)
-            && !self.may_write_beside(def, &|| true, &|_, _, _| false)
-            && self.methods_on_self(body(&tokens)).is_some_and(|methods| methods.into_iter().all(is_hiding))
+            || self.words().any(|word| may_be_respelt(def.text(), word))
     }
 }

@@ -33,6 +33,7 @@ pub use locate::Position;
 pub use outline::Kind;
 pub use site::{Problem, Refusal, Site, unsupported};
 pub use unlisted::macro_calls;
+pub use vocabulary::may_be_respelt;
 
 use conditions::Conditions;
 use def::Definition;

@@ -10,10 +10,12 @@ const KEYWORDS: [&str; 7] = ["if", "while", "return", "match", "in", "break", "m
 /// The names of the macros that a definition calls.
 pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
     let tokens = if def.text().contains('!') { def.tokens() } else { Vec::new() };
-    let is_name =
-        |word: &str| word.starts_with(|it: char| it.is_alphabetic() || it == '_') && !KEYWORDS.contains(&word);
+    let is_keyword = |word: &str| KEYWORDS.contains(&word) && !def.text().contains(&format!("r#{word}"));
+    let is_name = |word: &str| {
+        word.starts_with(|it: char| !it.is_ascii() || it.is_alphabetic() || it == '_') && !is_keyword(word)
+    };
     let calls = tokens.windows(3).filter(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_name(it[0]));
-    calls.map(|call| call[0].trim_start_matches("r#")).collect_vec()
+    calls.map(|call| call[0]).collect_vec()
 }
 
 fn functions(def: Def) -> usize {

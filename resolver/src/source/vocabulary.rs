@@ -1,11 +1,27 @@
 //! Whether a word stands in a text, even if only in a comment or a string.
 
-use super::lexer::is_word_byte;
+use super::lexer::{is_word_byte, words};
 use std::sync::OnceLock;
 
 /// A Bloom filter of one text's words. Most searches fail, and those need no scan.
 #[derive(Default)]
-pub struct Vocabulary(OnceLock<Box<[u8]>>);
+pub struct Vocabulary(OnceLock<Filter>);
+
+struct Filter {
+    bits: Box<[u8]>,
+    is_ascii: bool,
+    /// Any word may be in it.
+    is_disguised: bool,
+}
+
+/// The spaces that rustc knows beyond ASCII, and the one letter that it takes for a letter of ASCII, the Kelvin sign.
+const DISGUISES: [char; 6] = ['\u{85}', '\u{200e}', '\u{200f}', '\u{2028}', '\u{2029}', '\u{212a}'];
+
+/// Whether rustc may read a word in a text that does not have its bytes, since it normalises names.
+pub fn may_be_respelt(text: &str, word: &str) -> bool {
+    let is_disguised = || text.contains(DISGUISES) && words(text).iter().any(|it| it.contains(DISGUISES));
+    !text.is_ascii() && (!word.is_ascii() || is_disguised())
+}
 
 /// Words with spaces between them.
 pub struct WordList(&'static str, Vocabulary);
@@ -27,19 +43,23 @@ fn any_word(text: &[u8], test: &mut dyn FnMut(usize, usize, usize) -> bool) -> b
     false
 }
 
-fn filter(text: &[u8]) -> Box<[u8]> {
+fn filter(text: &str) -> Filter {
     let mut bits: Box<[u8]> = vec![0; text.len() / 2 + 1].into();
-    any_word(text, &mut |hash, _, _| {
+    any_word(text.as_bytes(), &mut |hash, _, _| {
         bits[hash / 8 % bits.len()] |= 1 << (hash % 8);
         false
     });
-    bits
+    Filter { bits, is_ascii: text.is_ascii(), is_disguised: may_be_respelt(text, "") }
 }
 
 impl Vocabulary {
     /// `text` must be the same each time.
     pub fn has<'t>(&self, text: &dyn Fn() -> &'t str, word: &str) -> bool {
-        let (bits, word) = (&**self.0.get_or_init(|| filter(text().as_bytes())), word.as_bytes());
+        let Filter { bits, is_ascii, is_disguised } = self.0.get_or_init(|| filter(text()));
+        if *is_disguised || (!is_ascii && !word.is_ascii()) {
+            return true;
+        }
+        let (bits, word) = (&**bits, word.as_bytes());
         any_word(word, &mut |hash, _, _| {
             bits[hash / 8 % bits.len()] & 1 << (hash % 8) != 0 && {
                 let text = text().as_bytes();

@@ -168,7 +168,7 @@ impl<'a> Types<'a> {
     }
 
     /// The crate's impls of traits from outside, which operators and outside code can call unseen. Drops are free.
-    pub(super) fn outside_impls(&self) -> impl Iterator<Item = Def<'a>> {
+    pub fn outside_impls(&self) -> impl Iterator<Item = Def<'a>> {
         let is_outside = |def: Def<'a>| self.implemented(def).is_some_and(|it| it.def.is_none_or(Def::is_library));
         let list = || {
             let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();

@@ -40,6 +40,12 @@ fn looking(items: &str, statement: &str) -> String {
     avl(&[("item", &items)])
 }
 
+/// A set with a method that breaks it and uses it up.
+fn ending(methods: &str, items: &str) -> String {
+    let methods = format!("pub fn end(mut self) {{ self.root.as_mut().unwrap().left = None }} {methods}");
+    avl(&[("method", &methods), ("item", items)])
+}
+
 twins! {
     a_drop_that_shows_a_broken_tree: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
@@ -123,6 +129,20 @@ twins! {
     a_scope_guard_behind_a_trait: looking("trait Look { fn look(&self); } impl<F: Fn()> Look for &F { fn look(&self) { self() } }
             struct Later<T: Look>(T); $ fn run<T: Look>(it: T) { let _later = Later(it); }", "run(&|| { set.contains(0); });"),
         "impl<T: Look> Drop for Later<T> { fn drop(&mut self) { self.0.look() } }" => "`end` may drop", "";
+    a_holder_that_holds_its_like: looking("struct Chain<'a>(&'a Set, Option<&'a Chain<'a>>); $", "Chain(set, None);"),
+        "impl Drop for Chain<'_> { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
+    a_holder_that_is_a_list: looking("struct Chain<'a>(&'a Set, Option<Box<Chain<'a>>>); $", "Chain(set, None);"),
+        "impl Drop for Chain<'_> { fn drop(&mut self) { self.0.contains(0); } }" => "`end` may drop", "";
+    a_drop_that_calls_a_provided_method: ending("fn count(&self) -> usize { 0 }", "impl Drop for Set { fn drop(&mut self) { self.count(); } } $"),
+        "impl Iterator for Set { type Item = bool; fn next(&mut self) -> Option<bool> { self.contains(0); None } }" => "`end` may drop", "";
+    a_drop_that_calls_no_method_of_its_own: ending("fn pow($ _: u32) {}", "impl Drop for Set { fn drop(&mut self) { self.pow(1); } }
+            impl std::ops::Deref for Set { type Target = u32; fn deref(&self) -> &u32 { self.contains(0); &0 } }"),
+        "" => "`end` may drop", "&mut self,";
+    a_drop_that_calls_a_macro: ending("", "macro_rules! look { (＄it:ident . ＄field:ident) => { ＄it.contains(0) } }
+            impl Drop for Set { fn drop(&mut self) { $; } }").replace("Set { root: Link }", "Set { root: Link, len: u8 }"),
+        "look!(self.len)" => "`end` may drop", "self.len = 0";
+    a_drop_under_a_default_parameter: ending("", "type Pick<T = Set> = T; impl Drop for Pick { fn drop(&mut self) { $ } }"),
+        "self.contains(0);" => "`end` may drop", "";
     a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
     a_drop_that_wraps_its_links: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }

@@ -50,6 +50,25 @@ twins! {
     a_module_that_a_macro_declares_in_a_body:
         item("macro_rules! declare { (＄name:ident) => { $ } } pub fn around() { declare!(cut); }"),
         "mod ＄name;" => UNSEEN, "let ＄name = 0;";
+    a_macro_in_the_keepers_own_body: item("pub fn cut(set: &mut Set) { $ print!(\"{:?}\", set.root); }").replace("struct Node", "#[derive(Debug)] struct Node"),
+        "macro_rules! print { (＄text:literal, ＄link:expr) => { vec![＄link.as_mut().unwrap().left.take()] } }" => "`cut`", "";
+    a_macro_renamed_in_the_keepers_own_body: item("macro_rules! chop { (＄link:ident . ＄field:ident . take()) => {
+                vec![＄link.＄field.as_mut().unwrap().left.take()] } } use chop as kept; pub fn cut(set: &mut Set) { $ }"),
+        "use kept as other; other!(set.root.take());" => "`cut`", "vec![set.root.take()];";
+    a_macro_named_like_a_keyword: item("macro_rules! r#match { (＄link:ident . ＄field:ident . take()) => {
+                vec![＄link.＄field.as_mut().unwrap().left.take()] } } pub fn cut(set: &mut Set) { $ }"),
+        "r#match!(set.root.take());" => "`cut`", "vec![set.root.take()];";
+    two_parameters_with_one_spelling: item("macro_rules! make { (＄name:ident) => { pub fn cut(other: &Set, ＄name: &mut Set, spare: &mut Set) {
+                if let Some(top) = &mut ＄name.root { $ } } } } make!(other);"),
+        "top.left = None; let _all = vec![spare.root.take()];" => "`cut`", "top.key = 0";
+    an_alias_with_a_default_parameter: avl(&[
+            ("set", "#[derive(Default)] pub struct Set(Link);"),
+            ("item", "type Pick<T = Set> = T; fn one() -> Link { Some(Box::new(Node { key: 0, height: $, left: None, right: None })) }
+                impl Pick { pub fn make() -> Self { Self(one()) } }"),
+        ]).replace("self.root", "self.0"),
+        "2" => "`make`", "1";
+    a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
+        "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";
     a_field_behind_a_foreign_pointer: item("ANY
             pub fn cut(any: &mut std::mem::ManuallyDrop<Any>) { $ }"),
         "any.root.as_mut().unwrap().left = None" => "`cut` may change the tree through a value", "any.empty()";
@@ -57,6 +76,13 @@ twins! {
         item("ANY
             pub fn run(any: &mut std::mem::ManuallyDrop<Any>) { $ }"),
         "any.trim()" => "`trim` breaks", "any.empty()";
+}
+
+#[test]
+fn a_name_may_be_spelt_in_two_ways() {
+    let cut = "pub fn cut(it: &mut <u8 as Has>::It) { it.e\u{301}.as_mut().unwrap().left = None }
+        pub trait Has { type It; } impl Has for u8 { type It = Set; }";
+    refused(&avl(&[("item", cut)]).replace("root", "\u{e9}"), "`cut`");
 }
 
 #[test]
