@@ -43,7 +43,7 @@ const fn open(name: &'static str, items: &'static str, call: &'static str) -> Ro
 
 const METHOD: &str = "tree.extra(key);";
 
-pub const ROUTES: [Route; 14] = [
+pub const ROUTES: [Route; 19] = [
     closed("a method", "impl Tree { pub fn extra(&mut self, key: u32) { let link = &mut self.root; $edit } }", METHOD),
     closed(
         "a private helper",
@@ -106,6 +106,47 @@ pub const ROUTES: [Route; 14] = [
         impl Drop for Guard<'_> { fn drop(&mut self) { let (link, key) = (&mut *self.0, self.1); $edit } }
         impl Tree { pub fn guard(&mut self, key: u32) -> Guard<'_> { Guard(&mut self.root, key) } }",
         "drop(tree.guard(key));",
+    ),
+    closed(
+        "nodes that pass through a stack",
+        "impl Tree { pub fn extra(&mut self, key: u32) {
+            let mut all = vec![self.root.take()];
+            all.iter_mut().for_each(|link: &mut Link| { $edit });
+            if key % 2 == 1 { self.root = all.pop().unwrap(); }
+        } }",
+        METHOD,
+    ),
+    closed(
+        "nodes that stay on a stack",
+        "impl Tree { pub fn extra(&mut self, key: u32) {
+            if key % 64 == 1 { vec![self.root.take()].iter_mut().for_each(|link: &mut Link| { $edit }); }
+        } }",
+        METHOD,
+    ),
+    closed(
+        "a walk of both children",
+        "fn walk(link: Link, tree: &mut Tree, key: u32) {
+            if let Some(n) = link { walk(n.left, tree, key); tree.insert(n.key); walk(n.right, tree, key); }
+        }
+        impl Tree { pub fn extra(&mut self, key: u32) {
+            if key % 64 == 1 { walk(self.root.take(), self, key); }
+            let link = &mut self.root; $edit
+        } }",
+        METHOD,
+    ),
+    closed(
+        "a function in a macro's call",
+        "pub fn editor() -> fn(&mut Tree, u32) {
+            vec![{ fn edit(tree: &mut Tree, key: u32) { let link = &mut tree.root; $edit } edit as fn(&mut Tree, u32) }][0]
+        }",
+        "editor()(tree, key);",
+    ),
+    closed(
+        "a helper renamed in a body",
+        "fn edit(tree: &mut Tree, key: u32) { let link = &mut tree.root; $edit }
+        pub fn reset(tree: &mut Tree) { edit(tree, 0); tree.root = None; }
+        pub fn editor() -> fn(&mut Tree, u32) { use edit as step; fn inner(tree: &mut Tree, key: u32) { step(tree, key) } inner }",
+        "editor()(tree, key);",
     ),
     open(
         "a lent `&mut`",

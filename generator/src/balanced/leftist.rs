@@ -6,7 +6,7 @@ const MERGE_BY_VALUE: &str = "
 fn merge(a: Link, b: Link) -> Link {
     let (mut n, other) = match (a, b) {
         (None, heap) | (heap, None) => return heap,
-        (Some(a), Some(b)) => if a.key <= b.key { (a, b) } else { (b, a) },
+        (Some(a), Some(b)) => if a.key <= b.key { (a, b) } else { $exchange },
     };
     $tick
     n.right = merge(n.right.take(), Some(other));
@@ -65,6 +65,7 @@ fn items(style: &mut Style, level: &str) -> String {
     ]);
     let swap = style
         .one_of(["std::mem::swap(&mut n.left, &mut n.right);", "(n.left, n.right) = (n.right.take(), n.left.take());"]);
+    style.choose("exchange", ["(b, a)", "return merge(Some(b), Some(a))"]);
     style.define(
         "fix",
         format!("if {leans_right} {{ ⟨rotation¦{swap}¦⟩ }} let new = {level}; ⟨update¦n.$field = new;¦⟩"),

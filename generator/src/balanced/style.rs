@@ -61,9 +61,10 @@ impl Style {
                 "if let Some(n) = link { n.$field } else { $empty }",
             ],
         );
+        self.choose("mark", ["", "", "‹#[amortised::amortised(cost = \"ticks\")] ›"]);
         self.define(
             "level",
-            "fn level(link: &Link) -> $type { ⟨cast¦$read¦((($read) as i64 * 64) as u8 / 64) as $type⟩ }\n",
+            "$mark fn level(link: &Link) -> $type { ⟨cast¦$read¦((($read) as i64 * 64) as u8 / 64) as $type⟩ }\n",
         );
     }
 }
