@@ -131,7 +131,7 @@ impl<'t, 'a> Inside<'t, 'a> {
         let is_unlisted = |def: Def<'a>| {
             source.may_bring_in_file(def)
                 || (def.text().contains('!') && source.may_call_unseen_macro(def, &strays))
-                || (source.hides_function(def) && is_involved(def))
+                || (source.hides_code(def) && is_involved(def))
         };
         self.items.iter().any(|&def| is_unlisted(def) && self.is_compiled(def))
     }

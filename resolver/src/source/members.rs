@@ -293,7 +293,7 @@ impl<'a> Source<'a> {
             Kind::Function | Kind::Const | Kind::Static | Kind::Invocation => true,
             Kind::Block => false,
             // An array's length, a const argument or a discriminant can hold an impl.
-            _ => self.hides_function(def),
+            _ => self.hides_code(def),
         };
         self.all_in(module).into_iter().filter(has_code).collect_vec()
     }

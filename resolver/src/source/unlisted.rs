@@ -1,4 +1,4 @@
-//! Code that no list of definitions shows, found by its words: functions in unusual places, files that a body brings in,
+//! Code that no list of definitions shows, found by its words: items in unusual places, files that a body brings in,
 //! and macros whose rules are not among the crate's items.
 
 use super::{Def, Kind, Source};
@@ -18,8 +18,20 @@ pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
     calls.map(|call| call[0]).collect_vec()
 }
 
-fn functions(def: Def) -> usize {
-    def.tokens().windows(2).filter(|pair| pair[0] == "fn" && pair[1] != "(").count()
+/// The keywords of the items that have code.
+const DEFINING: [&str; 3] = ["fn", "const", "static"];
+
+/// The number of functions, constants and statics in a definition, itself included.
+fn with_code(def: Def) -> usize {
+    let tokens = def.tokens();
+    let defines = |&at: &usize| match tokens[at..] {
+        ["fn", name, ..] => name != "(",
+        // Not a const parameter, and not the `*const` of a path.
+        ["const", _, ":", ..] => !matches!(tokens[..at].last(), Some(&("<" | "," | "*"))),
+        ["static", _, ":", ..] | ["static", "mut", _, ":", ..] => true,
+        _ => false,
+    };
+    (0..tokens.len()).filter(defines).count()
 }
 
 fn is_macro(def: Def) -> bool {
@@ -36,26 +48,20 @@ impl<'a> Source<'a> {
         calls.iter().any(|name| self.vocabulary_has(name, word) && is_own(name))
     }
 
-    /// Whether a function may be defined in it that is none of its members: in a macro's call, a type or a heading.
-    pub fn hides_function(&self, def: Def<'a>) -> bool {
-        let own = usize::from(def.kind == Kind::Function);
-        let exceeds = |count: &dyn Fn(Def<'a>) -> usize| {
-            count(def) > own
-                && count(def)
-                    > own
-                        + self
-                            .members(def)
-                            .iter()
-                            .filter(|it| it.kind != Kind::Variant)
-                            .map(|&it| count(it))
-                            .sum::<usize>()
+    /// Whether an item with code may be defined in it that is none of its members: in a macro's call, a type or a heading.
+    pub fn hides_code(&self, def: Def<'a>) -> bool {
+        if matches!(def.kind, Kind::Module | Kind::Unseen) || is_macro(def) {
+            return false;
+        }
+        let own = usize::from(matches!(def.kind, Kind::Function | Kind::Const | Kind::Static));
+        let members = || self.members(def).iter().copied().filter(|it| it.kind != Kind::Variant);
+        let is_unlisted = || {
+            with_code(def) > own + members().map(with_code).sum::<usize>()
+                || members().any(|member| member.kind == Kind::Block && self.hides_code(member))
         };
-        let is_in_block = |&member: &Def<'a>| member.kind == Kind::Block && self.hides_function(member);
-        let may_be_written = def.text().matches("fn").nth(own).is_some();
-        !matches!(def.kind, Kind::Module | Kind::Unseen)
-            && !is_macro(def)
-            && (self.expands_to(def, "fn")
-                || may_be_written && (exceeds(&functions) || self.members(def).iter().any(is_in_block)))
+        let may_be_written = DEFINING.iter().map(|word| def.text().matches(word).count()).sum::<usize>() > own;
+        (may_be_written && with_code(def) > own && is_unlisted())
+            || DEFINING.iter().any(|word| self.expands_to(def, word))
     }
 
     /// Whether a body or a macro's call may bring in a file, which is then not read.

@@ -41,6 +41,10 @@ twins! {
         "fn inner(set: &mut Set) { set.trim() } inner" => UNSEEN, "Set::empty";
     an_impl_among_a_macros_arguments: item("fn around() { assert!({ $ true }) }"),
         "impl Set { pub fn cut(&mut self) { self.trim() } }" => UNSEEN, "fn other() {}";
+    a_constant_among_a_macros_arguments: item("pub fn editor<const N: usize>() -> Vec<fn(&mut Set)> { vec![{ $ }] }"),
+        "const STEP: fn(&mut Set) = |set| set.trim(); STEP" => UNSEEN, "Set::empty";
+    a_static_among_a_macros_arguments: item("pub fn editor() -> Vec<fn(&mut Set)> { vec![{ $ }] }"),
+        "static STEP: fn(&mut Set) = |set| set.root.as_mut().unwrap().left = None; STEP" => UNSEEN, "Set::empty";
     an_impl_in_a_signature: item("pub fn around(_: [u8; { $ 0 }]) {}"),
         "impl Set { pub fn cut(&mut self) { self.root.take(); } }" => UNSEEN, "fn other() {}";
     an_impl_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ 0 }> for u8 {}"),
