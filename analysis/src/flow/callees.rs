@@ -227,7 +227,7 @@ impl<'a> Program<'_, 'a> {
     /// Whether the type's own `clone` only clones each field.
     pub fn has_derived_clone(&self, ty: Ty<'a>) -> bool {
         match ty.head {
-            Head::Adt(def) => def.is_library() || self.types.derives(def, "Clone"),
+            Head::Adt(def) => def.is_library() || self.types.always_derives(def, "Clone"),
             head => matches!(head, Head::Tuple | Head::Array(_) | Head::Scalar(_) | Head::Function(_) | Head::Pointer),
         }
     }

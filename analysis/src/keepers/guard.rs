@@ -144,7 +144,7 @@ impl<'a> Guard<'a> {
         for next in 0..crate::limits::VALUE_PARTS {
             let Some(&(ty, is_in_node)) = seen.get(next) else { return Some(written) };
             let is_node = types.role(ty).is_some_and(|role| role.is_node);
-            let parts = match ty.def().filter(|def| !def.is_library() && !types.derives(*def, derive)) {
+            let parts = match ty.def().filter(|def| !def.is_library() && !types.always_derives(*def, derive)) {
                 Some(def)
                     if is_in_node || slots(types, own_type(types, def)).trees.len() != slots(types, ty).trees.len() =>
                 {

@@ -49,7 +49,7 @@ pub struct Inside<'t, 'a> {
 fn is_test(types: &Types, def: Def) -> bool {
     let marks = |attribute: &syn::Attribute| match &attribute.meta {
         syn::Meta::List(list) => list.path.is_ident("cfg") && list.tokens.to_string() == "test",
-        meta => meta.path().is_ident("test"),
+        meta => meta.path().is_ident("test") && types.source.named("test").iter().all(|it| it.kind != Kind::Use),
     };
     let is_around_own = |it: &Def| types.source.own().ancestors().any(|around| around.id == it.id);
     def.ancestors().take_while(|it| !is_around_own(it)).any(|it| it.attributes().iter().any(marks))

@@ -88,8 +88,14 @@ impl<'t, 'a> Scanner<'t, 'a> {
     pub(super) fn is_in_own_impl(&self, def: Def<'a>) -> bool {
         let owner = def.ancestors().find(|around| around.kind == Kind::Impl);
         owner.is_some_and(|owner| {
-            (self.names.iter().any(|name| self.types.source.may_define(owner, name)) || owner.mentions("as"))
-                && self.types.declared(owner).def().is_none_or(|it| it == self.guard.def)
+            let subject = || self.types.instantiate(self.types.declared(owner), &[]);
+            if self.names.iter().any(|name| self.types.source.may_define(owner, name)) || owner.mentions("as") {
+                return subject().def().is_none_or(|it| it == self.guard.def);
+            }
+            // An alias may lead to the guard without its name. No other word shows that `Self(…)` builds it.
+            self.fields.iter().any(|field| field.0.starts_with(|it: char| it.is_ascii_digit()))
+                && (subject().def() == Some(self.guard.def)
+                    || matches!(subject().head, Head::Assoc(_) | Head::Unknown(_)))
         })
     }
 

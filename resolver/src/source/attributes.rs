@@ -3,7 +3,7 @@
 use super::lexer::words;
 use super::names::{Namespace, Resolved};
 use super::vocabulary::WordList;
-use super::{Def, Home, Kind, Source, name};
+use super::{Def, Home, Kind, Source, is_word, name};
 use crate::collections::{CollectVec, PushAll};
 use syn::punctuated::Punctuated;
 use syn::{Meta, Path, Token};
@@ -104,7 +104,7 @@ impl<'a> Source<'a> {
         let parse = |list: &Meta| {
             list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
         };
-        let lists = self.conditions.in_force(def.attributes(), &|path| path.is_ident("derive"));
+        let lists = self.conditions.in_force(def.attributes(), &|path| is_word(path, "derive"));
         lists
             .iter()
             .filter_map(parse)

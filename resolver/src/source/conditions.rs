@@ -1,7 +1,7 @@
 //! `#[cfg]`. A condition is guessed from rustc's command line, and each guess that is used is kept for rustc to confirm.
 
 use super::files::Configuration;
-use super::name;
+use super::{is_word, name};
 use crate::collections::{CollectVec, Map, sorted_by};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
@@ -65,7 +65,7 @@ impl<'a> Conditions<'a> {
     }
 
     fn unwrap(&self, meta: &Meta, test: &dyn Fn(&syn::Path) -> bool) -> Vec<Meta> {
-        let (Meta::List(list), true) = (meta, meta.path().is_ident("cfg_attr")) else {
+        let (Meta::List(list), true) = (meta, is_word(meta.path(), "cfg_attr")) else {
             return if test(meta.path()) { vec![meta.clone()] } else { Vec::new() };
         };
         let mut parts = split_at_commas(list.tokens.clone()).into_iter();
@@ -82,6 +82,6 @@ impl<'a> Conditions<'a> {
     /// Whether what carries these attributes is compiled.
     pub fn allow(&self, attributes: &[Attribute]) -> bool {
         let holds = |meta: &Meta| meta.require_list().is_ok_and(|list| self.holds(list.tokens.clone()));
-        attributes.is_empty() || self.in_force(attributes, &|path| path.is_ident("cfg")).iter().all(holds)
+        attributes.is_empty() || self.in_force(attributes, &|path| is_word(path, "cfg")).iter().all(holds)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::words;
 use super::names::{Namespace, Resolved};
-use super::{Def, Kind, Map, Source, Syntax, address, name, rules, too_deep};
+use super::{Def, Kind, Map, Source, Syntax, address, is_word, name, rules, too_deep};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use proc_macro2::TokenStream;
@@ -130,7 +130,7 @@ impl<'a> Source<'a> {
     fn last_rules(&self, scope: Def<'a>, before: usize, name: &str) -> Option<Def<'a>> {
         let leaks = |module: Def<'a>| {
             let attributes = [module.attributes(), self.inner_attributes(module)];
-            attributes.iter().any(|them| !self.conditions.in_force(them, &|path| path.is_ident("macro_use")).is_empty())
+            attributes.iter().any(|them| !self.conditions.in_force(them, &|path| is_word(path, "macro_use")).is_empty())
         };
         self.members(scope).iter().take(before).rev().find_map(|&member| match member.kind {
             Kind::Rules if member.name == name && self.is_enabled(member) => Some(member),
@@ -152,7 +152,7 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn exported(&self, name: &str) -> Option<Def<'a>> {
-        let is_exported = |rules: &Def<'a>| rules.attributes().iter().any(|it| it.path().is_ident("macro_export"));
+        let is_exported = |rules: &Def<'a>| rules.attributes().iter().any(|it| is_word(it.path(), "macro_export"));
         self.all_rules().into_iter().find(|rules| rules.name == name && is_exported(rules) && self.is_enabled(*rules))
     }
 

@@ -4,7 +4,7 @@ use super::def::Function;
 use super::lexer::{Lexer, words};
 use super::outline::File;
 use super::walk::Node;
-use super::{Def, Kind, Map, Source, Syntax, address};
+use super::{Def, Kind, Map, Source, Syntax, address, is_word};
 use crate::collections::{CollectVec, PushAll, sorted_by};
 use crate::limits;
 use std::cell::RefCell;
@@ -127,7 +127,7 @@ impl<'a> Source<'a> {
     }
 
     fn path_attribute(&self, module: Def<'a>) -> Option<String> {
-        match self.conditions.in_force(module.attributes(), &|path| path.is_ident("path")).first()? {
+        match self.conditions.in_force(module.attributes(), &|path| is_word(path, "path")).first()? {
             syn::Meta::NameValue(syn::MetaNameValue {
                 value: syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(path), .. }),
                 ..

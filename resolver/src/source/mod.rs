@@ -58,6 +58,11 @@ pub fn name(ident: &syn::Ident) -> String {
     name
 }
 
+/// Whether a path is this one word, raw or not.
+pub fn is_word(path: &syn::Path, word: &str) -> bool {
+    path.get_ident().is_some_and(|ident| name(ident) == word)
+}
+
 /// The name of a variable or a label, which macro hygiene may tell from another of the same spelling.
 pub fn stamped_name(ident: &syn::Ident) -> String {
     let name = ident.to_string();

@@ -399,9 +399,7 @@ impl<'a> Source<'a> {
             let Some(name) = names.get(next).cloned() else { break };
             for &declaration in self.named(&name).iter().filter(|def| def.kind == Kind::Use) {
                 for import in self.imports.of(declaration).iter().filter(|import| import.path.last() == Some(&name)) {
-                    names.push_all(
-                        import.binds.clone().filter(|bound| !names.contains(bound) && *bound != format!("_{name}")),
-                    );
+                    names.push_all(import.binds.clone().filter(|bound| !names.contains(bound)));
                 }
             }
         }

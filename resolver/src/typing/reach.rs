@@ -5,7 +5,7 @@ use super::{Head, Ty, Types};
 use crate::collections::{CollectVec, PushAll};
 use crate::source::names::{Namespace, Resolved};
 use crate::source::walk::Node;
-use crate::source::{Def, Kind, name};
+use crate::source::{Def, Kind, is_word, name};
 use proc_macro2::{TokenStream, TokenTree};
 use std::rc::Rc;
 
@@ -125,7 +125,7 @@ impl<'a> Uses<'_, 'a> {
             _ => None,
         };
         self.found.push_all(found);
-        let is_local = |def: &&Def<'a>| def.kind == Kind::Rules && mac.path.is_ident(def.name());
+        let is_local = |def: &&Def<'a>| def.kind == Kind::Rules && is_word(&mac.path, def.name());
         self.found.push_all(
             self.scope
                 .ancestors()

@@ -90,6 +90,12 @@ impl<'a> Types<'a> {
         )
     }
 
+    /// Whether every instance of a type has its trait by a derive. A written impl may cover the arguments that lack it.
+    pub fn always_derives(&self, def: Def<'a>, name: &str) -> bool {
+        self.derives(def, name)
+            && (self.parameters(def).is_empty() || !self.may_implement(name, &|header| header[0].def() == Some(def)))
+    }
+
     /// A `Drop` covers every instance of its type, so its bounds need not be known to hold.
     pub fn has_drop(&self, ty: Ty<'a>) -> bool {
         ty.def().is_some() && (self.has(ty, "Drop") || self.may_implement("Drop", &|header| header[0].head == ty.head))

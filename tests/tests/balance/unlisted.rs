@@ -73,6 +73,32 @@ twins! {
         "2" => "`make`", "1";
     a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
         "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";
+    a_writer_renamed_with_an_underscore:
+        item("fn trim(set: &mut Set) { set.trim() } pub fn empty(set: &mut Set) { trim(set); set.root = None }
+            use self::trim as _trim; use self::empty as _empty; pub fn run(set: &mut Set) { _$(set) }"),
+        "trim" => "`run` breaks", "empty";
+    an_alias_that_projects: avl(&[
+            ("set", "#[derive(Default)] pub struct Set(Link);"),
+            ("item", "type Boxed = Box<Set>; type Behind<T: std::ops::Deref> = T::Target; pub trait Make { fn make() -> Self; }
+                fn one() -> Link { Some(Box::new(Node { key: 0, height: 2, left: None, right: None })) }
+                impl Make for Behind<Boxed> { fn make() -> Self { $ } }"),
+        ]).replace("self.root", "self.0"),
+        "Self(one())" => "`make`", "Default::default()";
+    a_clone_that_is_both_derived_and_written: avl(&[
+            ("node", "#[derive(Clone)] struct Tall<K> { key: u32, height: Height, left: Option<Box<Self>>, right: Option<Box<Self>>, tag: K }
+                type Node = Tall<Tag>; $ struct Tag;"),
+            ("method", "pub fn copy(&self) -> Self { Self { root: self.root.clone() } }"),
+        ]).replace("height: 1,", "height: 1, tag: Tag,"),
+        "impl Clone for Node { fn clone(&self) -> Self { Node { key: 0, height: 9, left: None, right: None, tag: Tag } } }" => "`copy`",
+        "#[derive(Clone)]";
+    a_derive_with_a_raw_name: avl(&[
+            ("set", "#[r#derive(Clone, Default)] pub struct Set { root: Link }"),
+            ("node", "$ struct Node { key: u32, height: Height, left: Link, right: Link }"),
+        ]),
+        "impl Clone for Node { fn clone(&self) -> Self { Node { key: 0, height: 9, left: None, right: None } } }" => "`clone`",
+        "#[derive(Clone)]";
+    an_attribute_renamed_to_test: item("$ #[test] pub fn cut(set: &mut Set) { set.trim() }"),
+        "use amortised::amortised as test;" => "`cut`", "";
     a_field_behind_a_foreign_pointer: item("ANY
             pub fn cut(any: &mut std::mem::ManuallyDrop<Any>) { $ }"),
         "any.root.as_mut().unwrap().left = None" => "`cut` may change the tree through a value", "any.empty()";

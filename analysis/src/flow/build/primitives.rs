@@ -5,7 +5,7 @@ use super::calls::Call;
 use crate::flow::body::{Answer, Callee, Comparison, Place, Rvalue, Statement, Stop};
 use crate::flow::probes::Probe;
 use crate::flow::{WHOLE_TREES, hashed};
-use crate::source::{Def, Site};
+use crate::source::{Def, Site, is_word};
 use crate::typing::body::{Unresolved, answers};
 use crate::typing::claims::Claim;
 use crate::typing::outside::MAKES_TREES;
@@ -108,7 +108,7 @@ impl<'a> Builder<'_, 'a> {
             return self.assign(call.result, if is_zero { Rvalue::Number(0) } else { Rvalue::Unknown }, site);
         }
         let is_default = |variant: &Def<'a>| {
-            !types.source.conditions.in_force(variant.attributes(), &|path| path.is_ident("default")).is_empty()
+            !types.source.conditions.in_force(variant.attributes(), &|path| is_word(path, "default")).is_empty()
         };
         let variant = ty
             .def()

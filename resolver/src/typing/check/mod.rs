@@ -19,7 +19,7 @@ use super::written::Reader;
 use super::{Head, Ty, Types};
 use crate::collections::CollectVec;
 use crate::source::names::Origin;
-use crate::source::{Def, Refusal, Site, is_inert, name};
+use crate::source::{Def, Refusal, Site, is_inert, is_word, name};
 use obligations::Obligations;
 use quote::ToTokens;
 use syn::FnArg;
@@ -97,7 +97,7 @@ impl<'a> Checker<'_, 'a> {
         for (input, &ty) in function.signature.inputs.iter().zip(&*signature.inputs) {
             let (ty, site) = (self.normalise(ty, site), self.site(input));
             let (FnArg::Receiver(syn::Receiver { attrs, .. }) | FnArg::Typed(syn::PatType { attrs, .. })) = input;
-            if attrs.iter().any(|attribute| attribute.path().is_ident("cfg")) || !self.is_compiled(attrs)? {
+            if attrs.iter().any(|attribute| is_word(attribute.path(), "cfg")) || !self.is_compiled(attrs)? {
                 return Err(site.unsupported("`#[cfg]` on a parameter; put it on the whole function"));
             }
             parameters.push(match input {
