@@ -4,7 +4,7 @@
 use super::text::Scanner;
 use super::tokens::body;
 use crate::collections::CollectVec;
-use crate::source::{Def, Kind};
+use crate::source::{Def, Kind, Source};
 use crate::typing::Head;
 
 /// Whether a trait of the library has methods that it does not list, and applies only to the types that implement it.
@@ -52,10 +52,13 @@ impl<'a> Scanner<'_, 'a> {
         let may_capture =
             |token: &&str| token.contains('"') && ["{self", "\\x", "\\u", "\\\n"].iter().any(|it| token.contains(it));
         (!body.iter().any(may_capture) && !self.has_other_words(def)).then_some(())?;
+        // rustc looks behind a `Deref` for a field that is private here.
+        let is_visible =
+            |field: &syn::Field| Source::can_see(def, self.types.source.reach(self.guard.def, Some(&field.vis)));
         for at in (0..body.len()).filter(|&at| body[at] == "self") {
             match body[at + 1..] {
                 [".", method, "(", ..] | [".", method, ":", ":", ..] => methods.push(method),
-                [".", field, ..] if declared.iter().any(|it| it.0 == field) => {}
+                [".", field, ..] if declared.iter().any(|it| it.0 == field && is_visible(it.1)) => {}
                 _ => return None,
             }
         }
@@ -90,9 +93,22 @@ impl<'a> Scanner<'_, 'a> {
         let receiver = |def: Def<'a>| {
             def.function()?.signature.receiver().and_then(|_| Some(self.types.signature(def).inputs.first()?.head))
         };
+        // rustc looks behind a `Deref` for a method whose `impl` does not apply.
+        let header = |def: Def<'a>| {
+            let it = def.owner()?.implementation()?;
+            let (generics, bounds, ty) = (&it.generics, &it.generics.where_clause, &it.self_ty);
+            Some((def.module(), quote::quote!(#generics #ty #bounds).to_string()))
+        };
+        let has_deref = || self.types.may_implement("Deref", &|header| header[0].def() == Some(self.guard.def));
+        let applies = |it: Def<'a>| header(it).is_some_and(|own| Some(own) == header(def)) || !has_deref();
         let is_hiding = |method: &str| {
             let is_own = |it: &Def<'a>| it.kind == Kind::Function && !it.is_library() && self.is_in_own_impl(*it);
-            let own = source.named(method).iter().copied().filter(is_own).collect_vec();
+            let own =
+                source.named(method).iter().copied().filter(|it| is_own(it) && source.is_enabled(*it)).collect_vec();
+            let is_at_hand = |it: Def<'a>| match it.owner().and_then(|owner| self.types.implemented(owner)) {
+                Some(implemented) => implemented.def.is_some_and(|it| source.has_in_scope(def, it) == Some(true)),
+                None => Source::can_see(def, source.reach(it, it.visibility())),
+            };
             let of_traits = source.named(method).iter().filter_map(|it| it.owner()).collect_vec();
             let of_traits = of_traits.into_iter().filter(|it| it.kind == Kind::Trait && !is_open(*it)).collect_vec();
             // A trait's method on `&mut self` comes before the type's own on `&self`.
@@ -102,7 +118,7 @@ impl<'a> Scanner<'_, 'a> {
             };
             !own.is_empty()
                 && of_traits.iter().all(|it| it.is_library())
-                && own.into_iter().all(|it| is_chosen(it) && self.hides_self(it, seen))
+                && own.into_iter().all(|it| is_at_hand(it) && applies(it) && is_chosen(it) && self.hides_self(it, seen))
         };
         !source.is_marked(def)
             && !self.may_write_beside(def, &|| true, &|_, _, _| false)

@@ -168,7 +168,8 @@ impl<'t, 'a> Inside<'t, 'a> {
     /// Whether outside code may run it.
     fn is_entry(&self, def: Def<'a>) -> bool {
         match def.owner() {
-            _ if def.kind != Kind::Function || def.name == "main" || def.is_unparsed() => true,
+            // `write!` calls a `write_fmt` without its name.
+            _ if def.kind != Kind::Function || ["main", "write_fmt"].contains(&def.name()) || def.is_unparsed() => true,
             Some(owner) if owner.kind == Kind::Trait => self.is_visible_outside(owner),
             Some(owner) => match self.types.implemented(owner) {
                 Some(implemented) => implemented.def.is_none_or(|it| self.is_visible_outside(it)),

@@ -172,7 +172,10 @@ impl<'t, 'a> Scanner<'t, 'a> {
             if !parameters.is_new(word.clone()) {
                 return true;
             }
-            let may_be_rebound = word != "self" && (0..body.len()).any(|at| body[at] == word && !follows(at, &["."]));
+            let may_be_rebound = word != "self"
+                && ((0..body.len()).any(|at| body[at] == word && !follows(at, &["."]))
+                    || may_be_respelt(def.text(), &word)
+                    || body.windows(3).any(|it| it == [":", ":", "*"] || matches!(it, ["{" | ",", "*", "," | "}"])));
             harmless.push_all((input.head == Head::Ref(false) && !may_be_rebound).then_some(word));
         }
         let builds = |at: usize| {

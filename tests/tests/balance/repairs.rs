@@ -143,6 +143,23 @@ twins! {
         "look!(self.len)" => "`end` may drop", "self.len = 0";
     a_drop_under_a_default_parameter: ending("", "type Pick<T = Set> = T; impl Drop for Pick { fn drop(&mut self) { $ } }"),
         "self.contains(0);" => "`end` may drop", "";
+    a_drop_whose_method_is_not_compiled: ending("$ fn to_string(&mut self) {}", "impl Drop for Set { fn drop(&mut self) { self.to_string(); } }
+            impl std::fmt::Display for Set { fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result { self.contains(9).fmt(f) } }"),
+        "#[cfg(any())]" => "may drop", "";
+    a_drop_whose_method_is_behind_a_deref: ending("", "impl Drop for Set { fn drop(&mut self) { self.next(); } }
+            pub trait Has { type It; } pub struct Other; impl Has for u8 { type It = Other; }
+            impl Iterator for $ { type Item = u8; fn next(&mut self) -> Option<u8> { None } }
+            impl Other { pub fn next(&self) {} }
+            impl std::ops::Deref for Set { type Target = Other; fn deref(&self) -> &Other { self.contains(0); &Other } }"),
+        "<u8 as Has>::It" => "may drop", "Set";
+    a_field_that_is_private_where_it_is_named: avl(&[
+            ("set", "#[derive(Default)] pub struct Set { pub(crate) root: Link, $ len: u8 }"),
+            ("node", "pub(crate) struct Node { key: u32, height: Height, pub(crate) left: Link, right: Link }"),
+            ("item", "pub struct Size { pub len: u8 }
+                impl std::ops::Deref for Set { type Target = Size; fn deref(&self) -> &Size { self.contains(0); &Size { len: 0 } } }"),
+            ("outside", "impl set::Set { pub fn end(mut self) -> u8 { self.root.as_mut().unwrap().left = None; self.len } }"),
+        ]),
+        "" => "`contains`", "pub(crate)";
     a_drop_on_the_link: LINKS, "impl Drop for Heap { fn drop(&mut self) { self.spine() } }" => "may drop", "";
     a_drop_that_wraps_its_links: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None }

@@ -99,6 +99,9 @@ twins! {
         "#[derive(Clone)]";
     an_attribute_renamed_to_test: item("$ #[test] pub fn cut(set: &mut Set) { set.trim() }"),
         "use amortised::amortised as test;" => "`cut`", "";
+    a_writer_that_write_calls: item("impl Set { fn $(&mut self, _: std::fmt::Arguments) { self.trim() }
+            pub fn reset(&mut self) { self.$(format_args!(\"\")); self.root = None } }"),
+        "write_fmt" => "`write_fmt`", "write_text";
     a_field_behind_a_foreign_pointer: item("ANY
             pub fn cut(any: &mut std::mem::ManuallyDrop<Any>) { $ }"),
         "any.root.as_mut().unwrap().left = None" => "`cut` may change the tree through a value", "any.empty()";
@@ -113,6 +116,16 @@ fn a_name_may_be_spelt_in_two_ways() {
     let cut = "pub fn cut(it: &mut <u8 as Has>::It) { it.e\u{301}.as_mut().unwrap().left = None }
         pub trait Has { type It; } impl Has for u8 { type It = Set; }";
     refused(&avl(&[("item", cut)]).replace("root", "\u{e9}"), "`cut`");
+}
+
+#[test]
+fn a_shared_parameter_may_be_rebound_unseen() {
+    for (name, rebinding) in [("\u{e9}", "let e\u{301} = other;"), ("it", "use constants::*;")] {
+        let cut = format!(
+            "pub fn cut({name}: &Set, other: &mut Set) {{ let _all = vec![other.root.take()]; {rebinding} {name}.root.as_mut().unwrap().left = None }}"
+        );
+        refused(&item(&cut), "`cut`");
+    }
 }
 
 #[test]
