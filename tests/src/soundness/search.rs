@@ -10,7 +10,7 @@ use amortised_analysis::prove::{Attempt, Halt, Prover};
 use amortised_analysis::solve::Solver;
 use fastrand::Rng;
 
-const ATTEMPTS: [Attempt; 3] = [Attempt::Inductive, Attempt::Strengthened, Attempt::Weighted];
+const ATTEMPTS: [Attempt; 4] = [Attempt::Inductive, Attempt::Strengthened, Attempt::Weighted, Attempt::Exhaustive];
 /// Random programs are too small to be pushed off the exact route.
 const ROUTES: [Route; 7] =
     [Route::Exact, Route::Exact, Route::Modular, Route::Agreeing, Route::Merged, Route::Cut, Route::Linear];
@@ -47,7 +47,13 @@ pub fn search(program: &Program, root: FunctionId, solver: Solver, rng: &mut Rng
     };
     let Some(claim) = search.keep(root, inferred) else { return search.findings };
     let limits = search.findings.limits;
-    if rng.u8(..4) == 0 && !search.holds(&[(root, claim.clone())], &ATTEMPTS) && search.findings.limits == limits {
+    // The analysis infers on the linear route only bounds that hand nothing back.
+    let is_offered = route != Route::Linear || claim.result.0.is_empty();
+    if rng.u8(..4) == 0
+        && is_offered
+        && !search.holds(&[(root, claim.clone())], &ATTEMPTS)
+        && search.findings.limits == limits
+    {
         search.findings.defects.push(format!("inferred, but not proved when stated: {}", text(function, &claim)));
     }
 
