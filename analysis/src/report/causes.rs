@@ -37,7 +37,7 @@ impl Wording<'_, '_> {
     pub(super) fn repeated_walk(&self) -> Option<String> {
         let program = self.program;
         let walk = |id: FunctionId| {
-            let is_walk = |&callee: &FunctionId| program.recurses(callee) && !program.reached(callee).contains(&id);
+            let is_walk = |&callee: &FunctionId| program.recurses(callee) && !program.reaches(callee, id);
             Some(&program.functions[program.called_before_recursion(id).into_iter().find(is_walk)?])
         };
         let walker = program.reached(self.goal.id).into_iter().find_map(walk)?;
@@ -50,8 +50,7 @@ impl Wording<'_, '_> {
 
     /// A line for each of the first few causes.
     pub(super) fn causes(&self, bound: &Signature) -> String {
-        let involved = [self.goal.id].into_iter().chain(self.program.reached(self.goal.id));
-        let all = involved.filter(|_| is_linear(bound)).flat_map(|id| &self.program.functions[id].body);
+        let all = self.program.involved(self.goal.id).filter(|_| is_linear(bound)).flat_map(|it| &it.body);
         let causes = distinct(all.filter_map(|expr| self.cause(expr)));
         causes.into_iter().take(3).collect()
     }

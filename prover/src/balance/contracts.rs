@@ -73,8 +73,7 @@ pub fn prove(
     let attempt = |loose: &[FunctionId], budget| tabulate(program, invariant, operations, (through, loose), budget);
     // A function that calls itself twice, such as a union, may meet trees of any two levels.
     let calls_twice = |&id: &FunctionId| {
-        program.reached(id).contains(&id)
-            && program.called_before_recursion(id).into_iter().any(|callee| program.reached(callee).contains(&id))
+        program.is_recursive(id) && program.called_before_recursion(id).into_iter().any(|it| program.reaches(it, id))
     };
     let branching = (0..program.functions.len()).filter(calls_twice).collect_vec();
     if !branching.is_empty() {

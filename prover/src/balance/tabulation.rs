@@ -62,7 +62,7 @@ pub fn tabulate(
     let rules = Rules { invariant: invariant.clone(), floors: invariant.floors(), cap, work: Default::default() };
     let has_contract = |(id, function): (FunctionId, &crate::language::Function)| {
         let is_marked = function.cost.is_some() && !through.contains(&id);
-        function.role != Role::Join && (is_marked || program.reached(id).contains(&id))
+        function.role != Role::Join && (is_marked || program.is_recursive(id))
     };
     let has_contracts = program.functions.iter().enumerate().map(has_contract).collect_vec();
     let (contracts, started, waiting, symbols, steps, is_lost) = Default::default();

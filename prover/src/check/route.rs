@@ -66,7 +66,7 @@ impl Route {
         let has_joins = program.involved(root).any(|function| function.role == Role::Join);
         let has_helpers = program.reached(root).into_iter().any(|callee| {
             let function = &program.functions[callee];
-            function.role != Role::Join && Self::Exact.inlines(function, program.reached(callee).contains(&callee))
+            function.role != Role::Join && Self::Exact.inlines(function, program.is_recursive(callee))
         });
         let later = [
             (Self::Modular, has_helpers),

@@ -50,15 +50,25 @@ impl Program {
         seen.keys().copied().collect_vec()
     }
 
+    /// Whether `caller` may call `callee`, directly or not.
+    pub fn reaches(&self, caller: FunctionId, callee: FunctionId) -> bool {
+        self.reached(caller).contains(&callee)
+    }
+
+    /// Whether it is a loop, or may call itself.
+    pub fn is_recursive(&self, id: FunctionId) -> bool {
+        self.reaches(id, id)
+    }
+
     /// Whether it reaches a loop or a recursive function.
     pub fn recurses(&self, root: FunctionId) -> bool {
-        self.reached(root).into_iter().any(|callee| self.reached(callee).contains(&callee))
+        self.reached(root).into_iter().any(|callee| self.is_recursive(callee))
     }
 
     /// The callees of a function after which it may call itself.
     pub fn called_before_recursion(&self, id: FunctionId) -> Vec<FunctionId> {
         let function = &self.functions[id];
-        let leads_back = |callee: FunctionId| callee == id || self.reached(callee).contains(&id);
+        let leads_back = |callee: FunctionId| callee == id || self.reaches(callee, id);
         let is_before = |expr: &Expr| match *expr {
             Expr::Let { step: Step::Call { function: callee, .. }, next, .. } => {
                 function.callees_from(next).into_iter().any(leads_back).then_some(callee)

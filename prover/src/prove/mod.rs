@@ -90,18 +90,9 @@ impl<'p> Prover<'p> {
     /// Tries to prove `claim` of `root`.
     pub fn check(&mut self, root: FunctionId, claim: &Signature, attempt: Attempt) -> Result<Option<Proof>, Halt> {
         match attempt {
-            Attempt::Inductive | Attempt::Strengthened => {
-                self.routed(root, |prover| prover.check_by(root, claim, attempt)).or_else(|halt| {
-                    let check = |prover: &mut Self| match prover.check_by(root, claim, Attempt::Strengthened)? {
-                        None => prover.check_with_flanks(root, claim),
-                        proof => Ok(proof),
-                    };
-                    let mut terms = claim.pot.0.iter().chain(&claim.result.0);
-                    let is_linear = terms.all(|term| matches!(term.0, Basis::Size(_) | Basis::One));
-                    self.linearly(root, halt, check)
-                        .and_then(|it| if it.is_some() || is_linear { Ok(it) } else { Err(halt) })
-                })
-            }
+            Attempt::Inductive | Attempt::Strengthened => self
+                .routed(root, |prover| prover.check_by(root, claim, attempt))
+                .or_else(|halt| self.check_linearly(root, claim, halt)),
             Attempt::Reopened => self.timed(root, |prover| prover.check_by(root, claim, attempt)),
             Attempt::Weighted => self.timed(root, |prover| match prover.check_by(root, claim, attempt) {
                 failed @ (Ok(None) | Err(Halt::Limit(_))) => {
@@ -138,6 +129,17 @@ impl<'p> Prover<'p> {
             Err(limit) if !is_extra => Err(limit.into()),
             _ => Ok(None),
         }
+    }
+
+    /// Checks without logarithms, once those have met a limit. That limit stands if a claim with logarithms fails here.
+    fn check_linearly(&mut self, root: FunctionId, claim: &Signature, halt: Halt) -> Result<Option<Proof>, Halt> {
+        let proof =
+            self.linearly(root, halt, |prover| match prover.check_by(root, claim, Attempt::Strengthened)? {
+                None => prover.check_with_flanks(root, claim),
+                proof => Ok(proof),
+            })?;
+        let is_linear = claim.pot.0.iter().chain(&claim.result.0).all(|it| matches!(it.0, Basis::Size(_) | Basis::One));
+        if proof.is_some() || is_linear { Ok(proof) } else { Err(halt) }
     }
 
     fn check_with_flanks(&mut self, root: FunctionId, claim: &Signature) -> Result<Option<Proof>, Halt> {

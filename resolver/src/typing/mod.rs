@@ -4,6 +4,7 @@
 //! Inference is local and smaller than rustc's. A type is known, or *foreign*: made by outside code from types that
 //! hold no tree, and so without one itself. A foreign type fits any other that holds no tree, and never one that does.
 
+mod associated;
 pub mod body;
 mod check;
 pub mod claims;

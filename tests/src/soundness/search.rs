@@ -32,7 +32,7 @@ pub fn search(program: &Program, root: FunctionId, solver: Solver, rng: &mut Rng
     let (callees, function) = (program.reached(root), &program.functions[root]);
     let marked = |id: &FunctionId| *id != root && program.functions[*id].cost.is_some();
     let (partners, helpers): (Vec<_>, Vec<_>) =
-        callees.into_iter().filter(marked).partition(|&id| program.reached(id).contains(&root));
+        callees.into_iter().filter(marked).partition(|&id| program.reaches(id, root));
     for helper in helpers {
         if rng.bool() {
             search.state(helper, rng.bool());
@@ -116,7 +116,7 @@ impl Search {
         let mut prover = self.prover(&program);
         let Some(claim) = self.keep(helper, prover.infer(helper)) else { return };
         self.program.functions[helper].stated = Some(claim);
-        let alone = program.reached(helper).iter().all(|&id| id == helper || !program.reached(id).contains(&helper));
+        let alone = program.reached(helper).iter().all(|&id| id == helper || !program.reaches(id, helper));
         if let Ok(derivation) = prover.derivation(helper)
             && settled
             && alone

@@ -42,7 +42,7 @@ fn programs_use_every_construct() {
                     steps.insert(discriminant::<Step>(step));
                 }
             }
-            let mutual = function.callees().any(|callee| callee != id && program.reached(callee).contains(&id));
+            let mutual = function.callees().any(|callee| callee != id && program.reaches(callee, id));
             let costs = [CostModel::Calls, CostModel::Ticks].map(|model| function.cost == Some(model));
             let has = [
                 mutual,
