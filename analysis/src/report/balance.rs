@@ -134,13 +134,15 @@ fn flaw(premise: &Premise, flaw: Flaw) -> String {
 /// What stands in the way. A run that shows it is on a second line.
 pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
     match cause {
-        Cause::Broken { calls, grower, flaw: found, is_guessed } => {
+        Cause::Broken { calls, grower, flaw: found, path, is_guessed } => {
             let keeper = calls.last().map_or(grower, |call| &call.0);
             let whose = if keeper == grower { "it keeps elsewhere".to_owned() } else { format!("`{grower}` keeps") };
+            let place = path.iter().fold("root".to_owned(), |place, &side| format!("{place}.{}", SIDES[side]));
+            let place = if path.is_empty() { "the root" } else { &place };
             let caveat =
                 if *is_guessed { ", if the tests that are not followed go as they do in that run" } else { "" };
             format!(
-                "`{keeper}` breaks the balance that {whose}\n{} leaves {}{caveat}",
+                "`{keeper}` breaks the balance that {whose}\n{} leaves {}, at {place}{caveat}",
                 run(calls),
                 flaw(premise, *found)
             )

@@ -38,6 +38,8 @@ pub enum Cause {
         calls: Calls,
         grower: String,
         flaw: Flaw,
+        /// The sides that lead to its node.
+        path: Vec<usize>,
         /// See [`crate::balance::guess::Made::is_guessed`].
         is_guessed: bool,
     },

@@ -249,12 +249,13 @@ impl<'a> Members<'a> {
             &mut |workshop: &mut Workshop, made: &Made| guess::flaw(invariant, &workshop.heap, made.tree).is_some();
         let run = workshop.search(pair, &|heap, tree| invariant.look(heap, tree), is_flawed);
         let broken = run.and_then(|made| {
-            let (flaw, grower) =
+            let ((flaw, path), grower) =
                 (guess::flaw(invariant, &workshop.heap, made.tree)?, self.defs[guess.grower].name.clone());
             Some(Cause::Broken {
                 calls: calls(&self.functions, &made, None).0,
                 grower,
                 flaw,
+                path,
                 is_guessed: made.is_guessed,
             })
         });

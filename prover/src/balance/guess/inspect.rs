@@ -30,13 +30,15 @@ pub fn contents<'v>(payload: &'v Value, fields: &[Field]) -> Vec<Option<i64>> {
     found
 }
 
-pub fn flaw(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Option<Flaw> {
+/// The first flaw, and the sides that lead from the root to its node.
+pub fn flaw(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Option<(Flaw, Vec<usize>)> {
     classify(invariant, heap, tree).err()
 }
 
-fn classify(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Result<(Classes, i64), Flaw> {
+fn classify(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Result<(Classes, i64), (Flaw, Vec<usize>)> {
     let Some((left, payload, right)) = heap.parts(tree) else { return Ok((invariant::LEAF, 0)) };
-    let children = [classify(invariant, heap, left)?, classify(invariant, heap, right)?];
+    let below = |side: usize, child| classify(invariant, heap, child).map_err(|it| (it.0, [vec![side], it.1].concat()));
+    let children = [below(0, left)?, below(1, right)?];
     let (levels, contents) = (children.map(|child| child.1), contents(payload, &invariant.fields));
     let wrong_content = |class: &Class| {
         class.contents.iter().zip(&contents).enumerate().find_map(|(field, (content, &found))| {
@@ -57,7 +59,7 @@ fn classify(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Result<(Classes
             _ => {}
         }
     }
-    Err(flaw)
+    Err((flaw, Vec::new()))
 }
 
 impl Invariant {
