@@ -1,5 +1,6 @@
 //! The crate's files and its configuration, as rustc's command line gives them.
 
+use super::lexer::has_new_tokens;
 use super::outline::File;
 use crate::collections::{CollectVec, Map, PushAll};
 use std::path::{Path, PathBuf};
@@ -118,7 +119,9 @@ impl Files {
 
     pub(super) fn read(&self, path: &Path) -> Option<Arc<File>> {
         let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
-        let outline = || Some(Arc::new(File::new(path.to_owned(), &std::fs::read_to_string(path).ok()?)));
+        let is_lexed_alike = |text: &String| self.configuration.edition >= 2021 || !has_new_tokens(text);
+        let text = || std::fs::read_to_string(path).ok().filter(is_lexed_alike);
+        let outline = || Some(Arc::new(File::new(path.to_owned(), &text()?)));
         read.entry(path.to_owned()).or_insert_with(outline).clone()
     }
 }

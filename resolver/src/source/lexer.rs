@@ -40,6 +40,19 @@ pub fn words(text: &str) -> Vec<&str> {
     }
 }
 
+/// Whether the text has a token that editions before 2021 would split otherwise.
+pub fn has_new_tokens(text: &str) -> bool {
+    let may_have_one = ["cr\"", "cr#", "'r#"].iter().any(|start| text.contains(start));
+    let mut lexer = Lexer::new(text, 0..text.len());
+    while may_have_one && lexer.token != Token::End {
+        if lexer.token == Token::Literal && (lexer.word().starts_with("cr") || lexer.word().starts_with("'r#")) {
+            return true;
+        }
+        lexer.advance();
+    }
+    false
+}
+
 impl<'t> Lexer<'t> {
     pub fn new(text: &'t str, range: Range<usize>) -> Self {
         let mut lexer = Self { text: &text[..range.end], token: Token::End, start: range.start, end: range.start };
@@ -112,7 +125,7 @@ impl<'t> Lexer<'t> {
                 b'/' if self.byte(at + 1) == b'*' => at = self.after_comment(at),
                 byte @ (b'(' | b'[' | b'{') => break (Token::Open(byte), at + 1),
                 b')' | b']' | b'}' => break (Token::Close, at + 1),
-                b'"' => break (Token::Literal, self.after_quote(at + 1, b'"')),
+                b'"' => break self.literal(self.after_quote(at + 1, b'"')),
                 b'\'' => break self.character(at),
                 byte if is_word_byte(byte) => break self.word_or_raw_string(at),
                 byte => break (Token::Punct(byte), at + 1),
@@ -161,10 +174,16 @@ impl<'t> Lexer<'t> {
     fn character(&self, at: usize) -> (Token, usize) {
         let width = self.text[at + 1..].chars().next().map_or(0, char::len_utf8);
         if self.byte(at + 1) == b'\\' || self.byte(at + 1 + width) == b'\'' {
-            (Token::Literal, self.after_quote(at + 1, b'\''))
+            self.literal(self.after_quote(at + 1, b'\''))
         } else {
-            (Token::Literal, self.after_word(at + 1))
+            self.literal(at + if self.text[at + 1..].starts_with("r#") { 3 } else { 1 })
         }
+    }
+
+    /// A word that touches a literal's end is its suffix, and starts no raw string.
+    fn literal(&self, end: usize) -> (Token, usize) {
+        let is_number = self.byte(end).is_ascii_digit();
+        (Token::Literal, if is_number { end } else { self.after_word(end) })
     }
 
     fn word_or_raw_string(&self, start: usize) -> (Token, usize) {
@@ -174,8 +193,66 @@ impl<'t> Lexer<'t> {
         }
         let hashes = self.text[end..].bytes().take_while(|&byte| byte == b'#').count();
         match self.byte(end + hashes) {
-            b'"' => (Token::Literal, self.after(end + hashes + 1, &format!("\"{}", "#".repeat(hashes)))),
+            b'"' => self.literal(self.after(end + hashes + 1, &format!("\"{}", "#".repeat(hashes)))),
             _ => (Token::Word, self.after_word(end + hashes)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Lexer, Token};
+    use proc_macro2::{Spacing, TokenStream, TokenTree};
+
+    const PIECES: [&str; 24] = [
+        "r", "b", "c", "x", "1", "#", "\"", "\"", "\\", "'", "'", " ", "\n", "/* ", " */", "// ", ".", "(x)", "\"x\"",
+        "r\"", "r#\"", "\"#", "'x'", "é",
+    ];
+
+    /// Doc comments, and where `proc_macro2` reads a literal after a lifetime's quote.
+    const QUIRKS: [&str; 10] = ["///", "'r\"", "'r#\"", "'r##", "'b\"", "'b'", "'br", "'c\"", "'cr", "'r#'"];
+
+    /// The number of groups, and the names that are no lifetimes.
+    fn outline(tokens: TokenStream, found: &mut (usize, Vec<String>)) {
+        let mut is_lifetime = false;
+        for token in tokens {
+            match &token {
+                TokenTree::Group(group) => {
+                    found.0 += 1;
+                    outline(group.stream(), found);
+                }
+                TokenTree::Ident(name) if !is_lifetime => found.1.push(name.to_string().replace("r#", "")),
+                _ => {}
+            }
+            is_lifetime =
+                matches!(&token, TokenTree::Punct(it) if it.as_char() == '\'' && it.spacing() == Spacing::Joint);
+        }
+    }
+
+    #[test]
+    fn no_name_or_group_is_taken_for_a_literal_or_a_comment() {
+        let (mut state, mut valid) = (1u64, 0);
+        for _ in 0..200_000 {
+            let mut piece = || {
+                state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+                PIECES[(state >> 33) as usize % PIECES.len()]
+            };
+            let text: String = (0..7).map(|_| piece()).collect();
+            let Some(tokens) = text.parse().ok().filter(|_| !QUIRKS.iter().any(|it| text.contains(it))) else {
+                continue;
+            };
+            let (mut wanted, mut found, mut lexer) =
+                ((0, Vec::new()), (0, Vec::new()), Lexer::new(&text, 0..text.len()));
+            outline(tokens, &mut wanted);
+            while lexer.token != Token::End {
+                found.0 += usize::from(lexer.token == Token::Close);
+                found.1.extend((lexer.token == Token::Word).then(|| lexer.word()));
+                lexer.advance();
+            }
+            let mut words = found.1.iter();
+            assert!(found.0 == wanted.0 && wanted.1.iter().all(|name| words.any(|word| word == name)), "{text}");
+            valid += 1;
+        }
+        assert!(valid > 10_000, "{valid}");
     }
 }
