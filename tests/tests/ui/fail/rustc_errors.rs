@@ -23,6 +23,11 @@ fn miscounted(t: Tree<u8>) -> Tree<u8> {
     Tree::node(t, Leaf)
 }
 
+#[amortised(pot = "|t|")]
+fn braced(t: Tree<u8>) -> Tree<u8> {
+    Tree::node(if t.is_leaf() { Leaf } else { t }, 0)
+}
+
 fn main() {
-    miscounted(misspelt(mistyped(Leaf)));
+    braced(miscounted(misspelt(mistyped(Leaf))));
 }
