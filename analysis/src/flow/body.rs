@@ -187,6 +187,22 @@ pub enum Use {
     Move,
 }
 
+impl<'a> Body<'a> {
+    /// Visits each statement, at any depth.
+    pub fn visit(&self, visitor: &mut dyn FnMut(&Statement<'a>)) {
+        let mut pending = self.statements.iter().collect_vec();
+        while let Some(statement) = pending.pop() {
+            visitor(statement);
+            match statement {
+                Statement::Switch(switch) => pending.extend(switch.then.iter().chain(&switch.otherwise)),
+                Statement::Block(_, body) => pending.extend(body),
+                Statement::Loop(repeat) => pending.extend(&repeat.body),
+                _ => {}
+            }
+        }
+    }
+}
+
 impl<'a> Place<'a> {
     pub fn then(&self, projection: Projection<'a>, ty: Ty<'a>) -> Self {
         Self { local: self.local, path: [&self.path[..], &[projection]].concat(), ty }

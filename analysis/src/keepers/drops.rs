@@ -5,11 +5,12 @@
 use super::Guard;
 use super::writers::any;
 use crate::collections::{CollectVec, PushAll, Set};
-use crate::flow::body::{Callee, Instance, Rvalue, Statement};
+use crate::flow::body::{Callee, Rvalue, Statement};
 use crate::flow::{Program, definition};
 use crate::limits;
 use crate::source::Def;
 use crate::typing::body::{Body, Expr, ExprKind};
+use crate::typing::claims::Claim;
 use crate::typing::{Head, Ty, Types};
 
 /// Whether a function is one of the crate's impls of `Drop::drop`.
@@ -18,30 +19,21 @@ pub fn is_drop<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
         && def.owner().and_then(|owner| types.implemented(owner)?.def) == Some(types.source.standard("Drop"))
 }
 
+/// Whether code that is not read may give one of the crate's types a `Drop`. Where it can, rustc is to rule that out.
+pub fn may_be_unread<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
+    let (source, Some(def)) = (types.source, ty.def().filter(|_| !types.has_drop(ty))) else { return false };
+    let is_hidden = source.may_hide_word("drop");
+    if is_hidden || source.has_unread_parts() {
+        types.claims.add(source.own(), Claim::Lacks(def, "Drop"));
+    }
+    is_hidden && !source.is_at_hand(def)
+}
+
 pub struct Drops<'t, 'a> {
     pub program: &'t Program<'t, 'a>,
     pub guard: Guard<'a>,
     /// Whether the structure's own `Drop` may let other code see it.
     pub is_shown: bool,
-}
-
-/// Lists the functions that some statements may run, and the types of the places that they overwrite.
-fn visit<'a>(statements: &[Statement<'a>], callees: &mut Vec<Instance<'a>>, overwritten: &mut Vec<Ty<'a>>) {
-    for statement in statements {
-        match statement {
-            Statement::Assign(place, value, _) => {
-                overwritten.push(place.ty);
-                callees.push_all(if let Rvalue::Function(instance) = value { Some(*instance) } else { None });
-            }
-            Statement::Call(_, Callee::Free(instance) | Callee::Counted(instance), ..) => callees.push(*instance),
-            Statement::Switch(switch) => {
-                [&switch.then, &switch.otherwise].iter().for_each(|it| visit(it, callees, overwritten))
-            }
-            Statement::Block(_, body) => visit(body, callees, overwritten),
-            Statement::Loop(repeat) => visit(&repeat.body, callees, overwritten),
-            _ => {}
-        }
-    }
 }
 
 impl<'a> Drops<'_, 'a> {
@@ -56,7 +48,14 @@ impl<'a> Drops<'_, 'a> {
             // A keeper that reaches a function without a body is an obstacle already.
             let Ok(body) = self.program.body(instance) else { continue };
             let mut callees = Vec::new();
-            visit(&body.statements, &mut callees, &mut dropped);
+            body.visit(&mut |statement| match statement {
+                Statement::Assign(place, value, _) => {
+                    dropped.push(place.ty);
+                    callees.push_all(if let Rvalue::Function(instance) = value { Some(*instance) } else { None });
+                }
+                Statement::Call(_, Callee::Free(instance) | Callee::Counted(instance), ..) => callees.push(*instance),
+                _ => {}
+            });
             dropped.push_all(body.locals.iter().map(|local| local.ty));
             for callee in callees.into_iter().filter(|&callee| definition(callee).is_some()) {
                 met.push_all((!met.contains(&callee)).then_some(callee));
@@ -91,26 +90,12 @@ impl<'a> Drops<'_, 'a> {
         };
         let looks = |part: Ty<'a>| match part.def() {
             _ if is_guard(part) => self.is_shown,
-            Some(def) if !def.is_library() && types.has_drop(part) => self.reaches(part, &|_| false, &is_seen),
+            Some(def) if !def.is_library() => {
+                self.program.may_lead_to(part, &|_| false, &is_seen)
+                    && (types.has_drop(part) || may_be_unread(types, part))
+            }
             _ => false,
         };
-        self.reaches(ty, &is_borrowed, &looks)
-    }
-
-    /// Whether the type, or any in its arguments and fields, passes the test. The search `ends` at some.
-    fn reaches(&self, ty: Ty<'a>, ends: &dyn Fn(Ty<'a>) -> bool, test: &dyn Fn(Ty<'a>) -> bool) -> bool {
-        let (mut seen, mut pending) = (Set::default(), vec![ty]);
-        while let Some(ty) = pending.pop() {
-            if seen.len() > limits::TYPE_PARTS || ty.size > limits::TYPE_PARTS {
-                return true;
-            }
-            if !ends(ty) && seen.is_new(ty) {
-                if test(ty) {
-                    return true;
-                }
-                pending.push_all(ty.args().iter().chain(self.program.all_fields(ty).iter().flatten()).copied());
-            }
-        }
-        false
+        self.program.may_lead_to(ty, &is_borrowed, &looks)
     }
 }

@@ -3,15 +3,8 @@
 
 use super::text::Scanner;
 use super::tokens::body;
-use crate::collections::CollectVec;
 use crate::source::{Def, Kind, Source};
-use crate::typing::Head;
-
-/// Whether a trait of the library has methods that it does not list, and applies only to the types that implement it.
-fn is_open(of_trait: Def) -> bool {
-    of_trait.is_library()
-        && (of_trait.name.ends_with("Iterator") && of_trait.name != "IntoIterator" || of_trait.name.ends_with("Read"))
-}
+use crate::typing::{Head, Method, Ty};
 
 impl<'a> Scanner<'_, 'a> {
     /// The guard's `Drop` and the methods that it calls on `self`, unless other code may see the structure then.
@@ -32,15 +25,26 @@ impl<'a> Scanner<'_, 'a> {
         super::is_drop(self.types, def) && self.is_in_own_impl(def)
     }
 
+    /// Whether its `self` is surely the guard, or a reference to it.
+    fn is_own_method(&self, def: Def<'a>) -> bool {
+        let is_guard =
+            |&ty: &Ty<'a>| if let Head::Ref(_) = ty.head { ty.args[0] } else { ty }.def() == Some(self.guard.def);
+        def.function().is_some_and(|it| it.signature.receiver().is_some())
+            && self.types.signature(def).inputs.first().is_some_and(is_guard)
+    }
+
+    fn may_be_guard(&self, ty: Ty<'a>) -> bool {
+        ty.def()
+            .map_or(matches!(ty.head, Head::Assoc(_) | Head::Unknown(_) | Head::Foreign(_)), |it| it == self.guard.def)
+    }
+
     /// Whether a wrapper's method is the last to see `self`, and shows only its fields to other code.
     pub fn uses_up_self(&self, def: Def<'a>) -> bool {
-        if def.function().is_none() {
-            return false;
-        }
-        let is_by_value = self.types.signature(def).inputs.first().is_some_and(|it| it.def() == Some(self.guard.def));
+        let is_by_value = || self.types.signature(def).inputs[0].pointee().is_none();
         self.guard.is_wrapper
+            && self.is_own_method(def)
             && !self.types.lends_tree(self.guard.ty(self.types))
-            && ((is_by_value && !self.is_shown_when_dropped) || self.is_drop(def))
+            && ((is_by_value() && !self.is_shown_when_dropped) || self.is_drop(def))
             && self.methods_on_self(def).is_some_and(|methods| methods.is_empty())
     }
 
@@ -58,28 +62,51 @@ impl<'a> Scanner<'_, 'a> {
         for at in (0..body.len()).filter(|&at| body[at] == "self") {
             match body[at + 1..] {
                 [".", method, "(", ..] | [".", method, ":", ":", ..] => methods.push(method),
-                [".", field, ..] if declared.iter().any(|it| it.0 == field && is_visible(it.1)) => {}
+                [".", "await", ..] => return None,
+                [".", field, ..]
+                    if self.is_own_method(def) && declared.iter().any(|it| it.0 == field && is_visible(it.1)) => {}
                 _ => return None,
             }
         }
         Some(methods)
     }
 
-    /// Whether the guard has a trait that may provide methods on `&mut self` which are not listed.
+    /// Whether the guard or a reference to it has a trait whose provided methods are not listed, and may come before its
+    /// own on `&self`.
     fn has_unlisted_methods(&self) -> bool {
         let types = self.types;
         let takes_more = |&def: &Def<'a>| {
-            def.kind == Kind::Function
+            def.function().is_some_and(|it| it.signature.receiver().is_some())
                 && types.signature(def).inputs.first().is_some_and(|it| it.head != Head::Ref(false))
         };
         let has_one = |owner: Def<'a>| {
-            types
-                .implemented(owner)
-                .is_some_and(|it| it.args[0].referent().def() == Some(self.guard.def) && it.def.is_none_or(is_open))
+            let Some(header) = types.implemented(owner).filter(|it| it.def.is_none_or(|it| !types.lists_methods(it)))
+            else {
+                return false;
+            };
+            let subject = types.instantiate(header.args[0], &[]);
+            std::iter::successors(Some(subject), |it| it.pointee()).any(|it| self.may_be_guard(it))
+                && (subject.pointee().is_some() || types.source.members(owner).iter().any(takes_more))
         };
-        let named = ["Iterator", "Read"].iter().flat_map(|name| types.source.named(name).to_vec());
-        let mut impls = types.outside_impls().chain(named.filter(|def| def.kind == Kind::Impl && !def.is_library()));
-        impls.any(|owner| has_one(owner) && types.source.members(owner).iter().any(takes_more))
+        types.outside_impls().any(has_one)
+    }
+
+    /// The guard's method that `self.name(…)` surely runs in the caller's body.
+    fn callee(&self, caller: Def<'a>, name: &str) -> Option<Def<'a>> {
+        let (types, source) = (self.types, self.types.source);
+        let receiver = |def: Def<'a>| types.signature(def).inputs.first().copied();
+        let Method { def, is_sure } = types.method_on(caller, receiver(caller)?, name)?;
+        // rustc looks first among the type's own methods that take the receiver as it is.
+        let is_first = is_sure && def.owner()?.name.is_empty() && receiver(def)?.head == receiver(caller)?.head;
+        let is_of_trait = |it: &Def<'a>| it.owner().is_some_and(|owner| owner.kind == Kind::Trait);
+        let may_have_rival = || {
+            self.has_unlisted_methods()
+                || source.may_hide_word(name)
+                || (source.members(caller).iter().any(|it| it.kind == Kind::Block)
+                    && source.named(name).iter().any(is_of_trait))
+                || (!is_sure && types.may_implement("Deref", &|header| self.may_be_guard(header[0])))
+        };
+        (self.is_own_method(def) && (is_first || !may_have_rival())).then_some(def)
     }
 
     /// Whether a method passes `self` only to the guard's unmarked methods, which do the same, and itself writes to
@@ -89,38 +116,8 @@ impl<'a> Scanner<'_, 'a> {
             return true;
         }
         seen.push(def);
-        let source = self.types.source;
-        let receiver = |def: Def<'a>| {
-            def.function()?.signature.receiver().and_then(|_| Some(self.types.signature(def).inputs.first()?.head))
-        };
-        // rustc looks behind a `Deref` for a method whose `impl` does not apply.
-        let header = |def: Def<'a>| {
-            let it = def.owner()?.implementation()?;
-            let (generics, bounds, ty) = (&it.generics, &it.generics.where_clause, &it.self_ty);
-            Some((def.module(), quote::quote!(#generics #ty #bounds).to_string()))
-        };
-        let has_deref = || self.types.may_implement("Deref", &|header| header[0].def() == Some(self.guard.def));
-        let applies = |it: Def<'a>| header(it).is_some_and(|own| Some(own) == header(def)) || !has_deref();
-        let is_hiding = |method: &str| {
-            let is_own = |it: &Def<'a>| it.kind == Kind::Function && !it.is_library() && self.is_in_own_impl(*it);
-            let own =
-                source.named(method).iter().copied().filter(|it| is_own(it) && source.is_enabled(*it)).collect_vec();
-            let is_at_hand = |it: Def<'a>| match it.owner().and_then(|owner| self.types.implemented(owner)) {
-                Some(implemented) => implemented.def.is_some_and(|it| source.has_in_scope(def, it) == Some(true)),
-                None => Source::can_see(def, source.reach(it, it.visibility())),
-            };
-            let of_traits = source.named(method).iter().filter_map(|it| it.owner()).collect_vec();
-            let of_traits = of_traits.into_iter().filter(|it| it.kind == Kind::Trait && !is_open(*it)).collect_vec();
-            // A trait's method on `&mut self` comes before the type's own on `&self`.
-            let is_chosen = |it: Def<'a>| {
-                receiver(it) == receiver(def)
-                    || (receiver(it) == Some(Head::Ref(false)) && of_traits.is_empty() && !self.has_unlisted_methods())
-            };
-            !own.is_empty()
-                && of_traits.iter().all(|it| it.is_library())
-                && own.into_iter().all(|it| is_at_hand(it) && applies(it) && is_chosen(it) && self.hides_self(it, seen))
-        };
-        !source.is_marked(def)
+        let is_hiding = |method: &str| self.callee(def, method).is_some_and(|callee| self.hides_self(callee, seen));
+        !self.types.source.is_marked(def)
             && !self.may_write_beside(def, &|| true, &|_, _, _| false)
             && self.methods_on_self(def).is_some_and(|methods| methods.into_iter().all(is_hiding))
     }

@@ -18,7 +18,6 @@ pub use guard::{Exposure, Guard};
 use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::flow::Program;
 use crate::source::{Def, Kind, Source};
-use crate::typing::claims::Claim;
 use crate::typing::{Head, Types};
 use drops::Drops;
 use syn::Visibility;
@@ -66,7 +65,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             .copied()
             .filter(|&def| scanner.has_a_word(def) && inside.is_compiled(def))
             .collect_vec();
-        let droppers = scanner.droppers();
+        let droppers = scanner.droppers().filter(|_| !drops::may_be_unread(types, guard.ty(types)));
         scanner.is_shown_when_dropped = droppers.is_none();
         inside.find_writers(&scanner, &suspects);
         if droppers.is_some_and(|droppers| inside.may_wrap(&droppers)) {
@@ -78,9 +77,6 @@ impl<'t, 'a> Inside<'t, 'a> {
         inside.exposure = (inside.items.iter().copied().find(is_unsafe).map(|def| Exposure::Unsafe(def.name.clone())))
             .or_else(|| suspects.iter().find_map(|&def| untyped::exposure(types, guard, def)))
             .or_else(|| inside.has_unlisted_code(&suspects).then_some(Exposure::Unseen));
-        if !types.source.is_located() && !types.has_drop(guard.ty(types)) {
-            types.claims.add(types.source.own(), Claim::Lacks(guard.def, "Drop"));
-        }
         inside
     }
 
@@ -91,9 +87,9 @@ impl<'t, 'a> Inside<'t, 'a> {
     fn find_writers(&mut self, scanner: &Scanner<'_, 'a>, suspects: &[Def<'a>]) {
         let (types, guard) = (self.types, self.guard);
         // Words decide only where there are no types, and whether anyone sees what is done to `self`.
-        let is_writer = |&def: &Def<'a>| {
-            writers::may_write(types, guard, def)
-                && (scanner.may_write(def) || (writers::typed(types, def).is_some() && !scanner.uses_up_self(def)))
+        let is_writer = |&def: &Def<'a>| match writers::typed(types, def) {
+            Some(_) => writers::may_write(types, guard, def, scanner.uses_up_self(def)),
+            None => scanner.may_write(def),
         };
         (self.writers, self.hidden) = (suspects.iter().copied().filter(is_writer).collect_vec(), Vec::new());
         self.breakers = self.writers.iter().copied().filter(|&def| !scanner.only_empties(def)).collect_vec();
@@ -141,7 +137,9 @@ impl<'t, 'a> Inside<'t, 'a> {
         let is_of_guard =
             |def: Def<'a>| def.owner().and_then(|it| self.types.declared(it).def()) == Some(self.guard.def);
         let may_look = |&def: &Def<'a>| !def.is_library() && (self.is_shown_when_dropped || !is_of_guard(def));
-        self.types.source.named("drop").iter().any(may_look).then_some(())?;
+        let source = self.types.source;
+        (source.named("drop").iter().any(may_look) || source.has_unread_parts() || source.may_hide_word("drop"))
+            .then_some(())?;
         let drops = Drops { program, guard: self.guard, is_shown: self.is_shown_when_dropped };
         let dropper = keepers.iter().find(|&&def| def.kind == Kind::Function && drops.may_show(def))?;
         Some(Exposure::Drops(dropper.name.clone()))

@@ -173,7 +173,8 @@ impl<'t, 'a> Scanner<'t, 'a> {
                 return true;
             }
             let may_be_rebound = word != "self"
-                && ((0..body.len()).any(|at| body[at] == word && !follows(at, &["."]))
+                && ((1..body.len())
+                    .any(|at| body[at] == word && (!follows(at, &["."]) || body[..at].ends_with(&[":", ":"])))
                     || may_be_respelt(def.text(), &word)
                     || body.windows(3).any(|it| it == [":", ":", "*"] || matches!(it, ["{" | ",", "*", "," | "}"])));
             harmless.push_all((input.head == Head::Ref(false) && !may_be_rebound).then_some(word));

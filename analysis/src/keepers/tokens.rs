@@ -1,5 +1,6 @@
 //! What the tokens around a word say of its use, where a body has no types.
 
+use crate::source::is_name;
 use std::ops::RangeInclusive;
 
 /// The macros of `std` that move their arguments, or borrow them with `&`. The last two may change their first.
@@ -26,14 +27,13 @@ pub fn is_in_braces(tokens: &[&str], at: usize) -> bool {
 /// Whether a place is one whole argument of a method, or of a macro that cannot change it.
 pub fn is_handed_over(tokens: &[&str], place: RangeInclusive<usize>, is_standard: &dyn Fn(&str) -> bool) -> bool {
     let (start, Some(open)) = (*place.start(), opening(tokens, *place.start())) else { return false };
-    let is_word = |token: &str| token.starts_with(|it: char| it.is_alphabetic() || it == '_');
-    let is_whole = is_word(tokens[start])
+    let is_whole = is_name(tokens[start])
         && (start == open + 1 || tokens[start - 1] == ",")
         && matches!(tokens.get(place.end() + 1), Some(&("," | ")" | "]")));
     let reads =
         |name: &str| READERS.contains(&name) && (start > open + 1 || !name.starts_with("write")) && is_standard(name);
     match tokens[..=open] {
-        [.., before, ".", method, "("] => is_whole && before != "." && is_word(method),
+        [.., before, ".", method, "("] => is_whole && before != "." && is_name(method),
         [.., before, name, "!", _] => is_whole && before != ":" && reads(name),
         _ => false,
     }

@@ -3,6 +3,7 @@
 use super::writers::{any, typed};
 use super::{Exposure, Guard};
 use crate::source::Def;
+use crate::source::names::Origin;
 use crate::typing::body::{Body, Callee, Expr, ExprKind};
 use crate::typing::{Head, Ty, Types};
 
@@ -11,9 +12,10 @@ fn any_in_closure<'a>(types: &Types<'a>, def: Def<'a>, test: &dyn Fn(&ExprKind<'
     body.functions.iter().skip(1).any(|closure| closure.value.any(&|expr| test(&expr.kind)))
 }
 
-/// Whether the value, or what it may point to, is of an unknown type.
+/// Whether the value, or what it may point to, is of a type that is unknown, or whose definition is not read.
 fn is_unknown<'a>(types: &Types<'a>, body: &Body<'a>, expr: &Expr<'a>) -> bool {
-    body.solved(types, expr.ty).any(&mut |part| part.foreign().is_some_and(|it| it.name.is_empty()))
+    body.solved(types, expr.ty)
+        .any(&mut |part| part.foreign().is_some_and(|it| it.name.is_empty() || it.origin == Origin::Unseen))
 }
 
 /// Whether a value of the type, which is not followed, may lead to any other by a `Deref` of the crate's or of a bound.

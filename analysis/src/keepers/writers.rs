@@ -31,11 +31,17 @@ pub fn any<'a>(
     body.functions.iter().flat_map(|function| &function.parameters).any(|pattern| test_pattern(&body, pattern))
 }
 
-pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
+/// What it does to its own `self` does not count if that `is_excused`.
+pub fn may_write<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>, is_excused: bool) -> bool {
     let is_guard = |body: &Body<'a>, ty: Ty<'a>| body.solved(types, ty).def() == Some(guard.def);
     let is_in_guard = |body: &Body<'a>, place: &Expr<'a>| {
         let is_shared = |ty| body.solved(types, ty).head == Head::Ref(false);
-        place.bases().any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if is_guard(body, base.ty)))
+        let is_self = |base: &Expr<'a>| match &*base.kind {
+            ExprKind::Deref(pointer) => matches!(*pointer.kind, ExprKind::Local(0)),
+            kind => matches!(kind, ExprKind::Local(0)),
+        };
+        let counts = |base: &Expr<'a>| is_guard(body, base.ty) && !(is_excused && is_self(base));
+        place.bases().any(|it| matches!(&*it.kind, ExprKind::Field(base, _) if counts(base)))
             && !place.bases().any(|it| matches!(&*it.kind, ExprKind::Deref(pointer) if is_shared(pointer.ty)))
     };
     let writes = |body: &Body<'a>, expr: &Expr<'a>| match &*expr.kind {

@@ -106,12 +106,6 @@ fn in_scope<'a>(source: &Source<'a>, scope: Def<'a>, witness: TokenStream) -> To
     })
 }
 
-/// Whether a witness can name the definition by its bare name.
-fn is_at_hand<'a>(source: &Source<'a>, def: Def<'a>) -> bool {
-    let own = source.own();
-    def.parent == Some(if own.kind == Kind::Module { own } else { own.module() })
-}
-
 /// That the item is in the module where it was found, and that each `#[cfg]` went as it was taken to go.
 fn of_configuration(source: &Source) -> TokenStream {
     let (path, message) =
@@ -181,8 +175,8 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>, lints: &Lints) 
             {
                 (of_type(written, None, &generics_of(scope)), false)
             }
-            Claim::Lacks(def, name) if is_at_hand(source, def) => (of_lack(def, name), false),
-            Claim::Method(def) if def.owner().is_some_and(|owner| is_at_hand(source, owner)) => {
+            Claim::Lacks(def, name) if source.is_at_hand(def) => (of_lack(def, name), false),
+            Claim::Method(def) if def.owner().is_some_and(|owner| source.is_at_hand(owner)) => {
                 (of_method(types, def), false)
             }
             Claim::OptionMethod(name, mutably) => {
@@ -211,7 +205,7 @@ pub fn witnesses<'a>(types: &Types<'a>, analysis: &Analysis<'a>, lints: &Lints) 
     let nodes = source
         .within(source.own())
         .into_iter()
-        .filter(|&def| def.kind == Kind::Struct && is_at_hand(source, def) && !methods.is_empty());
+        .filter(|&def| def.kind == Kind::Struct && source.is_at_hand(def) && !methods.is_empty());
     checks.push_all(nodes.filter(|&def| source.is_enabled(def)).map(|def| of_links(types, def, &methods)));
     let configuration = of_configuration(source);
     let checks = (!checks.is_empty()).then(|| quote!(fn __witnesses() { #(#checks)* }));

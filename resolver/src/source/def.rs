@@ -195,6 +195,14 @@ impl<'a> Def<'a> {
         self.0.text.map(|(file, _)| &*file.text)
     }
 
+    /// Whether an impl may stand inside it.
+    pub(super) fn has_inner_impl(self) -> bool {
+        let starts_one = |pair: &[&str]| pair[1] == "impl" && matches!(pair[0], "{" | "}" | ";" | "]" | "unsafe");
+        let own = usize::from(self.kind == Kind::Impl);
+        let search = || self.text().matches("impl").nth(own).is_some() && self.tokens().windows(2).any(starts_one);
+        self.0.text.map_or_else(search, |(_, stub)| *stub.has_inner_impl.get_or_init(search))
+    }
+
     pub fn mentions(self, word: &str) -> bool {
         let vocabulary = if let Some((_, stub)) = self.0.text { &stub.vocabulary } else { &self.printed().1 };
         vocabulary.has(&|| self.text(), word)

@@ -298,9 +298,31 @@ impl<'a> Source<'a> {
         self.all_in(module).into_iter().filter(has_code).collect_vec()
     }
 
+    /// The crate's impls, with those in bodies and those that its macros write. Some may not be compiled.
+    pub fn impls(&self) -> Vec<Def<'a>> {
+        let (mut all, mut pending) = (Vec::new(), vec![self.root()]);
+        while let Some(def) = pending.pop() {
+            all.push_all((def.kind == Kind::Impl).then_some(def));
+            pending.extend_from_slice(match def.kind {
+                Kind::Module | Kind::Unseen | Kind::Block => self.members(def),
+                Kind::Invocation if self.may_define(def, "impl") => self.expansion(def).unwrap_or_default(),
+                Kind::Invocation | Kind::Rules => &[],
+                _ if def.has_inner_impl() => self.members(def),
+                _ => &[],
+            });
+        }
+        all
+    }
+
     /// The crate's `type` items.
     pub fn aliases_of_types(&self) -> Vec<Def<'a>> {
         self.all_in(self.root()).into_iter().filter(|def| def.kind == Kind::Alias).collect_vec()
+    }
+
+    /// Whether code beside the annotated item can name the definition by its bare name.
+    pub fn is_at_hand(&self, def: Def<'a>) -> bool {
+        let own = self.own();
+        def.parent == Some(if own.kind == Kind::Module { own } else { own.module() })
     }
 
     /// Whether the word stands anywhere in the crate.

@@ -32,7 +32,7 @@ pub use depth::{Brackets, brackets, too_deep};
 pub use locate::Position;
 pub use outline::Kind;
 pub use site::{Problem, Refusal, Site, unsupported};
-pub use unlisted::macro_calls;
+pub use unlisted::{is_name, macro_calls};
 pub use vocabulary::may_be_respelt;
 
 use conditions::Conditions;

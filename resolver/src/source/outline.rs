@@ -55,6 +55,7 @@ pub struct Stub {
     pub header: Range<usize>,
     pub members: Vec<Stub>,
     pub vocabulary: Vocabulary,
+    pub has_inner_impl: OnceLock<bool>,
 }
 
 /// The lints that a text may forbid somewhere.
@@ -80,6 +81,7 @@ impl File {
             header: 0..header,
             members,
             vocabulary: Vocabulary::default(),
+            has_inner_impl: OnceLock::new(),
         };
         Self { path, text, root, lines: OnceLock::new(), forbidden: OnceLock::new() }
     }
@@ -195,5 +197,6 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
         header: start..header.unwrap_or(end),
         members: inside,
         vocabulary: Vocabulary::default(),
+        has_inner_impl: OnceLock::new(),
     }
 }

@@ -7,13 +7,16 @@ use crate::collections::CollectVec;
 /// The words that may stand before a `!` and a bracket, and are no macro.
 const KEYWORDS: [&str; 7] = ["if", "while", "return", "match", "in", "break", "mut"];
 
+/// Whether one of a definition's tokens is a name or a keyword.
+pub fn is_name(token: &str) -> bool {
+    token.starts_with(|it: char| !it.is_ascii() || it.is_alphabetic() || it == '_') && !token.contains('"')
+}
+
 /// The names of the macros that a definition calls.
 pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
     let tokens = if def.text().contains('!') { def.tokens() } else { Vec::new() };
     let is_keyword = |word: &str| KEYWORDS.contains(&word) && !def.text().contains(&format!("r#{word}"));
-    let is_name = |word: &str| {
-        word.starts_with(|it: char| !it.is_ascii() || it.is_alphabetic() || it == '_') && !is_keyword(word)
-    };
+    let is_name = |word: &str| is_name(word) && !is_keyword(word);
     let calls = tokens.windows(3).filter(|it| it[1] == "!" && matches!(it[2], "(" | "[" | "{") && is_name(it[0]));
     calls.map(|call| call[0]).collect_vec()
 }
@@ -85,6 +88,19 @@ impl<'a> Source<'a> {
             _ => count(def, "macro_export") > 0,
         };
         self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
+    }
+
+    /// Whether code of the crate's own that is not read may have this word. Other crates' macros are taken to add none.
+    pub fn may_hide_word(&self, word: &str) -> bool {
+        let has_strays = std::cell::LazyCell::new(|| !self.stray_macros().is_empty());
+        let may_hide = |&def: &Def<'a>| match def.kind {
+            Kind::Invocation if self.rules_of(def).is_none() => *has_strays || self.may_define(def, word),
+            Kind::Invocation => self.may_define(def, word) && self.expansion(def).is_none(),
+            Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
+            // A module in a body has a file only by its `path`.
+            _ => def.mentions("path") && self.may_bring_in_file(def),
+        };
+        self.modules().into_iter().any(|module| self.members(module).iter().any(may_hide))
     }
 
     /// Whether it calls a macro that may be one of the `strays`'. Where the crate cannot be read, any unknown one may.

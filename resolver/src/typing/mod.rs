@@ -23,6 +23,7 @@ mod ty;
 mod written;
 
 pub use generics::{Predicate, Signature};
+pub use probe::Method;
 pub use reach::Effects;
 pub use traits::Selected;
 pub use ty::{Arenas, Foreign, Head, Ty};

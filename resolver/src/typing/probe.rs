@@ -52,6 +52,33 @@ impl<'a> Types<'a> {
     }
 }
 
+/// The function that a method call runs.
+pub struct Method<'a> {
+    pub def: Def<'a>,
+    /// Its impl applies whatever the types are that typing does not know.
+    pub is_sure: bool,
+}
+
+impl<'a> Types<'a> {
+    /// What `receiver.name(…)` calls in this scope, where `receiver` is a reference, if that is a written method of what
+    /// it points to, and the arguments have no say in it.
+    pub fn method_on(&self, scope: Def<'a>, receiver: Ty<'a>, name: &str) -> Option<Method<'a>> {
+        let table = &mut Table::default();
+        let Pick::Found(def, args, (..=1, _)) = (Probe { types: self, table, scope, name }).method(receiver) else {
+            return None;
+        };
+        let (owner, args) = match def.owner()? {
+            owner if owner.kind == Kind::Impl => (owner, args),
+            owner => match self.select_in(table, owner, &args, 0) {
+                Selected::Impl(found, own) => (found, own),
+                _ => return None,
+            },
+        };
+        let def = self.source.member(owner, name, |kind| kind == Kind::Function).filter(|_| !owner.is_library())?;
+        Some(Method { def, is_sure: Probe { types: self, table, scope, name }.is_firm(Some((owner, args)), receiver) })
+    }
+}
+
 impl<'a> Probe<'_, 'a> {
     /// Those that may fit this type or one behind it. The others are not even parsed.
     fn candidates(&mut self, ty: Ty<'a>) -> Option<Vec<Def<'a>>> {

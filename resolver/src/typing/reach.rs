@@ -171,9 +171,8 @@ impl<'a> Types<'a> {
     pub fn outside_impls(&self) -> impl Iterator<Item = Def<'a>> {
         let is_outside = |def: Def<'a>| self.implemented(def).is_some_and(|it| it.def.is_none_or(Def::is_library));
         let list = || {
-            let all = self.source.modules().into_iter().flat_map(|module| self.source.members(module)).copied();
-            all.filter(|&def| def.kind == Kind::Impl && !["", "Drop"].contains(&def.name()) && is_outside(def))
-                .collect_vec()
+            let all = self.source.impls().into_iter();
+            all.filter(|&def| !["", "Drop"].contains(&def.name()) && is_outside(def)).collect_vec()
         };
         self.outside_impls.get_or_init(list).iter().copied()
     }

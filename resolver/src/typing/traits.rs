@@ -37,6 +37,8 @@ const LISTED: [&str; 12] = [
     "Read",
     "BufRead",
 ];
+/// The library's traits that have more methods in `std`.
+const ABRIDGED: [&str; 2] = ["Read", "BufRead"];
 pub(super) const DEPTH: usize = 12;
 
 pub(super) fn is_call_trait(def: Def) -> bool {
@@ -50,6 +52,11 @@ impl<'a> Types<'a> {
             .get(def, Rc::default, || self.source.derives(def).into())
             .iter()
             .any(|derived| derived == name)
+    }
+
+    /// Whether each method that the trait provides is listed, if only as one that is not analysed.
+    pub fn lists_methods(&self, of_trait: Def<'a>) -> bool {
+        !(of_trait.is_library() && ABRIDGED.contains(&of_trait.name()))
     }
 
     /// Every impl of a trait, compiled or not.

@@ -236,7 +236,15 @@ fn the_invariant_is_documented() {
 #[test]
 fn a_faulty_keeper_is_shown_by_a_short_run() {
     let keeper = "pub fn cut(&mut self) { if let Some(top) = &mut self.root { top.left = None; top.height = height(&top.right) + 1 } }";
-    refused(&avl(&[("method", keeper)]), "insert 1, 2, 3, 4; cut leaves a node whose subtrees have heights 0 and 2");
+    refused(
+        &avl(&[("method", keeper)]),
+        "insert 1, 2, 3, 4; cut leaves a node whose subtrees have heights 0 and 2, at the root",
+    );
+    let keeper = "pub fn grow(&mut self) { if let Some(Node { right: Some(it), .. }) = self.root.as_deref_mut() { it.height += 1 } }";
+    refused(
+        &avl(&[("method", keeper)]),
+        "insert 1, 2; grow leaves a node whose `height` is `2`, not `1`, at root.right",
+    );
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! No marked function runs on a tree that a keeper is in the middle of changing.
 
-use crate::{assert_documented, avl, bound, proved};
+use crate::{assert_documented, avl, bound, proved, refused};
+use amortised_tests::both_ways::builds;
 
 /// A leftist heap whose only wrapper is its link.
 const LINKS: &str = r#"
@@ -46,7 +47,51 @@ fn ending(methods: &str, items: &str) -> String {
     avl(&[("method", &methods), ("item", items)])
 }
 
+/// Such a set, whose `Display` looks at it, and whose `Drop` runs a statement.
+fn dropping(methods: &str, statement: &str, items: &str) -> String {
+    let items = format!(
+        "impl Drop for Set {{ fn drop(&mut self) {{ {statement}; }} }} {items}
+        impl std::fmt::Display for Set {{ fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {{ self.contains(9).fmt(f) }} }}"
+    );
+    ending(methods, &items)
+}
+
 twins! {
+    a_method_of_another_instance: dropping("", "self.to_string()", "impl$ { fn to_string(&mut self) {} }")
+            .replace("struct Set { root: Link }", "struct Set<T = u8> { root: Link, tag: T }")
+            .replace("impl Drop for Set", "impl<T> Drop for Set<T>").replace("impl std::fmt::Display for Set", "impl<T> std::fmt::Display for Set<T>")
+            .replace("impl Set", "impl<T> Set<T>"),
+        " Set<bool>" => "may drop", "<U> Set<U>";
+    a_provided_method_of_another_impl: dropping("fn look(&self) { self.ne(&1); }", "self.look()", "impl PartialEq<u8> for Set {
+            fn eq(&self, _: &u8) -> bool { true } fn ne(&self, _: &u8) -> bool { false } } $"),
+        "impl PartialEq<i32> for Set { fn eq(&self, _: &i32) -> bool { self.contains(0) } }" => "may drop", "";
+    a_provided_method_of_a_reference: dropping("fn cause(&self) {}", "self.cause()", "use std::error::Error;
+            impl std::fmt::Debug for Set { fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result { Ok(()) } } impl Error for $ {}"),
+        "&mut Set" => "may drop", "Set";
+    a_rival_in_a_constant: dropping("fn write_char($ self, _: char) {}", "self.write_char('a')", "use std::fmt::Write;
+            const _: () = { impl Write for Set { fn write_str(&mut self, _: &str) -> std::fmt::Result { self.contains(0); Ok(()) } } };"),
+        "&" => "may drop", "&mut";
+    a_rival_in_a_file_that_is_not_read: dropping("fn look($ self) {}", "self.look()", "") + r#"include!("look.rs");"#,
+        "&" => "may drop", "&mut";
+    a_rival_that_the_body_imports: dropping("fn look(&self) {}", "$ self.look()", "mod other {
+            pub trait Look: std::fmt::Display { fn look(&mut self) { self.to_string(); } } impl Look for super::Set {} }"),
+        "use other::Look;" => "may drop", "";
+    a_method_of_another_impl_beside_a_deref: dropping("", "self.clear()", "mod inner { impl super::Set { $ fn clear(&mut self) {} } }
+            pub struct Other; impl Other { pub fn clear(&self) {} }
+            impl std::ops::Deref for Set { type Target = Other; fn deref(&self) -> &Other { self.contains(0); &Other } }"),
+        "" => "may drop", "pub(super)";
+    a_drop_of_a_type_that_is_not_read: avl(&[
+            ("item", "impl Drop for $ where Set: Sized { fn drop(&mut self) { let mut all = vec![self.root.take()]; self.root = all.remove(0) } }"),
+            ("outside", r#"include!("cursor.rs");"#),
+        ]),
+        "crate::Cursor<'_>" => "`drop`", "Set";
+    a_field_that_is_named_like_a_keyword: avl(&[
+            ("set", "#[derive(Default)] pub struct Set { root: Link, r#await: u8, len: u8 }"),
+            ("method", "pub async fn end(mut self) { self.root.as_mut().unwrap().left = None; self.$; }"),
+        ]),
+        "await" => "`end`", "len";
+    only_its_own_self_is_used_up: ending("", "pub fn cut(_set: Set, other: &mut Set) { $ }"),
+        r#"stringify!("x"r"\""); other.root.as_mut().unwrap().left = None; stringify!("x"r"\"");"# => "`cut`", "";
     a_drop_that_shows_a_broken_tree: avl(&[
             ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None } fn clear(&mut self) { self.root = None }"),
             ("item", "impl Drop for Set { fn drop(&mut self) { $; } }"),
@@ -167,6 +212,32 @@ twins! {
             ("item", "impl Drop for Set { fn drop(&mut self) { last(self.root.take()) } } fn last(root: Link) { $ }"),
         ]),
         "std::mem::ManuallyDrop::new(Set { root }).contains(0);" => "may drop", "height(&root);";
+}
+
+#[test]
+fn a_drop_that_is_not_read_is_ruled_out_by_rustc() {
+    let holder = "pub struct Holder<'a>(pub &'a Set);
+        pub fn trim(set: &mut Set) { set.root.as_mut().unwrap().left = None; Holder(set); set.root = None }";
+    let dropped = |ty: &str| {
+        let text = ending("", holder)
+            + "macro_rules! define { ($name:ident) => { macro_rules! $name { () => {
+                impl Drop for TYPE { fn drop(&mut self) {} } } } } } define!(write_it); write_it!(); struct Other;";
+        builds(&text.replace("TYPE", ty))
+    };
+    assert_eq!(["set::Set", "set::Holder<'_>", "Other"].map(dropped), [false, false, true]);
+}
+
+#[test]
+fn a_drop_that_is_not_read_is_feared_where_no_witness_can_name_its_type() {
+    let keeper =
+        "pub fn trim(set: &mut Set) { set.root.as_mut().unwrap().left = None; crate::Holder(set); set.root = None }";
+    let text = avl(&[("item", keeper), ("outside", "pub struct Holder<'a>(pub &'a set::Set);")]);
+    for unread in
+        [r#"include!("drop.rs");"#, r#"fn around() { #[path = "drop.rs"] mod it; }"#, "other::items! { fn drop }"]
+    {
+        refused(&format!("{text} {unread}"), "`trim` may drop");
+    }
+    proved(&format!("{text} other::items! {{}}"));
 }
 
 #[test]

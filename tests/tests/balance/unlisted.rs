@@ -102,6 +102,9 @@ twins! {
     a_writer_that_write_calls: item("impl Set { fn $(&mut self, _: std::fmt::Arguments) { self.trim() }
             pub fn reset(&mut self) { self.$(format_args!(\"\")); self.root = None } }"),
         "write_fmt" => "`write_fmt`", "write_text";
+    a_constant_named_like_a_shared_parameter: item("impl Set { const it: Set = Set { root: None };
+            pub fn cut(it: &Set) { let _all = Vec::from_iter($.root.iter()); } }"),
+        "Self::it" => "`cut`", "it";
     a_field_behind_a_foreign_pointer: item("ANY
             pub fn cut(any: &mut std::mem::ManuallyDrop<Any>) { $ }"),
         "any.root.as_mut().unwrap().left = None" => "`cut` may change the tree through a value", "any.empty()";

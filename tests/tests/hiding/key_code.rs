@@ -14,6 +14,12 @@ twins! {
     operator_in_a_generic_helper:
         plain(&format!("{EQUAL} fn same<T: PartialEq>(k: &T) -> u8 {{ u8::from(k == k) }}"), "", "same(&K);"), "tick!(9);" => UNPAID, "";
     operator_in_outside_code: plain(EQUAL, "all: &[K]", "all.contains(&K);"), "tick!(9);" => "whose `PartialEq` has a cost", "";
+    operator_whose_impl_is_in_a_constant:
+        plain(&format!("{} }};", EQUAL.replace("impl", "const _: () = { impl")), "all: &[K]", "all.contains(&K);"),
+        "tick!(9);" => "whose `PartialEq` has a cost", "";
+    operator_whose_impl_a_macro_writes:
+        plain(&format!("{} }} }} write_it!();", EQUAL.replace("impl", "macro_rules! write_it { () => { impl")), "all: &[K]", "all.contains(&K);"),
+        "tick!(9);" => "whose `PartialEq` has a cost", "";
     clone_inside_a_derived_one:
         plain("struct K; impl Clone for K { fn clone(&self) -> K { $ K } } #[derive(Clone)] struct Pair(K, K);", "p: &Pair", "p.clone();"),
         "tick!(9);" => "a `Clone` with a cost", "";
