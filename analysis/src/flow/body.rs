@@ -120,6 +120,8 @@ pub enum Callee<'a> {
     Discriminant,
     Compute(Operator),
     Not,
+    /// `&`, `|` or `^` on two `bool`s, which is followed where one of them is known.
+    Logic(Operator),
 }
 
 #[derive(Clone, Copy)]

@@ -98,7 +98,7 @@ impl fmt::Display for Callee<'_> {
             Self::Convert => "convert",
             Self::View(_) => "view",
             Self::Discriminant => "discriminant",
-            Self::Compute(operator) => return write!(f, "{operator:?}"),
+            Self::Compute(operator) | Self::Logic(operator) => return write!(f, "{operator:?}"),
             Self::Not => "not",
         })
     }

@@ -7,7 +7,7 @@ use super::value::{State, Value};
 use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Answer, Comparison};
 use crate::flow::{WHOLE_TREES, hashed};
-use crate::language::{EQUAL, Expr, FALSE, GREATER, Key, LESS, Step, TRUE, Tags, UNORDERED};
+use crate::language::{EQUAL, Expr, FALSE, GREATER, Key, LESS, Operator, Step, TRUE, Tags, UNORDERED};
 use crate::rational::Rational;
 use crate::typing::{Ty, Types};
 
@@ -108,6 +108,26 @@ pub fn not<'a>(store: &mut Store<'_, 'a>, value: &Value<'a>) -> Lowering<'a, Val
         Key::Is(key, yes, no) => Value::Key(Key::Is(key, no, yes)),
         key => Value::Key(is(tag(store, &key, truth), FALSE, FALSE | TRUE)),
     })
+}
+
+/// The value of a `bool` that this way has decided.
+fn known(state: &State, key: &Key) -> Option<bool> {
+    let (key, yes, no) = if let Key::Is(inner, yes, no) = key { (&**inner, *yes, *no) } else { (key, TRUE, FALSE) };
+    let possible = state.possible(key) & (yes | no);
+    (possible & yes == 0 || possible & no == 0).then_some(possible & yes != 0)
+}
+
+pub fn logic<'a>(store: &mut Store<'_, 'a>, operator: Operator, values: [&Value<'a>; 2]) -> Lowering<'a, Value<'a>> {
+    for (side, other) in [(0, 1), (1, 0)] {
+        let key = store.key(values[side])?;
+        return match (operator, known(store.state, &key)) {
+            (_, None) => continue,
+            (Operator::Xor, Some(true)) => not(store, values[other]),
+            (Operator::And, Some(false)) | (Operator::Or, Some(true)) => Ok(values[side].clone()),
+            _ => Ok(values[other].clone()),
+        };
+    }
+    Ok(store.out.unknown())
 }
 
 /// Unless its order is `total`, a comparison may answer "unordered".

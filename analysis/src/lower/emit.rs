@@ -143,8 +143,7 @@ impl<'a> Emitter<'a> {
                     site,
                 );
             }
-            Key::Tag(tag) => 1 << tag,
-            _ => state.tags.iter().rev().find(|known| known.0 == *key).map_or(Tags::MAX, |known| known.1),
+            _ => state.possible(key),
         };
         let (yes, no) = (yes & possible, no & possible);
         if yes == 0 || no == 0 {

@@ -293,6 +293,7 @@ fn primitive<'a>(
     match (callee, values) {
         (Callee::Clone, [original]) => return clones::clone(store, original, first.pointee().unwrap_or(first)),
         (Callee::Not, [truth]) => return branches::not(store, truth),
+        (Callee::Logic(operator), [a, b]) => return branches::logic(store, operator, [a, b]),
         (Callee::Discriminant, [flag]) => return branches::discriminant(store, flag),
         (Callee::Size, [tree]) => {
             let tree = trees::build(store, tree, first)?;

@@ -174,6 +174,12 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> State<'a> {
+    /// The tags that a key can have on this way.
+    pub fn possible(&self, key: &Key) -> Tags {
+        let learned = || self.tags.iter().rev().find(|known| known.0 == *key).map_or(Tags::MAX, |known| known.1);
+        if let Key::Tag(tag) = key { 1 << tag } else { learned() }
+    }
+
     fn position(&self, id: CellId) -> Result<usize, usize> {
         let mut cells = self.cells.as_slice();
         while let [before @ .., cell] = cells {

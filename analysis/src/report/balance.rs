@@ -71,6 +71,10 @@ pub fn invariant(premise: &Premise) -> String {
         (_, Tilt::Exactly(_)) => format!("those of siblings differ by at most {}", span.unwrap_or(0)),
         _ => format!("that of a {lesser} child never exceeds its sibling's"),
     });
+    let has_tilt = |sign: i64| classes.iter().any(|it| matches!(it.tilt, Tilt::Exactly(tilt) if tilt.signum() == sign));
+    if has_tilt(1) != has_tilt(-1) {
+        clauses.push(format!("that of a {} child never exceeds its sibling's", SIDES[usize::from(has_tilt(1))]));
+    }
     clauses.join(", and ")
 }
 
@@ -113,6 +117,20 @@ fn run(calls: &Calls) -> String {
     calls.chunk_by(|a, b| a.0 == b.0 && a.1.is_some()).map(same).collect_vec().join("; ")
 }
 
+/// What tells a class from the others.
+fn kind(premise: &Premise, class: usize) -> String {
+    let class = &premise.invariant.classes[class];
+    let mark = class.contents.iter().enumerate().find_map(|(at, content)| match *content {
+        Content::Fixed(fixed) => Some(format!("whose {} is {}", field(premise, at), value(premise, at, fixed))),
+        _ => None,
+    });
+    mark.unwrap_or_else(|| match class.tilt {
+        Tilt::Exactly(0) => "whose subtrees are level".to_owned(),
+        Tilt::Exactly(1..) | Tilt::NotNegative => "that leans left".to_owned(),
+        _ => "that leans right".to_owned(),
+    })
+}
+
 fn flaw(premise: &Premise, flaw: Flaw) -> String {
     match flaw {
         Flaw::Tilt([left, right]) => format!("a node whose subtrees have {} {left} and {right}", level(premise)[1]),
@@ -127,26 +145,40 @@ fn flaw(premise: &Premise, flaw: Flaw) -> String {
         Flaw::Content { field: at, wanted, .. } => {
             format!("a node whose {} is not {}", field(premise, at), value(premise, at, wanted))
         }
-        Flaw::Child(side) => format!("a node whose {} child is of a kind that it never has otherwise", SIDES[side]),
+        Flaw::Child { side, class, child } => {
+            let side = SIDES[side];
+            let child = child.map_or(format!("no {side} child"), |it| format!("a {side} child {}", kind(premise, it)));
+            format!("a node {}, with {child}", kind(premise, class))
+        }
     }
 }
 
 /// What stands in the way. A run that shows it is on a second line.
-pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
+pub fn obstacle(Doubt { premise, cause, is_faint }: &Doubt) -> String {
     match cause {
-        Cause::Broken { calls, grower, flaw: found, path, is_guessed } => {
+        Cause::Broken { calls, grower, flaw: found, is_guessed, .. } => {
+            let (found, path) = &**found;
             let keeper = calls.last().map_or(grower, |call| &call.0);
-            let whose = if keeper == grower { "it keeps elsewhere".to_owned() } else { format!("`{grower}` keeps") };
+            let whose = match premise {
+                Some(premise) if *is_faint => format!("{} seems to be for", field(premise, 0)),
+                _ if keeper == grower => "it keeps elsewhere".to_owned(),
+                _ => format!("`{grower}` keeps"),
+            };
             let place = path.iter().fold("root".to_owned(), |place, &side| format!("{place}.{}", SIDES[side]));
             let place = if path.is_empty() { "the root" } else { &place };
             let caveat =
                 if *is_guessed { ", if the tests that are not followed go as they do in that run" } else { "" };
+            let flaw = premise.as_ref().map_or("a wrong node".to_owned(), |premise| flaw(premise, *found));
+            format!("`{keeper}` breaks the balance that {whose}\n{} leaves {flaw}, at {place}{caveat}", run(calls))
+        }
+        Cause::Constant(keeper, field, value) => {
             format!(
-                "`{keeper}` breaks the balance that {whose}\n{} leaves {}, at {place}{caveat}",
-                run(calls),
-                flaw(premise, *found)
+                "`{keeper}` shapes the tree by `{field}`, but leaves it at {value} in every node; an update may be missing"
             )
         }
+        Cause::Unfollowed(keeper, field) => format!(
+            "`{keeper}` stores a number in `{field}` that is not followed; compute it from its children's with `+`, `max` and the like"
+        ),
         Cause::Unkept(keeper) => format!("`{keeper}` was not shown to keep the tree balanced"),
         Cause::Limit(keeper) => format!("`{keeper}` has too many ways to show that it keeps the tree balanced"),
         Cause::Unread(keeper) => {
@@ -184,15 +216,17 @@ pub fn obstacle(Doubt { premise, cause }: &Doubt) -> String {
 
 /// The obstacle, the invariant, and what to do.
 pub fn doubt(doubt: &Doubt) -> String {
-    let (problem, premise) = (obstacle(doubt), &doubt.premise);
+    let (problem, Some(premise)) = (obstacle(doubt), &doubt.premise) else { return obstacle(doubt) };
     let help = match (premise.is_assumed, &doubt.cause) {
         (true, _) => "even with `assume_balanced`, marked functions must keep that",
+        (_, Cause::Broken { is_marked: true, .. }) => "mend the last call of that run",
         (_, Cause::Broken { .. }) => {
             "mend the last call of that run; or add `assume_balanced` to claim the bound only for such trees"
         }
         _ => "add `assume_balanced` to claim the bound only for such trees",
     };
-    format!("{problem}\nnote: in the trees that runs make, {}\nhelp: {help}", invariant(premise))
+    let trees = if doubt.is_faint { "such a balanced tree" } else { "the trees that runs make" };
+    format!("{problem}\nnote: in {trees}, {}\nhelp: {help}", invariant(premise))
 }
 
 pub fn disproof(Disproof { calls, key, before, outcome }: &Disproof) -> Vec<String> {

@@ -5,6 +5,7 @@ use crate::annotation::print;
 use crate::collections::CollectVec;
 use crate::language::CostModel;
 use crate::potential::Basis;
+use crate::verdict::balance::Cause;
 use crate::verdict::{Bound, Goal};
 
 pub const LIMITED: &str = "the system for a logarithmic bound was too large, so there may be one";
@@ -63,7 +64,10 @@ fn caveats(bound: &Bound) -> String {
     let mut text = String::new();
     if let Some(doubt) = &bound.doubt {
         let obstacle = balance::obstacle(doubt).replace('\n', ": ");
-        text += &format!(" It is linear because {obstacle}. `assume_balanced` would give a bound for balanced trees.");
+        text += &format!(" It is linear because {obstacle}.");
+        if doubt.premise.is_some() && !matches!(doubt.cause, Cause::Broken { is_marked: true, .. }) {
+            text += " `assume_balanced` would give a bound for balanced trees.";
+        }
     } else if bound.is_limited {
         text += &format!(" It is linear because {LIMITED}.");
     }
@@ -82,6 +86,9 @@ fn caveats(bound: &Bound) -> String {
     let clauses = strangers.into_iter().filter_map(clause).collect_vec();
     if !clauses.is_empty() && !bound.stored.0.is_empty() {
         text += &format!(" Such bounds add up only over calls that keep this potential: {}.", clauses.join(", and "));
+    }
+    if bound.strangers.is_shared && !bound.stored.0.is_empty() {
+        text += " Such bounds add up only if each version of a shared tree is used once.";
     }
     text
 }

@@ -141,7 +141,9 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
             Err(failure) => failure,
         };
         balanced(&mut self.balance, !is_likely).ok_or_else(|| match (self.balance.standing(goal), failure) {
-            (Some(Err(doubt)), _) if self.balance.recurses(goal) => Failure::Doubted(doubt),
+            (Some(Err(doubt)), failure) if self.balance.recurses(goal) && explains(&doubt, claim, &failure) => {
+                Failure::Doubted(doubt)
+            }
             (Some(Ok(())), failure) => {
                 let plain = if let Failure::Unproved { nearest, .. } = failure { nearest } else { None };
                 let nearest = self.balance.infer(goal, &claim.result).map(|found| found.0).or(plain);
@@ -150,6 +152,12 @@ impl<'d, 'p, 'a> Decider<'d, 'p, 'a> {
             (_, failure) => failure,
         })
     }
+}
+
+/// What a field only seems to be for explains no failure that another logarithmic bound would mend.
+fn explains(doubt: &Doubt, claim: &Signature, failure: &Failure) -> bool {
+    let is_near = matches!(failure, Failure::Unproved { nearest: Some(nearest), .. } if is_logarithmic(nearest));
+    !doubt.is_faint || (is_logarithmic(claim) && !is_near && matches!(failure, Failure::Unproved { .. }))
 }
 
 /// Whether a bound hands back as much of each part of the rank as it takes.

@@ -19,6 +19,8 @@ pub struct Strangers {
     pub unmarked: Vec<String>,
     /// Any code can change the trees of these types.
     pub public: Vec<String>,
+    /// A tree that stores potential may be shared, and an old version of it used again.
+    pub is_shared: bool,
 }
 
 /// The guard and the family of some trees.
@@ -109,6 +111,7 @@ pub(super) fn strangers<'a>(
                 all[*other].iter().any(|it| it.1 == structure && differs(it.0))
             };
             add_new(&mut strangers.unpaid, (0..goals.len()).filter(is_unpaid).map(|it| analysed[it].name.clone()));
+            strangers.is_shared |= types.is_shared_family(goals[index].0.scopes.results[tree].1.form);
             let Some(guard) = structure.0 else { continue };
             known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard, &analysed))));
             add_new(&mut strangers.unmarked, known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()));

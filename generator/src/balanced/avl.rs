@@ -4,6 +4,7 @@ use super::search::{self, rotate, rotate_child};
 use super::style::{Style, mirrored};
 
 const UPDATE: &str = "
+static SLACK: i64 = ⟨constant¦1¦3⟩;
 fn update(n: &mut Node) { let (left, right) = (level(&n.left), level(&n.right)); n.height = $max + ⟨constant¦1¦0⟩; }";
 
 const POP_BY_VALUE: &str = "
@@ -58,6 +59,7 @@ fn fix(style: &mut Style) -> String {
     };
     let is_heavy = style.one_of([
         "NEAR ⟨comparison¦>¦<⟩ FAR + ⟨constant¦1¦2⟩",
+        "NEAR as i64 > FAR as i64 + SLACK",
         "NEAR == FAR + ⟨constant¦2¦3⟩",
         "NEAR as i64 - FAR as i64 ⟨comparison¦>=¦>⟩ 2",
         "(NEAR as i32 - FAR as i32) ⟨cast¦¦as u8⟩ > 1",

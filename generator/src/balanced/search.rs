@@ -62,7 +62,7 @@ impl Tree { §contains§ pub fn contains(&self, key: u32) -> bool { find(&self.r
 /// `finish` follows an insertion.
 pub fn items(style: &mut Style, finish: &str) -> String {
     style.choose("unwrap", ["unwrap()", "expect(\"a child\")"]);
-    style.choose("goes_right", ["key > n.key", "n.key < key", "key != n.key"]);
+    style.choose("goes_right", ["key > n.key", "n.key < key", "key != n.key", "key.pow(1) > n.key"]);
     style.define("node", style.passing("&mut n", "n"));
     let rotations = mirrored(style.passing(ROTATE_BY_VALUE, ROTATE_IN_PLACE)).concat();
     let helpers = style.passing(INSERT_BY_VALUE, INSERT_IN_PLACE);

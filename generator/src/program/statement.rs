@@ -94,7 +94,7 @@ fn assign(d: &mut Draft) -> Option<String> {
     let ty = any_type(d);
     let value = value(d, ty);
     let operator = match ty {
-        Type::Flag => d.one_of(["=", "=", "|=", "&="]),
+        Type::Flag => d.one_of(["=", "=", "|=", "&=", "^="]),
         Type::Key => d.one_of(["=", "^="]),
         _ => "=",
     };

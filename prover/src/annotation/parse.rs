@@ -178,7 +178,7 @@ impl Parser<'_> {
         let found = marks.iter().filter(|it| ends(&name, &it.0) || ends(&it.0, &name)).collect_vec();
         let at = if name.is_empty() { self.here() } else { self.since(start) };
         let [(_, mark)] = found[..] else {
-            return Err(Mistake::invalid(at, format!("this is no one mark of the tree; {choices}")));
+            return Err(Mistake::invalid(at, format!("expected one `bool` field or one variant; {choices}")));
         };
         self.expect(')').map(|()| Basis::count(tree, *mark))
     }

@@ -73,6 +73,15 @@ impl Symbols {
         unknowns
     }
 
+    /// The index of the field that a key is, or that it says something about.
+    pub fn field_of(&self, key: Symbol) -> Option<usize> {
+        match self.terms[key] {
+            Term::Field(_, index) => Some(index),
+            Term::Is(inner, ..) => self.field_of(inner),
+            _ => None,
+        }
+    }
+
     /// A key that stands for either of two.
     pub fn either(&mut self, a: Symbol, b: Symbol) -> Symbol {
         if a == b { a } else { self.fresh() }

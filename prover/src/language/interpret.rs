@@ -194,6 +194,19 @@ impl<'p> Run<'p> {
             self.program.functions[self.frame.function].body[self.frame.at].successors()[usize::from(!first)];
     }
 
+    /// The same, and a variable whose tag this tells keeps that tag.
+    pub fn settle(&mut self, first: bool) {
+        if let Expr::If { key: Key::Var(var), yes, no, .. } =
+            self.program.functions[self.frame.function].body[self.frame.at]
+        {
+            let tags = if first { yes } else { no };
+            if tags.is_power_of_two() {
+                self.frame.values[var] = Value::Tag(tags.trailing_zeros() as usize);
+            }
+        }
+        self.choose(first);
+    }
+
     pub fn resume(&mut self, heap: &mut Heap, fuel: &mut usize) -> Stop {
         while *fuel > 0 {
             *fuel -= 1;

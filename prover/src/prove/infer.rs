@@ -79,7 +79,7 @@ impl Prover<'_> {
         let functions = &self.program.functions;
         let potential = |proof: &Proof| Stored::of(&functions[proof.function()], &proof.certificate().claim);
         let needed = members.iter().filter_map(|member| member.1.as_ref().map(potential)).collect_vec();
-        let mut best: Option<(usize, Vec<Option<Proof>>)> = None;
+        let mut best: Option<(usize, Vec<Option<Proof>>, Stored)> = None;
         for candidate in candidates(declared, needed) {
             let (mut missing, mut proofs) = (0, Vec::new());
             for (root, alone) in members {
@@ -92,16 +92,21 @@ impl Prover<'_> {
                 missing += usize::from(alone.is_some() && proof.is_none());
                 proofs.push(proof);
             }
-            if best.as_ref().is_none_or(|(fewest, _)| missing < *fewest) {
-                best = Some((missing, proofs));
+            if best.as_ref().is_none_or(|(fewest, ..)| missing < *fewest) {
+                best = Some((missing, proofs, candidate));
             }
             if missing == 0 {
                 break;
             }
         }
         let mut outcomes = members.iter().map(|member| (member.1.clone(), best.is_none())).collect_vec();
-        for (outcome, proof) in outcomes.iter_mut().zip(best.into_iter().flat_map(|best| best.1)) {
-            proof.into_iter().for_each(|proof| *outcome = (Some(proof), true));
+        if let Some((_, proofs, stored)) = best {
+            for ((outcome, proof), (root, alone)) in outcomes.iter_mut().zip(proofs).zip(members) {
+                // Bounds that add up are worth more than one that is logarithmic by itself.
+                let is_due = proof.is_none() && alone.is_some() && !declared.contains(&stored);
+                let proof = if is_due { self.paying(*root, &stored, false, false)? } else { proof };
+                proof.into_iter().for_each(|proof| *outcome = (Some(proof), true));
+            }
         }
         let is_free = declared.iter().all(Stored::is_nothing) && outcomes.iter().all(|outcome| outcome.1);
         self.tighten_all(&mut outcomes.iter_mut().filter_map(|outcome| outcome.0.as_mut()).collect_vec(), is_free)?;

@@ -7,7 +7,7 @@ use super::claims::{text, tighten};
 use super::gallery::{self, STORING};
 use super::generate::pick;
 use super::stock::{Stock, standing};
-use amortised_analysis::balance::guess::{self, Workshop};
+use amortised_analysis::balance::guess::{self, Keys, Workshop};
 use amortised_analysis::balance::invariant::{Class, Content, Field, Invariant, LEAF, Level, Tilt};
 use amortised_analysis::balance::{Operation, contracts, cost};
 use amortised_analysis::flow;
@@ -24,10 +24,11 @@ use std::{fmt, panic};
 const SOLVER: Solver = Solver::Simplex;
 const INPUTS: usize = 200;
 const FUEL: usize = 20_000;
-const FIXTURES: [&str; 8] = [
+const FIXTURES: [&str; 9] = [
     include_str!("../../fixtures/balance/aa.rs"),
     include_str!("../../fixtures/balance/avl_small_factor.rs"),
     include_str!("../../fixtures/balance/counter_bool.rs"),
+    include_str!("../../fixtures/balance/counter_carry.rs"),
     include_str!("../../fixtures/balance/left_leaning.rs"),
     include_str!("../../fixtures/balance/leftist_exchanged.rs"),
     include_str!("../../fixtures/balance/leftist_persistent.rs"),
@@ -87,7 +88,7 @@ impl Subject {
             coming_out: vec![true; program.functions[function].results.len()],
         };
         let operations = Vec::from_iter(roots.iter().map(operation));
-        let mut workshop = Workshop::new(&program, &operations, false);
+        let mut workshop = Workshop::new(&program, &operations, Keys::Given);
         let node = operations.iter().find_map(|it| workshop.apply(it, interpret::LEAF, 1).filter(|&it| it != 0));
         let Some((_, Value::Record(payload), _)) = node.and_then(|node| workshop.heap.parts(node)) else {
             panic!("no operation makes a node")

@@ -3,6 +3,7 @@
 use crate::{bound, proved, refused};
 
 const COUNTER: &str = include_str!("../../fixtures/balance/counter_bool.rs");
+const CARRY: &str = include_str!("../../fixtures/balance/counter_carry.rs");
 const PAINTED: &str = include_str!("../../fixtures/balance/painted.rs");
 const FALSE: &str = "bound does not hold";
 
@@ -14,7 +15,19 @@ fn painted(function: &str) -> String {
     PAINTED.replace(&format!("]\n    pub fn {function}"), &format!("($)] pub fn {function}"))
 }
 
+/// The counter with a carry and a stated bound, whose round ends in the hole.
+fn carrying() -> String {
+    let stated = r#"#[amortised(pot = "count(self, set) + 2", result = "count(self, set)", "#;
+    CARRY.replace("#[amortised(", stated).replace("carry = bit.set;", "").replace("bit.set = !bit.set;", "$;")
+}
+
 twins! {
+    a_carry: carrying(), "carry = bit.set; bit.set = true" => "`increment`", "carry = bit.set; bit.set = !bit.set";
+    a_negated_carry: carrying(), "carry = !bit.set; bit.set = carry" => "`increment`", "bit.set = !bit.set; carry = !bit.set";
+    a_flip_by_xor: carrying(), "carry = bit.set; bit.set ^= false" => "`increment`", "carry = bit.set; bit.set ^= true";
+    a_half_adder: carrying(),
+        "(bit.set, carry) = (bit.set | carry, bit.set & carry)" => "`increment`",
+        "(bit.set, carry) = (bit.set ^ carry, bit.set & carry)";
     a_bool: increment(),
         r#"pot = "count(self, set) + 1.99", result = "count(self, set)""# => FALSE,
         r#"pot = "count(self, set) + 2", result = "count(self, set)""#;

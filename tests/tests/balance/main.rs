@@ -39,6 +39,7 @@ mod fixtures {
 
 mod audits;
 mod counts;
+mod growth;
 mod habits;
 mod keepers;
 mod numbers;

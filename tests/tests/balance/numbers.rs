@@ -27,6 +27,7 @@ twins! {
     a_bool_as_a_number: measure(), "a.max(b) + i32::from(a > b)" => UNPROVED, "a.max(b) + i32::from(a >= 0)";
     a_constant: avl(&[("item", "const ONE: i32 = $;"), ("measure", "node.height = a.max(b) + ONE;")]),
         "2 - 2" => UNPROVED, "2 - 1";
+    a_static: avl(&[("item", "static MOST: i32 = $;"), ("steep", "(a - b).abs() > MOST")]), "3" => UNPROVED, "1";
     abs: steep("i8"), "(a - b).abs() > 0" => UNPROVED, "(a - b).abs() > 1";
     abs_diff: steep("usize"), "a.abs_diff(b) == 3" => UNPROVED, "a.abs_diff(b) == 2";
     negation: steep("i64"), "a - b > 1 || -(b - a) > 1" => UNPROVED, "a - b > 1 || -(a - b) > 1";

@@ -42,6 +42,30 @@ fn a_bare_keeper_pays_for_a_stated_or_an_inferred_potential() {
 }
 
 #[test]
+fn keepers_that_would_store_different_potentials_settle_on_one() {
+    let text = queue("#[amortised]", "#[amortised]");
+    let pop = &text[text.find("pub fn pop").unwrap()..];
+    let mirrored = pop.replace("front", "%").replace("back", "front").replace('%', "back").replace("pop", "pop_back");
+    let file = proved(&format!("{text} impl Queue {{ #[amortised] {mirrored}"));
+    assert_eq!(bound(&file, "pop"), r#"pot = "|self.back|", result = "|self.back|""#);
+    assert_eq!(bound(&file, "pop_back"), r#"pot = "2|self.front| + |self.back| - 2", result = "|self.back|""#);
+    assert!(!file.function("pop").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
+fn a_potential_in_a_shared_tree_holds_for_one_use_of_each_version() {
+    let docs = |pointer: &str| {
+        let text = format!(
+            r#"use std::rc::Rc; struct Cell {{ next: Option<{pointer}<Cell>> }} pub struct Stack(Option<{pointer}<Cell>>);
+            #[amortised(pot = "|stack| + 1", result = "|result|")]
+            pub fn push(stack: Stack) -> Stack {{ Stack(Some({pointer}::new(Cell {{ next: stack.0 }}))) }}"#
+        );
+        proved(&text).function("push").1.documentation.clone().unwrap()
+    };
+    assert_eq!(["Rc", "Box"].map(|it| docs(it).contains("each version of a shared tree is used once")), [true, false]);
+}
+
+#[test]
 fn a_keeper_that_does_not_pay_is_named() {
     let file = proved(&queue(r#"#[amortised(pot = "0")]"#, STATED));
     assert_documented(&file, "pop", &format!("{CAVEAT}: `push` does not pay for it."));

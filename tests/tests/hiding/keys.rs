@@ -16,6 +16,9 @@ const NEITHER: &str = "if !(a < b) && !(a >= b) { walk(t) }";
 
 twins! {
     nan: function("a: $, b: $", NEITHER), "f64" => UNPAID, "u8";
+    and_with_a_known_flag: flagged("a: bool"), "deep = a & !other" => UNPAID, "deep = a & other";
+    or_with_a_known_flag: flagged("a: bool"), "deep = !(other | a)" => UNPAID, "deep = !(!other | a)";
+    xor_with_a_tested_flag: flagged("a: bool"), "if a { deep ^= a }" => UNPAID, "if !a { deep ^= a }";
     nan_against_itself: function("a: f64", "if a $ a && a != a { walk(t) }"), "!=" => UNPAID, "==";
     nan_against_an_ordered_key:
         function("a: K, b: $", NEITHER).replace("fn f", "fn f<K: Ord + PartialOrd<u8>>"), "u8" => UNPAID, "K";

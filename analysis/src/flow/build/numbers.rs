@@ -213,10 +213,18 @@ impl<'a> Builder<'_, 'a> {
         Some(self.locals[local].ty).filter(|&ty| self.types.is_flag(ty))?.def()
     }
 
+    fn logic(&mut self, call: &Call<'a>, name: &str) -> bool {
+        let operator = [("BitAnd", And), ("BitOr", Or), ("BitXor", Xor)].into_iter().find(|it| it.0 == name);
+        let is_on_truths = call.arguments.iter().all(|&it| self.locals[it].ty.is("bool"));
+        operator.filter(|_| is_on_truths).map(|it| self.emit(call.clone(), Callee::Logic(it.1))).is_some()
+    }
+
     /// Builds an operation by the name of its trait or its method, if its result is followed. `as` is a cast.
     pub(super) fn compute(&mut self, call: &Call<'a>, name: &str) -> bool {
         let (ty, site, operands) = (self.locals[call.result].ty, call.site, &call.arguments[..]);
-        let Some(first) = operands.first().filter(|_| self.program.follows_numbers) else { return false };
+        let Some(first) = operands.first().filter(|_| self.program.follows_numbers) else {
+            return self.logic(call, name);
+        };
         let (from, mut steps) = (self.locals[*first].ty.referent(), Steps { builder: self, ty, site });
         let value = match operands {
             &[value] if name == "as" => steps.cast(value, from),

@@ -60,7 +60,9 @@ impl<'a> Builder<'_, 'a> {
             ExprKind::Call(callee, arguments) => return self.call(result, callee, arguments, site),
             ExprKind::Assign(target, value) => {
                 let (value, target) = match &*value.kind {
-                    ExprKind::Call(typed::Callee::Update(name), right) if self.program.follows_numbers => {
+                    ExprKind::Call(typed::Callee::Update(name), right)
+                        if self.program.follows_numbers || self.ty(target.ty).is("bool") =>
+                    {
                         self.update(target, name, &right[0], site)
                     }
                     _ => (self.operand(value), self.place(target, true)),

@@ -3,6 +3,7 @@
 //! The levels give a logarithmic bound to a function, or else to the loops and recursive functions that it calls. The
 //! usual prover takes those as lemmas, and does the rest.
 
+mod members;
 mod premise;
 mod structure;
 
@@ -11,7 +12,7 @@ pub use premise::{Calls, Cause, Disproof, Doubt, Premise};
 use super::decide::is_logarithmic;
 use super::payload::Payload;
 use super::{Goal, Inferred};
-use crate::balance::guess::{Made, Workshop};
+use crate::balance::guess::{Keys, Made, Workshop};
 use crate::balance::{cost, lemmas};
 use crate::collections::CollectVec;
 use crate::flow::Program;
@@ -162,8 +163,9 @@ impl<'b, 'a> Balance<'b, 'a> {
     pub fn standing(&mut self, goal: &Goal<'a>) -> Option<Result<(), Box<Doubt>>> {
         Some(match self.examine(goal)? {
             Ok(structure) if structure.bypassed.contains(&goal.def) => Err(Box::new(Doubt {
-                premise: structure.premise.clone(),
+                premise: Some(Box::new(structure.premise.clone())),
                 cause: Cause::Bypassed(goal.def.name.clone()),
+                is_faint: false,
             })),
             examined => examined.as_ref().map(|_| ()).map_err(|doubt| Box::new(doubt.clone())),
         })
@@ -183,14 +185,14 @@ impl<'b, 'a> Balance<'b, 'a> {
             found.is_some()
         };
         let (grower, invariant) = (&structure.operations[structure.grower], &structure.premise.invariant);
-        let made = Workshop::new(program, &structure.operations, false).search(
+        let made = Workshop::new(program, &structure.operations, Keys::Given).search(
             [grower; 2],
             &|heap, it| invariant.look(heap, it),
             test,
         )?;
         let (key, before, outcome) = found?;
-        let key = Some(key).filter(|_| !program.functions[operation.function].keys.is_empty());
-        let (calls, key) = structure::calls(&structure.functions, &made, key);
+        let key = Some(key).filter(|_| members::takes_key(&structure.functions, operation.function));
+        let (calls, key) = members::calls(&structure.functions, &made, key);
         Some(Disproof { calls, key, before, outcome })
     }
 }

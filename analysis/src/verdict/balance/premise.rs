@@ -22,8 +22,11 @@ pub type Calls = Vec<(String, Option<i64>)>;
 /// Why a bound cannot rest on an invariant that runs suggest.
 #[derive(Clone)]
 pub struct Doubt {
-    pub premise: Premise,
+    /// There is none if the cause keeps runs from suggesting one.
+    pub premise: Option<Box<Premise>>,
     pub cause: Cause,
+    /// No invariant fits the runs. It is only what a field seems to be for.
+    pub is_faint: bool,
 }
 
 #[derive(Clone)]
@@ -37,12 +40,17 @@ pub enum Cause {
     Broken {
         calls: Calls,
         grower: String,
-        flaw: Flaw,
-        /// The sides that lead to its node.
-        path: Vec<usize>,
+        /// With the sides that lead to its node.
+        flaw: Box<(Flaw, Vec<usize>)>,
         /// See [`crate::balance::guess::Made::is_guessed`].
         is_guessed: bool,
+        /// The keeper is marked, so `assume_balanced` would not excuse it.
+        is_marked: bool,
     },
+    /// This keeper shapes the tree by this field, and leaves it at this value everywhere.
+    Constant(String, String, i64),
+    /// This keeper stores a number in this field that is not followed.
+    Unfollowed(String, String),
     /// This keeper was not shown to preserve it.
     Unkept(String),
     /// The work on this keeper passed the limit.

@@ -1,14 +1,14 @@
 //! One structure: its keepers lowered with their numbers, and the invariant that they are found to keep.
 
-use super::premise::{Calls, Cause, Doubt, Premise};
+use super::members::Members;
+use super::premise::{Cause, Doubt, Premise};
 use crate::balance::Operation;
-use crate::balance::contracts::{self, Breach, Contracts};
-use crate::balance::guess::{self, Guess, Made, Workshop};
+use crate::balance::contracts::{self, Contracts};
+use crate::balance::guess::{self, Guess, Intent, Keys, Workshop};
 use crate::balance::invariant::Invariant;
-use crate::collections::{CollectVec, PushAll, distinct};
+use crate::collections::{CollectVec, PushAll};
 use crate::flow::Program;
 use crate::keepers::{Exposure, Guard, Inside};
-use crate::language::FunctionId;
 use crate::lower::Functions;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
@@ -40,16 +40,8 @@ pub struct Structure<'a> {
     pub premise: Premise,
 }
 
-/// The functions of a structure, before anything is known of its balance.
-struct Members<'a> {
-    functions: Functions<'a>,
-    defs: Vec<Def<'a>>,
-    operations: Vec<Operation>,
-    keepers: Vec<Def<'a>>,
-    /// The marked helpers that are run through.
-    through: Vec<FunctionId>,
-    obstacle: Option<Cause>,
-}
+/// An invariant that is proved, with its contracts and the operation that grew its trees.
+type Settled = Result<(Premise, Contracts, usize), Doubt>;
 
 impl Structure<'_> {
     pub fn premise_of(&self, member: usize) -> Premise {
@@ -142,13 +134,22 @@ impl<'a> Subject<'a> {
     /// Nothing is found if no operation grows balanced trees. `asking` are functions that will want bounds.
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
         let members = self.members(program, asking);
-        let mut workshop = Workshop::new(members.functions.program(), &members.operations, false);
-        let mut found = self.settle(program, &members, &mut workshop);
-        // Runs that branch at will on a key that was made in an unknown way may grow only some of the trees.
-        let is_final = |found: &Result<_, Doubt>| !matches!(found, Err(Doubt { cause: Cause::Unkept(_), .. }));
-        if workshop.forks > 0 && !found.as_ref().is_some_and(is_final) {
-            let mut workshop = Workshop::new(members.functions.program(), &members.operations, true);
-            found = self.settle(program, &members, &mut workshop).or(found);
+        let payload = Payload::of(program, self.family);
+        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
+        // How often the runs branched on an unknown key, if they grew a tree, and what came of them.
+        let attempt = |keys: Keys| {
+            let mut workshop = Workshop::new(members.functions.program(), &members.operations, keys);
+            let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;
+            let found = self.conclude(program, &members, &mut workshop, guess);
+            Some((workshop.forks, found))
+        };
+        let (forks, mut found) = attempt(Keys::Given).or_else(|| attempt(Keys::Unknown))?;
+        // Runs that branch at will may not be those of the Rust code, whose tests of keys agree with each other.
+        let is_final = |found: &Settled| {
+            !matches!(found, Err(Doubt { cause: Cause::Unkept(_), .. } | Doubt { is_faint: true, .. }))
+        };
+        if forks > 0 && !found.as_ref().is_some_and(is_final) {
+            found = attempt(Keys::Supposed).and_then(|it| it.1).or(found);
         }
         Some(found?.map(|(premise, contracts, grower)| {
             let mut bypassed = if self.is_assumed { Vec::new() } else { members.bypassed() };
@@ -159,16 +160,52 @@ impl<'a> Subject<'a> {
         }))
     }
 
-    /// Guesses an invariant and proves it. Gives the operation that grew its trees too.
+    /// Proves a guess. Where it says nothing of what shapes the trees, the fault is sought in the grower.
+    fn conclude(
+        self,
+        program: &Program<'_, 'a>,
+        members: &Members<'a>,
+        workshop: &mut Workshop,
+        guess: Guess,
+    ) -> Option<Settled> {
+        let (grower, payload) = (&members.operations[guess.grower], Payload::of(program, self.family));
+        let settled = (!guess.invariants.is_empty()).then(|| self.settle(program, members, workshop, &guess));
+        workshop.refuel();
+        let is_chain = guess.trees.iter().all(|&tree| workshop.is_chain(tree));
+        let is_beside_the_point = match &settled {
+            Some(Err(Doubt { premise: Some(premise), cause: Cause::Broken { .. } | Cause::Unkept(_), .. })) => {
+                let fields = &premise.invariant.fields;
+                is_chain || !(0..fields.len()).any(|field| workshop.steers(grower, &guess.trees, fields, field))
+            }
+            settled => settled.is_none(),
+        };
+        if !is_beside_the_point {
+            return settled;
+        }
+        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
+        let (keeper, name) =
+            (members.defs[guess.grower].name.clone(), |at: usize| payload.stored[at].name(program.types));
+        let doubt = |cause| Err(Doubt { premise: None, cause, is_faint: true });
+        let Some(intent) = guess::intent(workshop, (grower, &guess.trees), self.family, &fields) else {
+            return settled.filter(|_| !is_chain);
+        };
+        Some(match intent {
+            Intent::Constant(field, value) => doubt(Cause::Constant(keeper, name(field), value)),
+            Intent::Unfollowed(field) => doubt(Cause::Unfollowed(keeper, name(field))),
+            Intent::Invariant(invariant) => self
+                .settle(program, members, workshop, &Guess { invariants: vec![invariant], ..guess })
+                .map_err(|doubt| Doubt { is_faint: true, ..doubt }),
+        })
+    }
+
     fn settle(
         self,
         program: &Program<'_, 'a>,
         members: &Members<'a>,
         workshop: &mut Workshop,
-    ) -> Option<Result<(Premise, Contracts, usize), Doubt>> {
+        guess: &Guess,
+    ) -> Settled {
         let (types, payload) = (program.types, Payload::of(program, self.family));
-        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
-        let guess = guess::by_growth(workshop, &members.operations, self.family, &fields)?;
         let premise = |invariant: &Invariant| {
             let stored = invariant.fields.iter().filter_map(|field| payload.find(&field.path));
             let names = stored.map(|stored| (stored.name(types), stored.variants(types))).collect_vec();
@@ -179,100 +216,17 @@ impl<'a> Subject<'a> {
             let exposure = self.guard.exposure(types, &marks.collect_vec()).map(Cause::Exposed);
             exposure.or(members.obstacle.clone()).filter(|_| !self.is_assumed)
         };
-        let doubt = |invariant, cause| Some(Err(Doubt { premise: premise(invariant), cause }));
+        let doubt =
+            |invariant, cause| Err(Doubt { premise: Some(Box::new(premise(invariant))), cause, is_faint: false });
         if let Some(cause) = exposure(&guess.invariants[0]) {
             return doubt(&guess.invariants[0], cause);
         }
-        match members.prove(self, program, workshop, &guess) {
-            Ok((invariant, _)) if exposure(&invariant).is_some() => doubt(&invariant, exposure(&invariant)?),
-            Ok((invariant, contracts)) => Some(Ok((premise(&invariant), contracts, guess.grower))),
+        match members.prove(self, program, workshop, guess) {
+            Ok((invariant, contracts)) => match exposure(&invariant) {
+                Some(cause) => doubt(&invariant, cause),
+                None => Ok((premise(&invariant), contracts, guess.grower)),
+            },
             Err((invariant, cause)) => doubt(invariant, cause),
         }
     }
-}
-
-impl<'a> Members<'a> {
-    fn bypassed(&self) -> Vec<Def<'a>> {
-        let keepers = self.defs.iter().zip(&self.operations).filter(|it| self.keepers.contains(it.0));
-        keepers.flat_map(|it| self.functions.involved(it.1.function)).flat_map(|it| it.bypassed.clone()).collect_vec()
-    }
-
-    /// Tries each guess. If all fail, the one that got furthest takes the blame to a keeper.
-    fn prove<'g>(
-        &self,
-        subject: Subject<'a>,
-        program: &Program<'_, 'a>,
-        workshop: &mut Workshop,
-        guess: &'g Guess,
-    ) -> Result<(Invariant, Contracts), (&'g Invariant, Cause)> {
-        let is_marked = |index: &usize| program.types.source.is_marked(self.defs[*index]);
-        let is_due = |index: usize| {
-            self.keepers.contains(&self.defs[index]) || !self.through.contains(&self.operations[index].function)
-        };
-        let others = (0..self.defs.len()).filter(|&index| index != guess.grower && is_due(index));
-        let order =
-            [guess.grower].into_iter().chain(others).filter(|it| !subject.is_assumed || is_marked(it)).collect_vec();
-        let obliged = |&index: &usize| {
-            let (operation, is_keeper) = (self.operations[index].clone(), self.keepers.contains(&self.defs[index]));
-            Operation {
-                coming_out: operation.coming_out.iter().map(|kept| *kept && is_keeper).collect_vec(),
-                ..operation
-            }
-        };
-        let operations = order.iter().map(obliged).collect_vec();
-        let prove = |invariant: &Invariant| {
-            let prove = |through| contracts::prove(self.functions.program(), invariant, &operations, through);
-            match prove(&self.through) {
-                Err(Breach::Limit(_)) if !self.through.is_empty() => prove(&[]),
-                outcome => outcome,
-            }
-        };
-        let mut furthest = None;
-        for invariant in &guess.invariants {
-            match prove(invariant) {
-                Ok(contracts) => return Ok((invariant.clone(), contracts)),
-                Err(Breach::Unkept(at) | Breach::Limit(at)) if furthest.is_some_and(|(known, _, _)| known >= at) => {}
-                Err(breach @ (Breach::Unkept(at) | Breach::Limit(at))) => furthest = Some((at, breach, invariant)),
-                Err(Breach::Loose) => {}
-            }
-        }
-        let (at, breach, invariant) = furthest.unwrap_or((0, Breach::Loose, &guess.invariants[0]));
-        let suspect = order.get(at).copied().unwrap_or(guess.grower);
-        let mut wider =
-            guess::by_all(workshop, &self.operations, guess).into_iter().filter(|it| !guess.invariants.contains(it));
-        if let Some(found) = wider.find_map(|wider| Some((wider.clone(), prove(&wider).ok()?))) {
-            return Ok(found);
-        }
-
-        let (name, pair) = (self.defs[suspect].name.clone(), [guess.grower, suspect].map(|it| &self.operations[it]));
-        let is_flawed =
-            &mut |workshop: &mut Workshop, made: &Made| guess::flaw(invariant, &workshop.heap, made.tree).is_some();
-        let run = workshop.search(pair, &|heap, tree| invariant.look(heap, tree), is_flawed);
-        let broken = run.and_then(|made| {
-            let ((flaw, path), grower) =
-                (guess::flaw(invariant, &workshop.heap, made.tree)?, self.defs[guess.grower].name.clone());
-            Some(Cause::Broken {
-                calls: calls(&self.functions, &made, None).0,
-                grower,
-                flaw,
-                path,
-                is_guessed: made.is_guessed,
-            })
-        });
-        Err((
-            invariant,
-            broken.unwrap_or(if let Breach::Limit(_) = breach { Cause::Limit(name) } else { Cause::Unkept(name) }),
-        ))
-    }
-}
-
-/// The calls that made a tree, and one more key, with the keys counted from 1 in their order.
-pub fn calls(functions: &Functions, made: &Made, key: Option<i64>) -> (Calls, Option<i64>) {
-    let function = |id: usize| &functions.program().functions[id];
-    let used =
-        |&(id, key): &(usize, i64)| (!function(id).keys.is_empty() || function(id).trees.len() > 1).then_some(key);
-    let keys = distinct(made.calls.iter().filter_map(used).chain(key));
-    let small = |key: i64| keys.partition_point(|&other| other <= key) as i64;
-    let named = |call: &(usize, i64)| (function(call.0).name.clone(), used(call).map(small));
-    (made.calls.iter().map(named).collect_vec(), key.map(small))
 }

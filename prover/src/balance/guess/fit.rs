@@ -8,19 +8,19 @@ use crate::language::interpret::{Heap, TreeId};
 /// One node in so many may be an exception.
 const EXCEPTIONS: usize = 20;
 
-struct Node {
+pub struct Node {
     /// By their places in the sample, which come earlier.
-    children: [Option<usize>; 2],
-    contents: Vec<Option<i64>>,
+    pub children: [Option<usize>; 2],
+    pub contents: Vec<Option<i64>>,
 }
 
 /// The sample as one kind of level sees it.
-struct View<'s> {
-    nodes: &'s [Node],
+pub struct View<'s> {
+    pub nodes: &'s [Node],
     fields: &'s [Field],
-    level: Level,
-    levels: Vec<i64>,
-    tilts: Vec<i64>,
+    pub level: Level,
+    pub levels: Vec<i64>,
+    pub tilts: Vec<i64>,
 }
 
 /// What the nodes of a class share: their tilt, the field that the level counts, and in a fine view their children's steps.
@@ -48,9 +48,15 @@ fn usual(values: &[Option<i64>]) -> Option<Option<i64>> {
     values.iter().step_by(1 + values.len() / 3).copied().find(is_usual)
 }
 
-pub fn fit(heap: &Heap, trees: &[TreeId], family: usize, fields: &[Field]) -> Vec<Invariant> {
+/// Each node of these trees once, after its children.
+pub fn sample(heap: &Heap, trees: &[TreeId], fields: &[Field]) -> Vec<Node> {
     let (mut seen, mut nodes) = (Map::default(), Vec::new());
     trees.iter().for_each(|&tree| _ = collect(heap, tree, fields, &mut seen, &mut nodes));
+    nodes
+}
+
+pub fn fit(heap: &Heap, trees: &[TreeId], family: usize, fields: &[Field]) -> Vec<Invariant> {
+    let nodes = sample(heap, trees, fields);
     let mut levels = vec![Level::Height, Level::Spine(0), Level::Spine(1), Level::Size];
     for field in 0..fields.len() {
         let values = distinct(nodes.iter().filter_map(|node| node.contents[field]));
@@ -70,7 +76,7 @@ pub fn fit(heap: &Heap, trees: &[TreeId], family: usize, fields: &[Field]) -> Ve
 }
 
 /// Without the fields of which no class speaks.
-fn trimmed(mut invariant: Invariant) -> Invariant {
+pub fn trimmed(mut invariant: Invariant) -> Invariant {
     for index in (0..invariant.fields.len()).rev() {
         let is_needed = invariant.fields.iter().any(|field| field.within.is_some_and(|within| within.0 == index));
         if !is_needed && invariant.classes.iter().all(|class| class.contents[index] == Content::Any) {
@@ -85,7 +91,7 @@ fn trimmed(mut invariant: Invariant) -> Invariant {
 }
 
 impl<'s> View<'s> {
-    fn new(nodes: &'s [Node], fields: &'s [Field], level: Level) -> Self {
+    pub fn new(nodes: &'s [Node], fields: &'s [Field], level: Level) -> Self {
         let mut view = Self { nodes, fields, level, levels: Vec::new(), tilts: Vec::new() };
         for (index, node) in nodes.iter().enumerate() {
             let [left, right] = node.children.map(|child| child.map_or(0, |child| view.levels[child]));
@@ -96,7 +102,7 @@ impl<'s> View<'s> {
         view
     }
 
-    fn base(&self, tilt: i64) -> [bool; 2] {
+    pub fn base(&self, tilt: i64) -> [bool; 2] {
         match self.level {
             Level::Height => [tilt >= 0, tilt < 0],
             Level::Spine(side) => [side == 0, side == 1],

@@ -10,8 +10,8 @@ pub enum Flaw {
     Tilt([i64; 2]),
     /// This field has a wrong value, or one that is not known.
     Content { field: usize, found: Option<i64>, wanted: i64 },
-    /// Its child on this side has a class that it may not have.
-    Child(usize),
+    /// It has this class, and its child on this side has one that it may not have, or is a leaf.
+    Child { side: usize, class: usize, child: Option<usize> },
 }
 
 /// What a payload holds in each field, if that is there and known.
@@ -54,7 +54,9 @@ fn classify(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Result<(Classes
     for (index, class) in invariant.classes.iter().enumerate().filter(|it| it.1.tilt.allows(levels[0] - levels[1])) {
         match (wrong_content(class), (0..2).find(|&side| children[side].0 & class.children[side] == 0)) {
             (None, None) => return Ok((1 << index, class.level(levels))),
-            (None, Some(side)) => flaw = Flaw::Child(side),
+            (None, Some(side)) => {
+                flaw = Flaw::Child { side, class: index, child: invariant::members(children[side].0).next() }
+            }
             (Some(wrong), _) if matches!(flaw, Flaw::Tilt(_)) => flaw = wrong,
             _ => {}
         }

@@ -4,7 +4,7 @@ use super::{Agenda, BLURRED, Explorer, Frame, Run, UNBOUND};
 use crate::check::path::Shape;
 use crate::check::symbols::Symbol;
 use crate::collections::PushAll;
-use crate::language::{Expr, Role, Step};
+use crate::language::{Expr, FALSE, Role, Step, TRUE};
 
 const LOOKAHEAD: usize = 48;
 
@@ -42,6 +42,24 @@ impl Explorer<'_> {
     /// Whether a flag or a leaf makes a recursive call return with no further call, as `done` ends `while !done`.
     pub(super) fn ends_at_once(&mut self, entry: &Run) -> bool {
         self.look_into(entry, |_, _, expr| matches!(expr, Expr::Let { step: Step::Call { .. }, .. }))
+    }
+
+    /// Whether a key may be a mark that is counted, or its negation. A counter hands one on as its carry.
+    pub(super) fn is_mark(&self, key: Symbol) -> bool {
+        !self.strategy.flags.is_empty()
+            && self.symbols.field_of(key).is_some_and(|it| self.strategy.flags.contains(&it))
+    }
+
+    /// Takes the run's step again for a key that is false, one that is true, and any other, unless it is known which.
+    pub(super) fn split_on(&self, run: &Run, key: Symbol, agenda: &mut Agenda) -> bool {
+        let mut cases = vec![FALSE, TRUE, !(FALSE | TRUE)];
+        cases.retain(|&tags| run.thread.learned.allows(&self.symbols, key, tags));
+        for &tags in cases.iter().filter(|_| cases.len() > 1) {
+            let mut run = run.clone();
+            run.thread.learned.assume(&self.symbols, key, tags);
+            agenda.pending.push(run);
+        }
+        cases.len() > 1
     }
 
     /// Whether a callee with these arguments is given an answer, or both sides of a comparison that has been made.

@@ -279,16 +279,20 @@ impl Explorer<'_> {
     fn call(&mut self, mut run: Run, call: &Step, next: ExprId, site: Site, agenda: &mut Agenda) {
         let &Step::Call { function: callee, ref trees, ref keys, ref to_trees, ref to_keys } = call else { return };
         let function = &self.program.functions[callee];
-        let arguments = run.trees(trees);
+        let (arguments, keys) = (run.trees(trees), self.keys(&mut run.thread.frame, keys));
+        let marks = keys.iter().copied().filter(|&key| callee == self.root && self.is_mark(key)).collect_vec();
+        if marks.iter().any(|&mark| self.split_on(&run, mark, agenda)) {
+            return;
+        }
         if function.role == Role::Function {
             run.record(Action::Count, site);
         }
-        let keys = self.keys(&mut run.thread.frame, keys);
         let inline = (self.strategy.inline)(callee);
         let may_unroll = callee == self.root && !run.thread.unrolled && self.sees_a_comparison(&run, &arguments, &keys);
         let is_bare = |&tree: &usize| matches!(run.shapes[tree], Shape::Node(l, r) if run.shapes[l] == Shape::Leaf || run.shapes[r] == Shape::Leaf);
         let may_end = callee == self.root
-            && (keys.iter().any(|&key| self.symbols.is_tag(key))
+            && (!marks.is_empty()
+                || keys.iter().any(|&key| self.symbols.is_tag(key))
                 || (function.role == Role::Loop && arguments.iter().any(is_bare)));
         if inline || may_unroll || may_end {
             let mut values = vec![UNBOUND; function.names.len()];

@@ -3,7 +3,7 @@
 use super::{Checked, Checker, node};
 use crate::collections::{CollectVec, PushAll};
 use crate::source::names::{Namespace, Origin, Resolved};
-use crate::source::{Def, Home, Kind, Site, name};
+use crate::source::{Def, Home, Kind, Site, Syntax, name};
 use crate::typing::body::{Callee, ExprKind, Unresolved};
 use crate::typing::claims::Claim;
 use crate::typing::probe::{Pick, Probe};
@@ -83,7 +83,20 @@ impl<'a> Checker<'_, 'a> {
                 return Err(site.unsupported("a tree in a `static`, whose size is unknown; pass it as a parameter"));
             }
             Kind::Static if types.hides_cost(def) => return Err(site.unsupported(crate::typing::outside::HIDES_COST)),
-            Kind::Static => node(ExprKind::Unknown, output, site),
+            Kind::Static => {
+                let number = match def.constant() {
+                    Some((_, Some(syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Int(number), .. })))) => {
+                        number.base10_parse().ok()
+                    }
+                    _ => None,
+                };
+                let is_fixed = matches!(def.syntax(), Syntax::Item(syn::Item::Static(it)) if matches!(it.mutability, syn::StaticMutability::None));
+                node(
+                    number.filter(|_| is_fixed && output.is_integer()).map_or(ExprKind::Unknown, ExprKind::Number),
+                    output,
+                    site,
+                )
+            }
             _ if matches!(def.fields(), Some(syn::Fields::Unit)) => {
                 node(ExprKind::Build(self.variant_of(def), Vec::new(), None), output, site)
             }

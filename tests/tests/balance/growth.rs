@@ -1,0 +1,95 @@
+//! The guess runs the operation that grows the tree, whatever it tests on the way, and names it if it is at fault.
+
+use crate::{AVL, analyse, assert_documented, avl, bound, proved, refused};
+
+const HEAP: &str = include_str!("../../fixtures/balance/leftist_rank.rs");
+const LEFT_LEANING: &str = include_str!("../../fixtures/balance/left_leaning.rs");
+const FAULT: &str = "`insert` breaks the balance";
+const BARE: (&str, &str) = ("mark", r#"#[amortised(cost = "ticks")]"#);
+
+/// The set, with a hole in a double rotation.
+fn rotating(lines: &[(&str, &str)]) -> String {
+    avl(lines).replace("{ lift_left(it) } else", "{ $ } else")
+}
+
+fn guarded(parameters: &str, guard: &str) -> String {
+    rotating(&[
+        ("set", "#[derive(Default)] pub struct Set { root: Link, len: usize, room: usize }"),
+        ("insert", &format!("pub fn insert(&mut self, key: u32, {parameters}) {{ {guard};")),
+    ])
+}
+
+fn descending(text: &str, test: &str) -> String {
+    text.replacen("match key.cmp(&node.key) {\n            Ordering::Less", &format!("match {test} {{ true"), 1)
+}
+
+twins! {
+    a_way_down_that_is_not_followed: descending(&rotating(&[]), "key.count_ones() < node.key.count_ones()"),
+        "it" => FAULT, "lift_left(it)";
+    a_guard_on_two_arguments: guarded("end: u32", "assert!(key < end)"), "it" => FAULT, "lift_left(it)";
+    a_guard_on_the_structure_s_keys: guarded("", "if self.len >= self.room { return }"), "it" => FAULT, "lift_left(it)";
+    a_guard_that_is_not_followed: guarded("name: &str", "if name.is_empty() { return }"), "it" => FAULT, "lift_left(it)";
+    an_update_missing_in_a_rotation: AVL.replace("child.left = Some(measured(top))", "child.left = Some($)"),
+        "top" => "that `height` seems to be for\ninsert 1, 2, 3 leaves a node whose `height` is `2`, not `1`, at root.left",
+        "measured(top)";
+    one_side_that_is_never_rotated: avl(&[("steep", "a > b + 1 $")]),
+        "" => "insert 1, 2, 3 leaves a node whose subtrees have heights 0 and 2, at the root", "|| b > a + 1";
+    a_height_that_never_changes: avl(&[("measure", "node.height = a.max(b) $;")]),
+        ".max(1)" => "`insert` shapes the tree by `height`, but leaves it at 1 in every node", "+ 1";
+    a_height_that_is_not_followed: avl(&[("measure", "node.height = $ + 1;")]),
+        "[a, b].into_iter().max().unwrap()" => "`insert` stores a number in `height` that is not followed", "a.max(b)";
+}
+
+#[test]
+fn a_missing_flip_of_colours_is_shown() {
+    let faulty = LEFT_LEANING.replace("if self.left.is_red() && self.right.is_red() {", "if false {");
+    assert_ne!(faulty, LEFT_LEANING);
+    assert_documented(&proved(&faulty), "contains", "`insert` breaks the balance");
+    assert_documented(
+        &proved(&faulty),
+        "contains",
+        "a node whose `color` is `Red`, with a left child whose `color` is `Red`",
+    );
+}
+
+#[test]
+fn a_rank_that_is_never_updated_is_named() {
+    let faulty = HEAP.replace("short.rank() + 1", "1");
+    assert_documented(&proved(&faulty), "pop", "shapes the tree by `rank`, but leaves it at 1 in every node");
+}
+
+#[test]
+fn a_field_that_shapes_nothing_is_not_blamed() {
+    let plain = avl(&[BARE]).replace("Some(balanced(node))", "Some(measured(node))");
+    let file = proved(&plain);
+    assert_eq!(bound(&file, "contains"), r#"pot = "|self| - 1""#);
+    assert!(!file.function("contains").1.documentation.as_ref().unwrap().contains("because"));
+}
+
+#[test]
+fn a_size_that_only_finds_a_position_is_not_blamed() {
+    let by_position = descending(&avl(&[("measure", "node.height = a + b + 1;")]), "(key as i32) < height(&node.left)");
+    let errors = analyse(&by_position.replace("Some(balanced(node))", "Some(measured(node))")).errors();
+    assert!(errors.starts_with("bound does not hold"), "{errors}");
+}
+
+#[test]
+fn an_assumed_invariant_covers_both_ways_of_a_test_that_is_not_followed() {
+    let assuming = ("mark", r#"#[amortised(assume_balanced, cost = "ticks")]"#);
+    let file = proved(&descending(&avl(&[assuming]), "key.count_ones() < node.key.count_ones()"));
+    assert_documented(&file, "contains", "sibling heights differ by at most 1. Cost");
+}
+
+#[test]
+fn assuming_balance_is_not_offered_for_a_marked_keeper() {
+    let keeper = "pub fn cut(&mut self) { self.root.as_mut().unwrap().left = None }";
+    refused(&avl(&[("method", keeper)]), "assume_balanced");
+    assert!(!analyse(&avl(&[("method", &format!("#[amortised] {keeper}"))])).errors().contains("assume_balanced"));
+}
+
+#[test]
+fn a_run_gives_no_key_to_a_call_that_takes_none() {
+    let set = ("set", "#[derive(Default)] pub struct Set { root: Link, len: usize }");
+    let keeper = ("method", "pub fn cut(&mut self) { self.len -= 1; self.root.as_mut().unwrap().left = None }");
+    refused(&avl(&[set, keeper]), "; cut leaves");
+}
