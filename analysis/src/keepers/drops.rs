@@ -8,7 +8,7 @@ use crate::collections::{CollectVec, PushAll, Set};
 use crate::flow::body::{Callee, Rvalue, Statement};
 use crate::flow::{Program, definition};
 use crate::limits;
-use crate::source::Def;
+use crate::source::{Def, Kind};
 use crate::typing::body::{Body, Expr, ExprKind};
 use crate::typing::claims::Claim;
 use crate::typing::{Head, Ty, Types};
@@ -19,14 +19,18 @@ pub fn is_drop<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
         && def.owner().and_then(|owner| types.implemented(owner)?.def) == Some(types.source.standard("Drop"))
 }
 
-/// Whether code that is not read may give one of the crate's types a `Drop`. Where it can, rustc is to rule that out.
-pub fn may_be_unread<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
-    let (source, Some(def)) = (types.source, ty.def().filter(|_| !types.has_drop(ty))) else { return false };
-    let is_hidden = source.may_hide_word("drop");
-    if is_hidden || source.has_unread_parts() {
-        types.claims.add(source.own(), Claim::Lacks(def, "Drop"));
+/// Whether a `Drop` for one of the crate's types is in sight, if only in the words of a macro's call.
+fn has_drop<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
+    let names = |it: Def<'a>, def: Def<'a>| types.source.aliases(def.name()).iter().any(|name| it.mentions(name));
+    let is_in_call = |&it: &Def<'a>| it.kind == Kind::Invocation && ty.def().is_some_and(|def| names(it, def));
+    types.has_drop(ty) || types.drops().iter().any(is_in_call)
+}
+
+/// Where none is, rustc is to confirm that the code which is not read has none either.
+pub fn claim_no_drop<'a>(types: &Types<'a>, ty: Ty<'a>) {
+    if let Some(def) = ty.def().filter(|_| types.source.has_unread_parts() && !has_drop(types, ty)) {
+        types.claims.add(types.source.own(), Claim::Lacks(def, "Drop"));
     }
-    is_hidden && !source.is_at_hand(def)
 }
 
 pub struct Drops<'t, 'a> {
@@ -90,9 +94,9 @@ impl<'a> Drops<'_, 'a> {
         };
         let looks = |part: Ty<'a>| match part.def() {
             _ if is_guard(part) => self.is_shown,
-            Some(def) if !def.is_library() => {
-                self.program.may_lead_to(part, &|_| false, &is_seen)
-                    && (types.has_drop(part) || may_be_unread(types, part))
+            Some(def) if !def.is_library() && self.program.may_lead_to(part, &|_| false, &is_seen) => {
+                claim_no_drop(types, part);
+                has_drop(types, part)
             }
             _ => false,
         };

@@ -10,14 +10,18 @@ impl<'a> Scanner<'_, 'a> {
     /// The guard's `Drop` and the methods that it calls on `self`, unless other code may see the structure then.
     pub fn droppers(&self) -> Option<Vec<Def<'a>>> {
         let (types, mut droppers) = (self.types, Vec::new());
-        let is_of_link = |def: Def<'a>| {
-            let role = def.owner().and_then(|owner| types.role(types.declared(owner)));
-            role.is_some_and(|role| role.node == self.guard.def)
+        let mut is_shown = |it: Def<'a>| match (it.kind, self.guard.is_wrapper) {
+            (Kind::Invocation, _) => self.may_name_guard(it),
+            (_, true) => {
+                let drop = types.source.member(it, "drop", |kind| kind == Kind::Function);
+                self.is_in_own_impl(it) && !drop.is_some_and(|drop| self.hides_self(drop, &mut droppers))
+            }
+            (_, false) => {
+                self.is_in_own_impl(it)
+                    || types.role(types.declared(it)).is_some_and(|role| role.node == self.guard.def)
+            }
         };
-        let is_shown = types.source.named("drop").iter().any(|&def| match self.guard.is_wrapper {
-            true => self.is_drop(def) && !self.hides_self(def, &mut droppers),
-            false => self.is_drop(def) || (super::is_drop(types, def) && is_of_link(def)),
-        });
+        let is_shown = types.drops().into_iter().any(&mut is_shown);
         (!is_shown).then_some(droppers)
     }
 
@@ -101,7 +105,6 @@ impl<'a> Scanner<'_, 'a> {
         let is_of_trait = |it: &Def<'a>| it.owner().is_some_and(|owner| owner.kind == Kind::Trait);
         let may_have_rival = || {
             self.has_unlisted_methods()
-                || source.may_hide_word(name)
                 || (source.members(caller).iter().any(|it| it.kind == Kind::Block)
                     && source.named(name).iter().any(is_of_trait))
                 || (!is_sure && types.may_implement("Deref", &|header| self.may_be_guard(header[0])))

@@ -65,7 +65,8 @@ impl<'t, 'a> Inside<'t, 'a> {
             .copied()
             .filter(|&def| scanner.has_a_word(def) && inside.is_compiled(def))
             .collect_vec();
-        let droppers = scanner.droppers().filter(|_| !drops::may_be_unread(types, guard.ty(types)));
+        let droppers = scanner.droppers();
+        drops::claim_no_drop(types, guard.ty(types));
         scanner.is_shown_when_dropped = droppers.is_none();
         inside.find_writers(&scanner, &suspects);
         if droppers.is_some_and(|droppers| inside.may_wrap(&droppers)) {
@@ -134,12 +135,9 @@ impl<'t, 'a> Inside<'t, 'a> {
 
     /// The first of these keepers that may drop a structure in the middle of a repair, where a `Drop` looks at it.
     pub fn dropper(&self, program: &Program<'_, 'a>, keepers: &[Def<'a>]) -> Option<Exposure> {
-        let is_of_guard =
-            |def: Def<'a>| def.owner().and_then(|it| self.types.declared(it).def()) == Some(self.guard.def);
-        let may_look = |&def: &Def<'a>| !def.is_library() && (self.is_shown_when_dropped || !is_of_guard(def));
-        let source = self.types.source;
-        (source.named("drop").iter().any(may_look) || source.has_unread_parts() || source.may_hide_word("drop"))
-            .then_some(())?;
+        let is_hidden = |it: Def<'a>| it.kind == Kind::Impl && self.types.declared(it).def() == Some(self.guard.def);
+        let may_look = self.is_shown_when_dropped || !self.types.drops().into_iter().all(is_hidden);
+        (may_look || self.types.source.has_unread_parts()).then_some(())?;
         let drops = Drops { program, guard: self.guard, is_shown: self.is_shown_when_dropped };
         let dropper = keepers.iter().find(|&&def| def.kind == Kind::Function && drops.may_show(def))?;
         Some(Exposure::Drops(dropper.name.clone()))

@@ -85,11 +85,15 @@ impl<'t, 'a> Scanner<'t, 'a> {
         Self { types, guard, names, constructors, fields, is_shown_when_dropped: false }
     }
 
+    pub(super) fn may_name_guard(&self, def: Def<'a>) -> bool {
+        self.names.iter().any(|name| self.types.source.may_define(def, name))
+    }
+
     pub(super) fn is_in_own_impl(&self, def: Def<'a>) -> bool {
         let owner = def.ancestors().find(|around| around.kind == Kind::Impl);
         owner.is_some_and(|owner| {
             let subject = || self.types.instantiate(self.types.declared(owner), &[]);
-            if self.names.iter().any(|name| self.types.source.may_define(owner, name)) || owner.mentions("as") {
+            if self.may_name_guard(owner) || owner.mentions("as") {
                 return subject().def().is_none_or(|it| it == self.guard.def);
             }
             // An alias may lead to the guard without its name. No other word shows that `Self(…)` builds it.

@@ -2,7 +2,7 @@
 
 use super::lexer::{Lexer, Token};
 use super::outline::{File, Kind, Stub};
-use super::vocabulary::Vocabulary;
+use super::vocabulary::{Vocabulary, may_be_respelt};
 use super::{Parsed, name, standard, too_deep};
 use quote::ToTokens;
 use std::cell::{Cell, OnceCell};
@@ -195,11 +195,12 @@ impl<'a> Def<'a> {
         self.0.text.map(|(file, _)| &*file.text)
     }
 
-    /// Whether an impl may stand inside it.
+    /// Whether an impl may stand inside its body.
     pub(super) fn has_inner_impl(self) -> bool {
         let starts_one = |pair: &[&str]| pair[1] == "impl" && matches!(pair[0], "{" | "}" | ";" | "]" | "unsafe");
-        let own = usize::from(self.kind == Kind::Impl);
-        let search = || self.text().matches("impl").nth(own).is_some() && self.tokens().windows(2).any(starts_one);
+        let search = || {
+            self.mentions("impl") && (may_be_respelt(self.text(), "impl") || self.tokens().windows(2).any(starts_one))
+        };
         self.0.text.map_or_else(search, |(_, stub)| *stub.has_inner_impl.get_or_init(search))
     }
 

@@ -2,6 +2,7 @@
 
 use super::lexer::words;
 use super::names::{Namespace, Resolved};
+use super::unlisted::declares_file;
 use super::{Def, Kind, Map, Source, Syntax, address, is_word, name, rules, too_deep};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
@@ -29,6 +30,8 @@ pub(super) struct Expansions<'a> {
     all_rules: Option<Vec<Def<'a>>>,
     spellings: Option<Rc<[(&'a str, Def<'a>)]>>,
     count: usize,
+    /// The files that have been included.
+    files: usize,
     tokens: usize,
 }
 
@@ -140,7 +143,7 @@ impl<'a> Source<'a> {
     }
 
     /// The macros that are defined in modules, and in the blocks around the annotated item.
-    fn all_rules(&self) -> Vec<Def<'a>> {
+    pub(super) fn all_rules(&self) -> Vec<Def<'a>> {
         if let Some(known) = &self.expansions.borrow().all_rules {
             return known.clone();
         }
@@ -176,10 +179,13 @@ impl<'a> Source<'a> {
 
     /// Whether the word is in a definition's text, or in that of a macro that it may call.
     pub fn may_define(&self, def: Def<'a>, word: &str) -> bool {
+        def.mentions(word) || (def.kind == Kind::Invocation && def.name == "include") || self.may_call_with(def, word)
+    }
+
+    /// Whether it may call one of the crate's macros that has the word.
+    pub(super) fn may_call_with(&self, def: Def<'a>, word: &str) -> bool {
         let calls = |&(name, _): &(&'a str, Def<'a>)| def.mentions(name) && self.vocabulary_has(name, word);
-        def.mentions(word)
-            || (def.kind == Kind::Invocation && def.name == "include")
-            || (!def.is_library() && def.text().contains('!') && self.spellings().iter().any(calls))
+        !def.is_library() && def.text().contains('!') && self.spellings().iter().any(calls)
     }
 
     pub(super) fn vocabulary_has(&self, name: &'a str, word: &str) -> bool {
@@ -236,7 +242,23 @@ impl<'a> Source<'a> {
         found
     }
 
+    /// The items of the file that an `include!` names by a literal, unless that declares modules, whose files are then
+    /// sought elsewhere.
+    fn included(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
+        let (mac, scope) = (invocation.syntax().invocation()?, invocation.parent?);
+        let (path, own_file) = (mac.parse_body::<syn::LitStr>().ok()?.value(), invocation.place()?.0);
+        self.expansions.borrow_mut().files += 1;
+        (mac.path.is_ident("include") && self.expansions.borrow().files <= limits::BRACKETS).then_some(())?;
+        let root = self.open(&own_file.parent()?.join(path)).filter(|&root| !declares_file(root))?;
+        let (file, stub) = root.0.text?;
+        let defs = stub.members.iter().map(|stub| self.define(scope, invocation.position, Ok((file, stub))));
+        Some(self.storage.lists.alloc_extend(defs.collect_vec()))
+    }
+
     fn define_expansion(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
+        if invocation.name == "include" && self.rules_of(invocation).is_none() {
+            return self.included(invocation);
+        }
         let (tokens, _) = self.expand(self.rules_of(invocation)?, invocation.syntax().invocation()?)?;
         let scope = invocation.parent?;
         let wrapped = match scope.kind {

@@ -37,6 +37,13 @@ fn with_code(def: Def) -> usize {
     (0..tokens.len()).filter(defines).count()
 }
 
+/// Whether it has a `mod name;`, or is a macro that writes one.
+pub(super) fn declares_file(def: Def) -> bool {
+    let declares = |tokens: &[&str], at: usize| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]);
+    let tokens = if def.mentions("mod") { def.tokens() } else { Vec::new() };
+    (0..tokens.len()).any(|at| declares(&tokens, at))
+}
+
 fn is_macro(def: Def) -> bool {
     matches!(def.kind, Kind::Rules | Kind::Invocation)
 }
@@ -75,6 +82,19 @@ impl<'a> Source<'a> {
             || ["mod", "include"].iter().any(|word| self.expands_to(def, word))
     }
 
+    /// Whether a macro's call among items may declare a module with a file of its own.
+    pub(super) fn may_declare_file(&self, invocation: Def<'a>) -> bool {
+        let is_called = |rules: Def<'a>| declares_file(rules) && self.may_define(invocation, rules.name());
+        declares_file(invocation) || self.all_rules().into_iter().any(is_called)
+    }
+
+    /// Whether a module's item may bring in a file that is none of the [`Self::modules`].
+    pub fn has_other_files(&self) -> bool {
+        let brings_one =
+            |&def: &Def<'a>| def.kind == Kind::Invocation && (def.name == "include" || self.may_declare_file(def));
+        self.modules().into_iter().any(|module| self.members(module).iter().any(brings_one))
+    }
+
     /// The items by which the crate may have a macro that is none of its modules' own `macro_rules!`.
     pub fn stray_macros(&self) -> Vec<Def<'a>> {
         let count = |def: Def<'a>, word: &str| {
@@ -85,22 +105,10 @@ impl<'a> Source<'a> {
             Kind::Use => count(def, "include") > 0,
             Kind::Rules => count(def, "macro_rules") > 1 || count(def, "include") > 0,
             Kind::Invocation => ["macro_rules", "include"].iter().any(|word| self.may_define(def, word)),
-            _ => count(def, "macro_export") > 0,
+            // A module in a body has a file only by its `path`.
+            _ => count(def, "macro_export") > 0 || (def.mentions("path") && declares_file(def)),
         };
         self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
-    }
-
-    /// Whether code of the crate's own that is not read may have this word. Other crates' macros are taken to add none.
-    pub fn may_hide_word(&self, word: &str) -> bool {
-        let has_strays = std::cell::LazyCell::new(|| !self.stray_macros().is_empty());
-        let may_hide = |&def: &Def<'a>| match def.kind {
-            Kind::Invocation if self.rules_of(def).is_none() => *has_strays || self.may_define(def, word),
-            Kind::Invocation => self.may_define(def, word) && self.expansion(def).is_none(),
-            Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
-            // A module in a body has a file only by its `path`.
-            _ => def.mentions("path") && self.may_bring_in_file(def),
-        };
-        self.modules().into_iter().any(|module| self.members(module).iter().any(may_hide))
     }
 
     /// Whether it calls a macro that may be one of the `strays`'. Where the crate cannot be read, any unknown one may.

@@ -1,5 +1,6 @@
 //! Which function a method call or a path like `Type::name` means, by rustc's order of candidates.
 
+use super::claims::Claim;
 use super::infer::{Fit, Table};
 use super::{Head, Selected, Ty, Types};
 use crate::collections::{CollectVec, PushAll};
@@ -75,6 +76,9 @@ impl<'a> Types<'a> {
             },
         };
         let def = self.source.member(owner, name, |kind| kind == Kind::Function).filter(|_| !owner.is_library())?;
+        if self.source.has_unread_parts() {
+            self.claims.add(scope, Claim::Method(def));
+        }
         Some(Method { def, is_sure: Probe { types: self, table, scope, name }.is_firm(Some((owner, args)), receiver) })
     }
 }

@@ -164,7 +164,9 @@ impl<'a> Types<'a> {
     }
 
     fn mentions_costs(&self) -> bool {
-        *self.mentions_costs.get_or_init(|| ["tick", "coin", "seed"].iter().any(|word| self.source.mentions(word)))
+        *self.mentions_costs.get_or_init(|| {
+            ["tick", "coin", "seed"].iter().any(|word| self.source.mentions(word)) || self.source.has_other_files()
+        })
     }
 
     /// The crate's impls of traits from outside, which operators and outside code can call unseen. Drops are free.

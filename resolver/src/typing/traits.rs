@@ -116,6 +116,13 @@ impl<'a> Types<'a> {
             .any(|&it| !it.is_library() && passes(it) && self.source.is_enabled(it))
     }
 
+    /// The crate's impls of `Drop` that are compiled, and the macro calls that cannot be expanded and define a `drop`.
+    pub fn drops(&self) -> Vec<Def<'a>> {
+        let (impls, named) = (self.impls(self.source.standard("Drop")), self.source.named("drop"));
+        let all = impls.iter().chain(named.iter().filter(|it| it.kind == Kind::Invocation)).copied();
+        all.filter(|&it| !it.is_library() && self.source.is_enabled(it)).collect_vec()
+    }
+
     fn bounds_about(&self, args: &[Ty<'a>]) -> Vec<Predicate<'a>> {
         let mut owners = Vec::new();
         for argument in args.iter().filter(|argument| argument.has_params) {

@@ -1,7 +1,9 @@
 //! No marked function runs on a tree that a keeper is in the middle of changing.
 
-use crate::{assert_documented, avl, bound, proved, refused};
+use crate::{assert_documented, avl, bound, proved};
+use amortised_analysis::solve::Solver;
 use amortised_tests::both_ways::builds;
+use amortised_tests::driver::{File, Options};
 
 /// A leftist heap whose only wrapper is its link.
 const LINKS: &str = r#"
@@ -71,8 +73,16 @@ twins! {
     a_rival_in_a_constant: dropping("fn write_char($ self, _: char) {}", "self.write_char('a')", "use std::fmt::Write;
             const _: () = { impl Write for Set { fn write_str(&mut self, _: &str) -> std::fmt::Result { self.contains(0); Ok(()) } } };"),
         "&" => "may drop", "&mut";
-    a_rival_in_a_file_that_is_not_read: dropping("fn look($ self) {}", "self.look()", "") + r#"include!("look.rs");"#,
-        "&" => "may drop", "&mut";
+    a_drop_that_a_macro_writes_in_a_constant:
+        ending("", "") + "macro_rules! write_it { () => { const _: () = { impl Drop for set::Set { fn drop(&mut self) { $ } } }; } } write_it!();",
+        "self.contains(0);" => "may drop", "";
+    a_drop_after_a_space_beyond_ascii: ending("", "") + "fn around() {\u{200e}$ }",
+        "impl Drop for set::Set { fn drop(&mut self) { self.contains(0); } }" => "may drop", "";
+    a_drop_whose_body_is_not_read: ending("", "") + "impl Drop for set::Set { $ }", "other::body!();" => "may drop", "fn drop(&mut self) {}";
+    a_drop_in_the_call_of_another_crate_s_macro: ending("", "") + "other::items! { impl Drop for $ { fn drop(&mut self) {} } }",
+        "set::Set" => "may drop", "Other";
+    a_holder_s_drop_in_such_a_call: looking("pub struct Holder<'a>(&'a Set);", "Holder(set);") + "other::items! { impl Drop for $ { fn drop(&mut self) {} } }",
+        "set::Holder<'_>" => "may drop", "Other";
     a_rival_that_the_body_imports: dropping("fn look(&self) {}", "$ self.look()", "mod other {
             pub trait Look: std::fmt::Display { fn look(&mut self) { self.to_string(); } } impl Look for super::Set {} }"),
         "use other::Look;" => "may drop", "";
@@ -225,19 +235,41 @@ fn a_drop_that_is_not_read_is_ruled_out_by_rustc() {
         builds(&text.replace("TYPE", ty))
     };
     assert_eq!(["set::Set", "set::Holder<'_>", "Other"].map(dropped), [false, false, true]);
+    let in_constant = "struct Other; macro_rules! write_it { () => { impl Drop for TYPE { fn drop(&mut self) {} } } } const _: () = { write_it!(); };";
+    assert_eq!(
+        ["set::Set", "Other"].map(|ty| builds(&(ending("", "") + &in_constant.replace("TYPE", ty)))),
+        [false, true]
+    );
 }
 
 #[test]
-fn a_drop_that_is_not_read_is_feared_where_no_witness_can_name_its_type() {
-    let keeper =
-        "pub fn trim(set: &mut Set) { set.root.as_mut().unwrap().left = None; crate::Holder(set); set.root = None }";
-    let text = avl(&[("item", keeper), ("outside", "pub struct Holder<'a>(pub &'a set::Set);")]);
-    for unread in
-        [r#"include!("drop.rs");"#, r#"fn around() { #[path = "drop.rs"] mod it; }"#, "other::items! { fn drop }"]
-    {
-        refused(&format!("{text} {unread}"), "`trim` may drop");
+fn a_rival_that_is_not_read_is_ruled_out_by_rustc() {
+    let text =
+        dropping("", "self.look()", "trait Look { fn look(&mut self); } impl Look for Set { fn look(&mut self) {} }")
+            + "macro_rules! define { ($name:ident) => { macro_rules! $name { () => { pub fn NAME(&mut self) {} } } } }
+            define!(write_it); impl set::Set { write_it!(); }";
+    assert_eq!(["look", "other"].map(|name| builds(&text.replace("NAME", name))), [false, true]);
+}
+
+#[test]
+fn a_file_that_is_included_or_that_a_macro_declares_is_read() {
+    let declared = "macro_rules! declare { ($name:ident) => { mod $name; } } declare!(other);";
+    for bringing in [r#"include!("other.rs");"#, declared] {
+        let errors = |body: &str| {
+            let other = format!("impl Drop for crate::set::Set {{ fn drop(&mut self) {{ {body} }} }}");
+            let files = [("lib.rs", &*(ending("", "") + bringing)), ("other.rs", &other)];
+            File::of_crate(&files, Solver::ALL[0], Options::default()).errors()
+        };
+        assert!(errors("self.contains(0);").contains("`end` may drop"));
+        assert_eq!(errors(""), "");
     }
-    proved(&format!("{text} other::items! {{}}"));
+}
+
+#[test]
+fn a_file_that_includes_itself_is_given_up() {
+    let again = r#"include!("other.rs"); include!("other.rs");"#;
+    let files = [("lib.rs", &*avl(&[("item", again)])), ("other.rs", again)];
+    assert!(File::of_crate(&files, Solver::ALL[0], Options::default()).errors().contains("cannot be read"));
 }
 
 #[test]

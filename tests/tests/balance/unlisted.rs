@@ -19,6 +19,8 @@ fn item(text: &str) -> String {
 twins! {
     a_macro_exported_from_a_body: item("fn holder() { #[macro_export] CHOP } pub fn cut(set: &mut Set) { $ }"),
         "crate::chop!(set)" => UNSEEN, "assert!(set.contains(0))";
+    a_macro_from_a_file_that_a_body_declares: item("pub fn cut(set: &mut Set) { $ }") + r#"fn around() { #[path = "chop.rs"] mod it; }"#,
+        "crate::chop!(set)" => UNSEEN, "assert!(set.contains(0))";
     a_macro_that_a_macro_defines: "macro_rules! define { (＄name:ident, ＄field:ident) => {
                 macro_rules! ＄name { (＄set:expr) => { ＄set.＄field.as_mut().unwrap().left = None } } } }
             define!(chop, root);".to_owned() + &item("pub fn cut(set: &mut Set) { $ }"),
