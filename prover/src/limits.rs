@@ -30,6 +30,8 @@ pub const EVALUATIONS: usize = 100_000;
 pub const INLINED: usize = 3_000;
 /// Tokens that the crate's own macros expand to, in one analysis.
 pub const EXPANDED_TOKENS: usize = 200_000;
+/// Modules in files of their own that are read.
+pub const FILES: usize = 10_000;
 /// Functions, with their generic arguments, that one analysis lowers.
 pub const INSTANCES: usize = 2_000;
 /// Parts of one value, and variables in scope.

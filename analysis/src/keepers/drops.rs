@@ -28,7 +28,7 @@ fn has_drop<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
 
 /// Where none is, rustc is to confirm that the code which is not read has none either.
 pub fn claim_no_drop<'a>(types: &Types<'a>, ty: Ty<'a>) {
-    if let Some(def) = ty.def().filter(|_| types.source.has_unread_parts() && !has_drop(types, ty)) {
+    if let Some(def) = ty.def().filter(|_| !has_drop(types, ty)) {
         types.claims.add(types.source.own(), Claim::Lacks(def, "Drop"));
     }
 }

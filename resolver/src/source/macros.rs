@@ -2,7 +2,6 @@
 
 use super::lexer::words;
 use super::names::{Namespace, Resolved};
-use super::unlisted::declares_file;
 use super::{Def, Kind, Map, Source, Syntax, address, is_word, name, rules, too_deep};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
@@ -160,7 +159,7 @@ impl<'a> Source<'a> {
     }
 
     /// Those macros, each under its own name and under every other that a module imports it as.
-    fn spellings(&self) -> Rc<[(&'a str, Def<'a>)]> {
+    pub(super) fn spellings(&self) -> Rc<[(&'a str, Def<'a>)]> {
         if let Some(known) = &self.expansions.borrow().spellings {
             return known.clone();
         }
@@ -249,7 +248,7 @@ impl<'a> Source<'a> {
         let (path, own_file) = (mac.parse_body::<syn::LitStr>().ok()?.value(), invocation.place()?.0);
         self.expansions.borrow_mut().files += 1;
         (mac.path.is_ident("include") && self.expansions.borrow().files <= limits::BRACKETS).then_some(())?;
-        let root = self.open(&own_file.parent()?.join(path)).filter(|&root| !declares_file(root))?;
+        let root = self.open(&own_file.parent()?.join(path)).filter(|&root| !self.may_declare_file(root))?;
         let (file, stub) = root.0.text?;
         let defs = stub.members.iter().map(|stub| self.define(scope, invocation.position, Ok((file, stub))));
         Some(self.storage.lists.alloc_extend(defs.collect_vec()))
@@ -257,7 +256,8 @@ impl<'a> Source<'a> {
 
     fn define_expansion(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
         if invocation.name == "include" && self.rules_of(invocation).is_none() {
-            return self.included(invocation);
+            let is_redefined = self.stray_macros().iter().any(|it| it.name != "include" && it.mentions("include"));
+            return self.included(invocation).filter(|_| !is_redefined);
         }
         let (tokens, _) = self.expand(self.rules_of(invocation)?, invocation.syntax().invocation()?)?;
         let scope = invocation.parent?;

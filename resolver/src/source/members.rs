@@ -94,8 +94,11 @@ impl<'a> Source<'a> {
         if let Some(&known) = self.index.files.borrow().get(&module) {
             return known;
         }
-        let candidates = self.candidates(module).filter(|_| module.ancestors().count() < limits::BRACKETS);
-        let file = candidates.into_iter().flatten().find_map(|path| self.open(&path));
+        let is_in_reach =
+            module.ancestors().count() < limits::BRACKETS && self.index.files.borrow().len() < limits::FILES;
+        let is_around = |path: &PathBuf| module.ancestors().any(|it| it.place().is_some_and(|place| place.0 == path));
+        let mut candidates = self.candidates(module).filter(|_| is_in_reach).into_iter().flatten();
+        let file = candidates.find_map(|path| self.open(&path).filter(|_| !is_around(&path)));
         self.index.files.borrow_mut().insert(module, file);
         file
     }

@@ -71,8 +71,9 @@ impl<'a> Source<'a> {
         let owner = member.owner().filter(|owner| owner.parent.is_some_and(|it| it.kind == Kind::Module))?;
         let subject = owner.0.text.filter(|_| owner.home() == super::Home::Crate)?.1.subject.as_deref()?;
         let names = self.index.found.plain_names.get_or_init(|| {
-            let mut names = Map::default();
-            for &def in self.modules().into_iter().flat_map(|module| self.members(module)) {
+            let (mut names, modules) =
+                (Map::default(), if self.has_other_files() { Vec::new() } else { self.modules() });
+            for &def in modules.into_iter().flat_map(|module| self.members(module)) {
                 match def.kind {
                     Kind::Struct | Kind::Enum => _ = names.entry(def.name()).or_insert(true),
                     Kind::Alias => names.insert(def.name(), false),
@@ -124,6 +125,7 @@ impl<'a> Source<'a> {
         let has_code = |&def: &Def<'a>| match def.kind {
             Kind::Function | Kind::Const | Kind::Static | Kind::Invocation => true,
             Kind::Block => false,
+            Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
             // An array's length, a const argument or a discriminant can hold an impl.
             _ => self.hides_code(def),
         };

@@ -24,21 +24,8 @@ pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
 /// The keywords of the items that have code.
 const DEFINING: [&str; 3] = ["fn", "const", "static"];
 
-/// The number of functions, constants and statics in a definition, itself included.
-fn with_code(def: Def) -> usize {
-    let tokens = def.tokens();
-    let defines = |&at: &usize| match tokens[at..] {
-        ["fn", name, ..] => name != "(",
-        // Not a const parameter, and not the `*const` of a path.
-        ["const", _, ":", ..] => !matches!(tokens[..at].last(), Some(&("<" | "," | "*"))),
-        ["static", _, ":", ..] | ["static", "mut", _, ":", ..] => true,
-        _ => false,
-    };
-    (0..tokens.len()).filter(defines).count()
-}
-
 /// Whether it has a `mod name;`, or is a macro that writes one.
-pub(super) fn declares_file(def: Def) -> bool {
+fn declares_file(def: Def) -> bool {
     let declares = |tokens: &[&str], at: usize| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]);
     let tokens = if def.mentions("mod") { def.tokens() } else { Vec::new() };
     (0..tokens.len()).any(|at| declares(&tokens, at))
@@ -49,6 +36,36 @@ fn is_macro(def: Def) -> bool {
 }
 
 impl<'a> Source<'a> {
+    /// A definition's tokens, each with whether it is given to one of the crate's macros, which may put it anywhere.
+    fn placed_tokens(&self, def: Def<'a>) -> Vec<(&'a str, bool)> {
+        let (tokens, spellings, mut depth) = (def.tokens(), self.spellings(), 0);
+        let is_call = |at: usize| matches!(tokens[..at], [.., name, "!"] if spellings.iter().any(|it| it.0 == name));
+        let place = |at: usize| {
+            match tokens[at] {
+                "(" | "[" | "{" if depth > 0 || is_call(at) => depth += 1,
+                ")" | "]" | "}" if depth > 0 => depth -= 1,
+                _ => {}
+            }
+            (tokens[at], depth > 0)
+        };
+        (0..tokens.len()).map(place).collect_vec()
+    }
+
+    /// The number of functions, constants and statics that a definition may have, itself included.
+    fn with_code(&self, def: Def<'a>) -> usize {
+        let placed = self.placed_tokens(def);
+        let tokens = placed.iter().map(|it| it.0).collect_vec();
+        let defines = |&at: &usize| match tokens[at..] {
+            [word, ..] if placed[at].1 => DEFINING.contains(&word),
+            ["fn", name, ..] => name != "(",
+            // Not a const parameter, and not the `*const` of a path.
+            ["const", _, ":", ..] => !matches!(tokens[..at].last(), Some(&("<" | "," | "*"))),
+            ["static", _, ":", ..] | ["static", "mut", _, ":", ..] => true,
+            _ => false,
+        };
+        (0..tokens.len()).filter(defines).count()
+    }
+
     /// Whether a macro that it calls, other than among the members of an impl or a trait, may write this word.
     fn expands_to(&self, def: Def<'a>, word: &str) -> bool {
         let in_members =
@@ -66,20 +83,23 @@ impl<'a> Source<'a> {
         let own = usize::from(matches!(def.kind, Kind::Function | Kind::Const | Kind::Static));
         let members = || self.members(def).iter().copied().filter(|it| it.kind != Kind::Variant);
         let is_unlisted = || {
-            with_code(def) > own + members().map(with_code).sum::<usize>()
+            self.with_code(def) > own + members().map(|it| self.with_code(it)).sum::<usize>()
                 || members().any(|member| member.kind == Kind::Block && self.hides_code(member))
         };
         let may_be_written = DEFINING.iter().map(|word| def.text().matches(word).count()).sum::<usize>() > own;
-        (may_be_written && with_code(def) > own && is_unlisted())
+        (may_be_written && self.with_code(def) > own && is_unlisted())
             || DEFINING.iter().any(|word| self.expands_to(def, word))
     }
 
     /// Whether a body or a macro's call may bring in a file, which is then not read.
     pub fn may_bring_in_file(&self, def: Def<'a>) -> bool {
-        let is_written =
-            || def.tokens().windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!" | "as", _]));
-        ["mod", "include"].iter().any(|word| def.mentions(word)) && is_written()
-            || ["mod", "include"].iter().any(|word| self.expands_to(def, word))
+        const WORDS: [&str; 2] = ["mod", "include"];
+        let is_written = || {
+            def.tokens().windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!" | "as", _]))
+                || self.placed_tokens(def).iter().any(|(word, is_given)| *is_given && WORDS.contains(word))
+        };
+        (WORDS.iter().any(|word| def.mentions(word)) && is_written())
+            || WORDS.iter().any(|word| self.expands_to(def, word))
     }
 
     /// Whether a macro's call among items may declare a module with a file of its own.
@@ -111,15 +131,32 @@ impl<'a> Source<'a> {
         self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
     }
 
-    /// Whether it calls a macro that may be one of the `strays`'. Where the crate cannot be read, any unknown one may.
+    /// Whether it calls a macro of the crate's whose words are not known, itself or through other macros. One that is
+    /// not found may be one of the `strays`', and where the crate cannot be read, may be anything.
     pub fn may_call_unseen_macro(&self, def: Def<'a>, strays: &[Def<'a>]) -> bool {
-        let is_unknown = |name: &str| self.named(name).iter().all(|it| !matches!(it.kind, Kind::Rules | Kind::Use));
-        let is_redefined = |name: &str| {
-            let defines = |stray: &Def<'a>| stray.tokens().windows(2).any(|it| it[0] == name && it[1] != "!");
-            strays.iter().any(|stray| stray.mentions(name) && defines(stray))
+        let (listed, may_be_stray) = (self.all_rules(), !strays.is_empty() || !self.is_located());
+        let is_unseen = |name: &str| {
+            let named = self.named(name);
+            let has = |kind: Kind| named.iter().any(|it| it.kind == kind);
+            let is_unlisted = |it: &Def<'a>| {
+                it.kind == Kind::Rules
+                    && !it.is_library()
+                    && !listed.contains(it)
+                    && it.parent.is_some_and(|it| it.kind != Kind::Block)
+            };
+            let defines = |stray: &Def<'a>| {
+                stray.mentions(name) && stray.tokens().windows(2).any(|it| it[0] == name && it[1] != "!")
+            };
+            named.iter().any(is_unlisted)
+                || (has(Kind::Use) && (!strays.is_empty() || self.has_other_files()))
+                || (may_be_stray && !has(Kind::Rules) && !has(Kind::Use))
+                || strays.iter().any(defines)
         };
-        let is_renamed = |name: &str| self.named(name).iter().any(|it| it.kind == Kind::Use) && !strays.is_empty();
-        (!strays.is_empty() || !self.is_located())
-            && macro_calls(def).into_iter().any(|name| is_unknown(name) || is_renamed(name) || is_redefined(name))
+        let called = listed.iter().copied().filter(|rules| self.may_define(def, rules.name()));
+        let is_given = |it: (&str, bool)| {
+            it.1 && is_name(it.0) && self.named(it.0).iter().any(|it| it.kind == Kind::Rules) && is_unseen(it.0)
+        };
+        [def].into_iter().chain(called).flat_map(macro_calls).any(is_unseen)
+            || self.placed_tokens(def).into_iter().any(is_given)
     }
 }

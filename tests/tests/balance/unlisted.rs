@@ -1,6 +1,8 @@
 //! Code that stands where no list of items shows it, or that has other names for what it changes.
 
 use crate::{avl, refused};
+use amortised_analysis::solve::Solver;
+use amortised_tests::driver::{File, Options};
 
 const UNSEEN: &str = "cannot be read from here";
 const TRIM: (&str, &str) = (
@@ -21,6 +23,17 @@ twins! {
         "crate::chop!(set)" => UNSEEN, "assert!(set.contains(0))";
     a_macro_from_a_file_that_a_body_declares: item("pub fn cut(set: &mut Set) { $ }") + r#"fn around() { #[path = "chop.rs"] mod it; }"#,
         "crate::chop!(set)" => UNSEEN, "assert!(set.contains(0))";
+    such_a_macro_behind_another: "macro_rules! define { (＄name:ident) => { macro_rules! ＄name { (＄set:expr) => { ＄set.root.take() } } } }
+            define!(chop); macro_rules! wrap { (＄set:expr) => { $ } }".to_owned() + &item("pub fn cut(set: &mut Set) { wrap!(set); }"),
+        "chop!(＄set)" => UNSEEN, "＄set.empty()";
+    a_macro_that_is_given_by_its_name: item("macro_rules! call { (＄name:ident, ＄text:literal) => { ＄name!(＄text) } }
+            pub fn cut(set: &mut Set) { call!($, \"cut.rs\"); }"),
+        "include" => UNSEEN, "println";
+    a_module_that_a_macro_completes: item("macro_rules! end { (＄(＄token:tt)*) => { ＄(＄token)*; } } pub fn around() { end!($); }"),
+        "mod cut" => UNSEEN, "let cut = 0";
+    a_constant_that_looks_like_a_parameter: item("macro_rules! zero { (＄ty:ty, ＄(＄item:item)?) => { { ＄(＄item)? 0 } } } enum Code { First = zero!(Set, $) }"),
+        "const CUT: fn(&mut Set) = |set| set.trim();" => UNSEEN, "";
+    a_module_whose_file_is_missing: item("$ mod missing;"), "" => UNSEEN, "#[cfg(any())]";
     a_macro_that_a_macro_defines: "macro_rules! define { (＄name:ident, ＄field:ident) => {
                 macro_rules! ＄name { (＄set:expr) => { ＄set.＄field.as_mut().unwrap().left = None } } } }
             define!(chop, root);".to_owned() + &item("pub fn cut(set: &mut Set) { $ }"),
@@ -131,6 +144,48 @@ fn a_shared_parameter_may_be_rebound_unseen() {
         );
         refused(&item(&cut), "`cut`");
     }
+}
+
+/// The errors of a crate of this text, in which `other.rs` is this.
+fn with_other(text: &str, other: &str) -> String {
+    File::of_crate(&[("lib.rs", text), ("other.rs", other)], Solver::ALL[0], Options::default()).errors()
+}
+
+#[test]
+fn a_macro_in_a_file_that_is_read_is_not_expanded() {
+    let declared = "macro_rules! declare { ($name:ident) => { #[macro_use] mod $name; } } declare!(other);";
+    for bringing in [r#"include!("other.rs");"#, declared] {
+        let errors = |call: &str| {
+            let text = bringing.to_owned() + &avl(&[("item", &format!("pub fn cut(set: &mut Set) {{ {call} }}"))]);
+            with_other(&text, &CHOP.replace('＄', "$"))
+        };
+        assert!(errors("chop!(set)").contains(UNSEEN));
+        assert_eq!(errors("assert!(set.contains(0))"), "");
+    }
+}
+
+#[test]
+fn an_alias_may_come_from_an_included_file() {
+    let items = r#"include!("other.rs"); mod elsewhere { struct Same; }
+        trait Fix { fn fix(&mut self) {} } impl Fix for Set {}
+        impl Same { fn fix(&mut self) { self.contains(0); } }
+        pub fn end(set: &mut Set) { set.root.as_mut().unwrap().left = None; set.fix(); set.root = None }"#;
+    let errors = |other: &str| with_other(&avl(&[("item", items)]), other);
+    assert!(errors("type Same = Set;").contains("could not prove the bound of `contains`"));
+    assert_eq!(errors("struct Same; impl Same { fn contains(&self, _: u8) {} }"), "");
+}
+
+#[test]
+fn an_included_file_that_declares_a_module_is_not_read() {
+    let text = avl(&[("item", r#"macro_rules! declare { () => { mod deeper; } } include!("other.rs");"#)]);
+    assert!(with_other(&text, "declare!();").contains(UNSEEN));
+    assert_eq!(with_other(&text, "fn other() {}"), "");
+}
+
+#[test]
+fn a_module_may_name_its_own_file() {
+    let again = r#"#[cfg(any())] #[path = "lib.rs"] mod a; #[cfg(any())] #[path = "lib.rs"] mod b;"#;
+    assert_eq!(with_other(&(avl(&[]) + again), ""), "");
 }
 
 #[test]
