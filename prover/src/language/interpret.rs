@@ -27,7 +27,7 @@ pub enum Value {
 
 impl Value {
     /// The first number in it.
-    fn leading(&self) -> Option<i64> {
+    pub fn leading(&self) -> Option<i64> {
         match self {
             Self::Number(number) | Self::Supposed(number) => Some(*number),
             Self::Record(fields) => fields.iter().find_map(Self::leading),

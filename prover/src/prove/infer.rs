@@ -9,7 +9,7 @@ use crate::check::checker::Proof;
 use crate::check::route::Route;
 use crate::collections::{CollectVec, PushAll, distinct};
 use crate::language::FunctionId;
-use crate::potential::Potential;
+use crate::potential::{Basis, Potential};
 
 /// The most marks that are tried as a count.
 const MARKS: usize = 6;
@@ -100,10 +100,19 @@ impl Prover<'_> {
             }
         }
         let mut outcomes = members.iter().map(|member| (member.1.clone(), best.is_none())).collect_vec();
+        let has_logarithms = |it: &Proof| {
+            it.certificate()
+                .claim
+                .pot
+                .0
+                .iter()
+                .any(|term| matches!(term.0, Basis::Log(_) | Basis::RankLeft(_) | Basis::RankRight(_)))
+        };
+        let are_constant = !members.iter().filter_map(|member| member.1.as_ref()).any(has_logarithms);
         if let Some((_, proofs, stored)) = best {
             for ((outcome, proof), (root, alone)) in outcomes.iter_mut().zip(proofs).zip(members) {
-                // Bounds that add up are worth more than one that is logarithmic by itself.
-                let is_due = proof.is_none() && alone.is_some() && !declared.contains(&stored);
+                // Constants that add up are worth one linear bound. A logarithm is not given up for another's sake.
+                let is_due = proof.is_none() && alone.is_some() && are_constant && !declared.contains(&stored);
                 let proof = if is_due { self.paying(*root, &stored, false, false)? } else { proof };
                 proof.into_iter().for_each(|proof| *outcome = (Some(proof), true));
             }

@@ -59,6 +59,12 @@ fn a_rank_that_is_never_updated_is_named() {
 }
 
 #[test]
+fn a_rank_from_the_wrong_side_is_shown() {
+    let faulty = HEAP.replace("short.rank() + 1", "long.rank() + 1");
+    assert_documented(&proved(&faulty), "pop", "breaks the balance that `rank` seems to be for");
+}
+
+#[test]
 fn a_field_that_shapes_nothing_is_not_blamed() {
     let plain = avl(&[BARE]).replace("Some(balanced(node))", "Some(measured(node))");
     let file = proved(&plain);
@@ -71,6 +77,36 @@ fn a_size_that_only_finds_a_position_is_not_blamed() {
     let by_position = descending(&avl(&[("measure", "node.height = a + b + 1;")]), "(key as i32) < height(&node.left)");
     let errors = analyse(&by_position.replace("Some(balanced(node))", "Some(measured(node))")).errors();
     assert!(errors.starts_with("bound does not hold"), "{errors}");
+}
+
+#[test]
+fn a_field_with_another_purpose_is_not_blamed() {
+    let purposes = [
+        // A heap that takes its sides in turn.
+        ("bool = false", "let key = if key < n.key { replace(&mut n.key, key) } else { key }; n.it = !n.it;
+            if n.it { add(&mut n.left, key) } else { add(&mut n.right, key) }"),
+        // A rope that counts its left side.
+        ("u32 = 0", "if key <= n.it { n.it += 1; add(&mut n.left, key) } else { add(&mut n.right, key - n.it - 1) }"),
+        // A tree that lifts the keys that are often added.
+        ("u32 = 1", "if key == n.key { n.it += 1 } else if key < n.key { add(&mut n.left, key) } else { add(&mut n.right, key) }
+            if n.left.as_ref().is_some_and(|left| left.it > n.it) {
+                let mut left = n.left.take().unwrap(); n.left = left.right.take(); let old = replace(n, left); n.right = Some(old) }"),
+        // A statistic that no test reads.
+        ("u32 = 0", "n.it += key.count_ones(); if key.pow(2) < n.key { add(&mut n.left, key) } else { add(&mut n.right, key) }"),
+    ];
+    for (field, step) in purposes {
+        let (ty, start) = field.split_once(" = ").unwrap();
+        let text = format!(
+            "use std::mem::replace; type Link = Option<Box<Node>>; struct Node {{ key: u32, it: {ty}, left: Link, right: Link }}
+            fn add(link: &mut Link, key: u32) {{
+                let Some(n) = link else {{ return *link = Some(Box::new(Node {{ key, it: {start}, left: None, right: None }})) }};
+                {step}
+            }}
+            pub struct Set(Link); impl Set {{ #[amortised::amortised] pub fn add(&mut self, key: u32) {{ add(&mut self.0, key) }} }}"
+        );
+        let docs = proved(&text).function("add").1.documentation.clone().unwrap();
+        assert!(docs.contains("|self") && !docs.contains("because"), "{docs}");
+    }
 }
 
 #[test]

@@ -53,6 +53,26 @@ fn keepers_that_would_store_different_potentials_settle_on_one() {
 }
 
 #[test]
+fn a_logarithm_is_not_given_up_for_a_potential_that_was_only_inferred() {
+    let wash = "#[amortised] pub fn NAME(&mut self) {
+        let mut link = &mut self.0; while let Some(node) = link { if !node.dirty { break } node.dirty = false; link = &mut node.left } }";
+    let file = proved(&format!(
+        "type Link = Option<Box<Node>>; struct Node {{ key: u32, dirty: bool, left: Link, right: Link }} pub struct Heap(Link);
+        fn merge(a: Link, b: Link) -> Link {{
+            let (Some(x), Some(y)) = (&a, &b) else {{ return a.or(b) }};
+            let (mut top, other) = if x.key < y.key {{ (a?, b) }} else {{ (b?, a) }};
+            (top.dirty, top.left, top.right) = (true, merge(top.right.take(), other), top.left.take());
+            Some(top)
+        }}
+        impl Heap {{ #[amortised] pub fn append(&mut self, other: Self) {{ self.0 = merge(self.0.take(), other.0) }} {} {} }}",
+        wash.replace("NAME", "wash"),
+        wash.replace("NAME", "rinse")
+    ));
+    assert_documented(&file, "append", "It does not keep the potential that the other marked functions store");
+    assert!(!bound(&file, "append").contains("count"));
+}
+
+#[test]
 fn a_potential_in_a_shared_tree_holds_for_one_use_of_each_version() {
     let docs = |pointer: &str| {
         let text = format!(

@@ -186,16 +186,19 @@ impl<'a> Subject<'a> {
         let (keeper, name) =
             (members.defs[guess.grower].name.clone(), |at: usize| payload.stored[at].name(program.types));
         let doubt = |cause| Err(Doubt { premise: None, cause, is_faint: true });
-        let Some(intent) = guess::intent(workshop, (grower, &guess.trees), self.family, &fields) else {
-            return settled.filter(|_| !is_chain);
+        let seeming = match guess::intent(workshop, &members.operations, &guess, self.family, &fields) {
+            None => None,
+            Some(Intent::Constant(field, value)) => Some(doubt(Cause::Constant(keeper, name(field), value))),
+            Some(Intent::Unfollowed(field)) => Some(doubt(Cause::Unfollowed(keeper, name(field)))),
+            Some(Intent::Invariant(invariant)) => {
+                match self.settle(program, members, workshop, &Guess { invariants: vec![invariant], ..guess }) {
+                    // Only a run can show that it was meant, and is not kept.
+                    Err(Doubt { cause: Cause::Unkept(_) | Cause::Limit(_), .. }) => None,
+                    settled => Some(settled.map_err(|doubt| Doubt { is_faint: true, ..doubt })),
+                }
+            }
         };
-        Some(match intent {
-            Intent::Constant(field, value) => doubt(Cause::Constant(keeper, name(field), value)),
-            Intent::Unfollowed(field) => doubt(Cause::Unfollowed(keeper, name(field))),
-            Intent::Invariant(invariant) => self
-                .settle(program, members, workshop, &Guess { invariants: vec![invariant], ..guess })
-                .map_err(|doubt| Doubt { is_faint: true, ..doubt }),
-        })
+        seeming.or(settled.filter(|_| !is_chain))
     }
 
     fn settle(

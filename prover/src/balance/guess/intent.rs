@@ -2,13 +2,12 @@
 //!
 //! Only a field that decides their shape is taken for a sign of balance.
 
+use super::Guess;
 use super::fit::{Node, View, sample, trimmed};
-use super::inspect::contents;
-use super::runs::{Workshop, scattered};
+use super::runs::Workshop;
 use crate::balance::Operation;
 use crate::balance::invariant::{Class, Content, Field, Invariant, LEAF, Level, Tilt};
-use crate::collections::{CollectVec, PushAll, distinct};
-use crate::language::interpret::{self, Heap, TreeId, Value};
+use crate::collections::{CollectVec, distinct};
 
 /// Of the nodes with a child, one in so many must be as an invariant says.
 const SHARE: usize = 3;
@@ -20,67 +19,6 @@ pub enum Intent {
     Constant(usize, i64),
     /// The field gets values that are not followed.
     Unfollowed(usize),
-}
-
-fn with(payload: &Value, path: &[usize], value: Value) -> Value {
-    match (payload, path) {
-        (_, []) => value,
-        (Value::Record(parts), [index, rest @ ..]) if *index < parts.len() => {
-            let mut parts = parts.to_vec();
-            parts[*index] = with(&parts[*index], rest, value);
-            Value::Record(parts.into())
-        }
-        _ => payload.clone(),
-    }
-}
-
-/// A copy of the tree with arbitrary small values in the field.
-fn scrambled(heap: &mut Heap, tree: TreeId, field: &Field, count: &mut i64) -> TreeId {
-    let Some((left, payload, right)) = heap.parts(tree) else { return tree };
-    *count += 1;
-    let drawn = scattered(*count);
-    let value = if field.is_tag { Value::Tag(drawn as usize % 2) } else { Value::Number(drawn % 4 - 1) };
-    let payload = with(payload, &field.path, value);
-    let [left, right] = [left, right].map(|child| scrambled(heap, child, field, count));
-    heap.node(left, payload, right)
-}
-
-fn is_same_shape(heap: &Heap, a: TreeId, b: TreeId) -> bool {
-    match (heap.parts(a), heap.parts(b)) {
-        (Some(a), Some(b)) => is_same_shape(heap, a.0, b.0) && is_same_shape(heap, a.2, b.2),
-        (a, b) => a.is_none() && b.is_none(),
-    }
-}
-
-impl Workshop<'_> {
-    /// Whether no node has two children, which suits many invariants and suggests none.
-    pub fn is_chain(&self, tree: TreeId) -> bool {
-        self.heap
-            .parts(tree)
-            .is_none_or(|(left, _, right)| left.min(right) == interpret::LEAF && self.is_chain(left.max(right)))
-    }
-
-    /// What a field holds in a tree of one node, unless that depends on the key.
-    fn start(&mut self, grower: &Operation, fields: &[Field], field: usize) -> Option<i64> {
-        let [a, b] = [2, 5].map(|key| {
-            let tree = self.singleton(grower, key)?;
-            contents(self.heap.parts(tree)?.1, fields)[field]
-        });
-        a.filter(|_| a == b)
-    }
-
-    /// Whether a field is no key, and other values in it change the shape that the grower gives to one of these trees.
-    pub fn steers(&mut self, grower: &Operation, trees: &[TreeId], fields: &[Field], field: usize) -> bool {
-        let mut count = 0;
-        self.start(grower, fields, field).is_some()
-            && trees.iter().filter(|&&tree| tree != interpret::LEAF).take(24).any(|&tree| {
-                let (key, other) = (scattered(count) % 8, scrambled(&mut self.heap, tree, &fields[field], &mut count));
-                match [tree, other].map(|tree| self.grow(grower, tree, key)) {
-                    [Some(a), Some(b)] => !is_same_shape(&self.heap, a, b),
-                    [a, b] => a.is_some() != b.is_some(),
-                }
-            })
-    }
 }
 
 /// The invariant of this level that the first nodes suggest, and how many nodes with a child are as it says.
@@ -122,34 +60,49 @@ fn inner(nodes: &[Node]) -> impl Iterator<Item = usize> {
     (0..nodes.len()).filter(|&node| nodes[node].children != [None; 2])
 }
 
-/// `trees` are those that the grower has made.
+/// Whether a field counts the nodes below, or those on one side. That serves many trees that keep no balance by it.
+fn is_count(nodes: &[Node], fields: &[Field], field: usize, start: i64) -> bool {
+    let sizes = View::new(nodes, fields, Level::Size).levels;
+    [[1, 1], [1, 0], [0, 1]].into_iter().any(|weights: [i64; 2]| {
+        nodes.iter().all(|node| {
+            let [left, right] = node.children.map(|child| child.map_or(0, |child| sizes[child]));
+            node.contents[field] == Some(start + weights[0] * left + weights[1] * right)
+        })
+    })
+}
+
 pub fn intent(
     workshop: &mut Workshop,
-    (grower, trees): (&Operation, &[TreeId]),
+    operations: &[Operation],
+    guess: &Guess,
     family: usize,
     fields: &[Field],
 ) -> Option<Intent> {
-    let nodes = sample(&workshop.heap, trees, fields);
+    let (grower, largest) = (&operations[guess.grower], *guess.trees.last()?);
+    let nodes = sample(&workshop.heap, &guess.trees, fields);
     (0..fields.len()).filter(|&field| fields[field].within.is_none()).find_map(|field| {
-        let start = workshop.start(grower, fields, field)?;
-        let values = distinct(nodes.iter().map(|node| node.contents[field]));
-        if values.contains(&None) {
-            return (workshop.forks > 0 && !fields[field].is_tag).then_some(Intent::Unfollowed(field));
-        }
-        workshop.steers(grower, trees, fields, field).then_some(())?;
-        let mut levels = vec![Level::Height];
-        match values[..] {
+        let start = workshop.start(grower, fields, field).filter(|&it| !is_count(&nodes, fields, field, it))?;
+        workshop.steers(grower, &guess.trees, fields, field).then_some(())?;
+        let (values, is_tag) = (distinct(nodes.iter().map(|node| node.contents[field])), fields[field].is_tag);
+        let mut levels = match values[..] {
             // A flag that never changes more likely stands for work that is put off, such as a reversal.
-            [_] => return (!fields[field].is_tag).then_some(Intent::Constant(field, start)),
-            [Some(a), Some(b)] => levels = [a, b].map(|value| Level::Marked(field, value)).into(),
-            _ if fields[field].is_tag => {}
-            _ => levels.push_all([Level::Spine(1), Level::Spine(0), Level::Size]),
-        }
+            [_] | [None, ..] if is_tag => return None,
+            [None, ..] => return Some(Intent::Unfollowed(field)),
+            [_] => {
+                let is_kept = !operations.iter().any(|it| workshop.changes(it, largest, fields, field));
+                return is_kept.then_some(Intent::Constant(field, start));
+            }
+            [Some(a), Some(b)] => [a, b].map(|value| Level::Marked(field, value)).into(),
+            _ if is_tag => vec![Level::Height],
+            _ => vec![Level::Height, Level::Spine(1), Level::Spine(0), Level::Size],
+        };
         let like = |level: Level| (level, likeness(&View::new(&nodes, fields, level), fields, field, start));
-        let (level, (classes, agreeing)) = levels.into_iter().rev().map(like).max_by_key(|it| it.1.1)?;
-        // A size that is right everywhere serves many trees that lean to no side.
         let all = inner(&nodes).count();
-        (agreeing * SHARE >= all && !(level == Level::Size && agreeing == all))
+        // Only a search tree needs both sides short.
+        let is_heap = workshop.keys(grower).into_iter().any(|key| workshop.is_heap(largest, key));
+        levels.retain(|level| !is_heap || matches!(level, Level::Spine(_) | Level::Size));
+        let (level, (classes, agreeing)) = levels.into_iter().rev().map(like).max_by_key(|it| it.1.1)?;
+        (agreeing * SHARE >= all && (agreeing == all || like(Level::Height).1.1 < all))
             .then(|| Intent::Invariant(trimmed(Invariant { family, level, fields: fields.to_vec(), classes })))
     })
 }

@@ -3,6 +3,7 @@
 mod fit;
 mod inspect;
 mod intent;
+mod probes;
 mod runs;
 
 pub use inspect::{Flaw, flaw};
