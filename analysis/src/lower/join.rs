@@ -61,12 +61,8 @@ pub fn join<'a>(
 }
 
 /// Groups the states that fit with one another, if there are more than `most`.
-pub fn groups<'a>(
-    states: Vec<State<'a>>,
-    most: usize,
-    fits: impl Fn(&State<'a>, &State<'a>) -> bool,
-) -> Vec<Vec<State<'a>>> {
-    let (is_crowded, mut groups) = (states.len() > most, Vec::<Vec<State>>::new());
+pub fn groups<S>(states: Vec<S>, most: usize, fits: impl Fn(&S, &S) -> bool) -> Vec<Vec<S>> {
+    let (is_crowded, mut groups) = (states.len() > most, Vec::<Vec<S>>::new());
     for state in states {
         match groups.iter_mut().rev().take(32).find(|group| is_crowded && fits(&group[0], &state)) {
             Some(group) => group.push(state),

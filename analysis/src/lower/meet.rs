@@ -46,11 +46,10 @@ impl<'a> Meeting<'_, 'a> {
         if states.len() <= most {
             return states;
         }
-        let groups = join::groups(states, most, |a, b| {
-            let values = || a.cells.iter().zip(&b.cells).map(|(a, b)| (&a.value, &b.value));
-            a.function == b.function && a.has_cells_of(b) && values().all(|(a, b)| a.loans() == b.loans())
-        });
-        groups.into_iter().flat_map(|group| self.meet(group, 1, true)).collect_vec()
+        let loans = |state: &State<'a>| state.cells.iter().map(|cell| (cell.id, cell.value.loans())).collect_vec();
+        let states = states.into_iter().map(|state| ((state.function, loans(&state)), state)).collect_vec();
+        let groups = join::groups(states, most, |a, b| a.0 == b.0).into_iter();
+        groups.flat_map(|group| self.meet(group.into_iter().map(|it| it.1).collect_vec(), 1, true)).collect_vec()
     }
 
     fn store<'s>(&'s mut self, state: &'s mut State<'a>) -> Store<'s, 'a> {

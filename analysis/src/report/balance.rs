@@ -180,7 +180,7 @@ pub fn obstacle(Doubt { premise, cause, is_faint }: &Doubt) -> String {
             "`{keeper}` stores a number in `{field}` that is not followed; compute it from its children's with `+`, `max` and the like"
         ),
         Cause::Unkept(keeper) => format!("`{keeper}` was not shown to keep the tree balanced"),
-        Cause::Limit(keeper) => format!("`{keeper}` has too many ways to show that it keeps the tree balanced"),
+        Cause::Limit { name, .. } => format!("`{name}` has too many ways to show that it keeps the tree balanced"),
         Cause::Unread(keeper) => {
             format!("`{keeper}` may change the tree, and could not be analysed; mark it to see why")
         }

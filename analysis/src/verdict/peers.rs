@@ -2,7 +2,7 @@
 //!
 //! The first attribute to expand infers all their bounds, and leaves them for the others.
 
-use super::balance::Premise;
+use super::balance::{Doubt, Premise};
 use super::{Found, Goal};
 use crate::collections::{CollectVec, PushAll, SortedMap};
 use crate::potential::Potential;
@@ -21,6 +21,8 @@ pub struct Inferred {
     bounds: Mutex<SortedMap<Place, Known>>,
     /// The `pot` that a function's levels give it.
     lemmas: Mutex<SortedMap<Place, (Potential, Premise)>>,
+    /// For each structure by its guard, whether its helpers are checked, and why the proof of its keepers was given up.
+    limits: Mutex<SortedMap<(Place, bool), Doubt>>,
     searching: Mutex<Duration>,
 }
 
@@ -54,6 +56,17 @@ impl Inferred {
 
     pub(super) fn lemma(&self, def: Def) -> Option<(Potential, Premise)> {
         self.lemmas.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
+    }
+
+    pub(super) fn limit(&self, guard: Def, checks_helpers: bool) -> Option<Doubt> {
+        self.limits.lock().unwrap_or_else(PoisonError::into_inner).get(&(key(guard)?, checks_helpers)).cloned()
+    }
+
+    pub(super) fn insert_limit(&self, guard: Def, checks_helpers: bool, doubt: Doubt) {
+        self.limits
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .extend(key(guard).map(|key| ((key, checks_helpers), doubt)));
     }
 
     pub(super) fn insert_lemma(&self, def: Def, lemma: (Potential, Premise)) {

@@ -95,7 +95,11 @@ impl<'a> Members<'a> {
         });
         Err((
             invariant,
-            broken.unwrap_or(if let Breach::Limit(_) = breach { Cause::Limit(name) } else { Cause::Unkept(name) }),
+            broken.unwrap_or(if let Breach::Limit(_) = breach {
+                Cause::Limit { name, is_keeper: self.keepers.contains(&self.defs[suspect]) }
+            } else {
+                Cause::Unkept(name)
+            }),
         ))
     }
 }

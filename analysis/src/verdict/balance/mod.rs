@@ -73,7 +73,10 @@ impl<'b, 'a> Balance<'b, 'a> {
             let asking = self.goals.iter().filter(|goal| subject.is_of(&self.numbers, goal));
             let asking = asking.map(|goal| goal.def).collect_vec();
             let examined = self.numbers.types.claims.tentatively(|| {
-                let examined = self.inferred.search(|| subject.examine(&self.numbers, &asking));
+                let given_up =
+                    self.inferred.limit(subject.guard.def, subject.checks_helpers).filter(|_| !subject.is_assumed);
+                let examine = || self.inferred.search(|| subject.examine(&self.numbers, &asking));
+                let examined = given_up.map(Err).or_else(examine);
                 let is_used = matches!(examined, Some(Ok(_)));
                 (examined, is_used)
             });
@@ -81,6 +84,11 @@ impl<'b, 'a> Balance<'b, 'a> {
                 && !subject.checks_helpers
             {
                 self.publish(subject, structure);
+            }
+            if let Some(Err(doubt @ Doubt { cause: Cause::Limit { is_keeper: true, .. }, .. })) = &examined
+                && !subject.is_assumed
+            {
+                self.inferred.insert_limit(subject.guard.def, subject.checks_helpers, doubt.clone());
             }
             self.examined.push((subject, examined));
         }

@@ -53,8 +53,11 @@ pub enum Cause {
     Unfollowed(String, String),
     /// This keeper was not shown to preserve it.
     Unkept(String),
-    /// The work on this keeper passed the limit.
-    Limit(String),
+    /// The work on this function passed the limit. If it is a keeper, that is so whichever function asks.
+    Limit {
+        name: String,
+        is_keeper: bool,
+    },
 }
 
 /// A call that breaks a bound, on a tree that the keepers make.

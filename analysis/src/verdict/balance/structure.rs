@@ -193,7 +193,7 @@ impl<'a> Subject<'a> {
             Some(Intent::Invariant(invariant)) => {
                 match self.settle(program, members, workshop, &Guess { invariants: vec![invariant], ..guess }) {
                     // Only a run can show that it was meant, and is not kept.
-                    Err(Doubt { cause: Cause::Unkept(_) | Cause::Limit(_), .. }) => None,
+                    Err(Doubt { cause: Cause::Unkept(_) | Cause::Limit { .. }, .. }) => None,
                     settled => Some(settled.map_err(|doubt| Doubt { is_faint: true, ..doubt })),
                 }
             }
