@@ -78,9 +78,17 @@ fn variables(pieces: &[Piece]) -> Vec<String> {
     pieces.iter().flat_map(of_piece).collect_vec()
 }
 
+/// Whether a matcher has what may be a doc comment, which rustc skips there, and spells otherwise in a call.
+fn has_doc(pieces: &[Piece]) -> bool {
+    let is_inside =
+        |piece: &Piece| matches!(piece, Piece::Group(_, inner) | Piece::Repetition(inner, ..) if has_doc(inner));
+    matches!(pieces, [Piece::Token(doc), _, Piece::Token(TokenTree::Literal(_))] if doc.to_string() == "doc")
+        || pieces.iter().any(is_inside)
+}
+
 /// One token as rustc counts them: `=>` and `'a` are one each.
 fn token_tree(input: ParseStream) -> syn::Result<TokenStream> {
-    const OPERATORS: &str = ":: -> => == != <= >= && || += -= *= /= %= ^= &= |= << >> <<= >>= .. ... ..=";
+    const OPERATORS: &str = ":: -> <- => == != <= >= && || += -= *= /= %= ^= &= |= << >> <<= >>= .. ... ..=";
     let mut tokens = vec![input.parse::<TokenTree>()?];
     while let Some(TokenTree::Punct(last)) =
         tokens.last().filter(|last| matches!(last, TokenTree::Punct(p) if p.spacing() == Spacing::Joint))
@@ -99,6 +107,10 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
     fn parsed<T: Parse + ToTokens>(input: ParseStream) -> syn::Result<TokenStream> {
         input.parse::<T>().map(T::into_token_stream)
     }
+    let is_called = |input: ParseStream| {
+        let ahead = input.fork();
+        ahead.parse::<syn::Path>().is_ok() && (ahead.peek(syn::token::Paren) || ahead.peek(syn::Token![::]))
+    };
     let sealed = |tokens| TokenTree::from(Group::new(Delimiter::None, tokens)).into();
     match kind {
         "tt" => token_tree(input),
@@ -107,6 +119,11 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
             _ => Err(input.error("no name")),
         },
         "lifetime" => parsed::<syn::Lifetime>(input),
+        // rustc takes more after these than syn does.
+        "literal" if input.peek(syn::Token![-]) && !input.peek2(syn::LitInt) && !input.peek2(syn::LitFloat) => {
+            Err(input.error(UNKNOWN))
+        }
+        "path" if is_called(input) => Err(input.error(UNKNOWN)),
         "literal" => parsed::<syn::Lit>(input).map(sealed),
         "expr" | "expr_2021" if input.peek(syn::Token![let]) => Err(input.error("no expression")),
         // These depend on the edition.
@@ -119,7 +136,14 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
         "block" => parsed::<syn::Block>(input).map(sealed),
         "item" => parsed::<syn::Item>(input),
         "meta" => parsed::<syn::Meta>(input),
-        "vis" => parsed::<syn::Visibility>(input),
+        // An empty one is taken only before a comma, a name or a type.
+        "vis" => match input.fork().parse::<TokenTree>() {
+            Ok(TokenTree::Punct(next)) if "!*&?<:".contains(next.as_char()) => Err(input.error(UNKNOWN)),
+            Ok(TokenTree::Punct(next)) if !",'".contains(next.as_char()) => Err(input.error("no visibility")),
+            Ok(TokenTree::Group(next)) if next.delimiter() == Delimiter::Brace => Err(input.error("no visibility")),
+            Ok(TokenTree::Literal(_)) | Err(_) => Err(input.error("no visibility")),
+            Ok(_) => parsed::<syn::Visibility>(input),
+        },
         "pat" => syn::Pat::parse_multi_with_leading_vert(input).map(|pattern| quote::quote!((#pattern))),
         "pat_param" => syn::Pat::parse_single(input).map(ToTokens::into_token_stream),
         _ => Err(input.error(UNKNOWN)),
@@ -132,18 +156,17 @@ const UNKNOWN: &str = "a fragment that is not understood";
 /// Passes these tokens, which must end where one of the input's does: `<` is no part of `<=`.
 fn literally(expected: &[TokenTree], input: ParseStream) -> syn::Result<()> {
     let spelling = |tokens: TokenStream| -> Vec<String> {
-        tokens
-            .into_iter()
-            .map(|token| if let TokenTree::Ident(ident) = &token { name(ident) } else { token.to_string() })
-            .collect_vec()
+        tokens.into_iter().map(|token| unstamped(&token.to_string())).collect_vec()
     };
     let compare = |wanted: ParseStream| {
         while !wanted.is_empty() {
             let (expected, found) = (token_tree(wanted)?, token_tree(input)?);
-            if found.clone().into_iter().any(|token| matches!(token, TokenTree::Group(_)))
-                || spelling(expected) != spelling(found)
-            {
-                return Err(input.error("another token"));
+            let is_group = found.clone().into_iter().any(|token| matches!(token, TokenTree::Group(_)));
+            let (expected, found) = (spelling(expected).concat(), spelling(found).concat());
+            if is_group || expected != found {
+                // A stamp takes the `r#` from a name.
+                let is_alike = expected.trim_start_matches("r#") == found.trim_start_matches("r#");
+                return Err(input.error(if is_alike { UNKNOWN } else { "another token" }));
             }
         }
         Ok(())
@@ -247,6 +270,7 @@ pub(super) fn expand(rules: TokenStream, call: &syn::Macro, stamp: usize) -> Opt
     let mut chosen = None;
     for rule in rules.into_iter().filter_map(body).collect_vec().chunks_exact(2) {
         let (matcher, mut bindings) = (pieces(rule[0].clone(), true), Bindings::default());
+        (!has_doc(&matcher)).then_some(())?;
         match (|input: ParseStream| matches(&matcher, input, &mut bindings)).parse2(call.tokens.clone()) {
             Ok(()) if chosen.is_some() => return None,
             Ok(()) => chosen = Some((rule[1].clone(), bindings)),

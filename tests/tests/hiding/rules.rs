@@ -15,6 +15,26 @@ fn an_operator_is_one_token() {
 }
 
 #[test]
+fn an_arrow_to_the_left_is_one_token() {
+    twins("($t:ident $one:tt) => { walk($t) }; ($($rest:tt)*) => {}", "by!(t <-)", UNPAID, "by!(t < -)");
+}
+
+#[test]
+fn nothing_is_no_visibility() {
+    twins("($t:ident; $v:vis) => {}; ($t:ident; $($rest:tt)*) => { walk($t) }", "by!(t;)", UNPAID, "by!(t; pub)");
+}
+
+#[test]
+fn a_rule_that_rustc_may_judge_otherwise_is_refused() {
+    let doubtful = [("a", "r#a", "a"), ("$x:literal", "-true", "-1"), ("$x:path", "a(b) -> c", "a::b")];
+    for (matcher, hiding, sound) in doubtful {
+        let rules = format!("($t:ident; {matcher}) => {{}}; ($t:ident; $($rest:tt)*) => {{ walk($t) }}");
+        twins(&rules, &format!("by!(t; {hiding})"), "not supported", &format!("by!(t; {sound})"));
+    }
+    twins("(0) => {}; (/** a */ $t:ident) => { walk($t) }; ($($rest:tt)*) => {}", "by!(t)", "not supported", "by!(0)");
+}
+
+#[test]
 fn let_is_no_expression() {
     twins("($e:expr) => {}; (let $u:ident = $t:expr) => { walk($t) }", "by!(let u = t)", UNPAID, "by!(t)");
 }
