@@ -120,17 +120,13 @@ impl<'t, 'a> Inside<'t, 'a> {
 
     /// Whether code that is none of the items may write, or call a hidden function.
     fn has_unlisted_code(&self, suspects: &[Def<'a>]) -> bool {
-        let (source, strays) = (self.types.source, std::cell::LazyCell::new(|| self.types.source.stray_macros()));
+        let source = self.types.source;
         let is_involved = |def: Def<'a>| {
             let mut names = self.hidden.iter().flat_map(|hidden| source.aliases(hidden.0.name()));
             suspects.contains(&def) || names.any(|name| text::may_say(source, def, &name))
         };
-        let is_unlisted = |def: Def<'a>| {
-            source.may_bring_in_file(def)
-                || (def.text().contains('!') && source.may_call_unseen_macro(def, &strays))
-                || (source.hides_code(def) && is_involved(def))
-        };
-        self.items.iter().any(|&def| is_unlisted(def) && self.is_compiled(def))
+        source.has_unknown_words(self.guard.boundary, &|def| self.is_compiled(def))
+            || self.items.iter().any(|&def| source.hides_code(def) && is_involved(def) && self.is_compiled(def))
     }
 
     /// The first of these keepers that may drop a structure in the middle of a repair, where a `Drop` looks at it.

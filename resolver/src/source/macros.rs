@@ -191,7 +191,7 @@ impl<'a> Source<'a> {
         if self.expansions.borrow().vocabulary.get(name).is_none() {
             let (mut all, mut vocabulary) = (self.spellings().to_vec(), vec![name]);
             while let Some(next) = all.iter().position(|it| vocabulary.contains(&it.0)) {
-                vocabulary.push_all(words(all.swap_remove(next).1.text()));
+                vocabulary.push_all(all.swap_remove(next).1.tokens());
             }
             self.expansions.borrow_mut().vocabulary.insert(name.to_owned(), vocabulary);
         }
@@ -241,14 +241,16 @@ impl<'a> Source<'a> {
         found
     }
 
-    /// The items of the file that an `include!` names by a literal, unless that declares modules, whose files are then
+    /// The items of the file that an `include!` names by a literal, unless it may declare modules, whose files are then
     /// sought elsewhere.
     fn included(&self, invocation: Def<'a>) -> Option<&'a [Def<'a>]> {
         let (mac, scope) = (invocation.syntax().invocation()?, invocation.parent?);
         let (path, own_file) = (mac.parse_body::<syn::LitStr>().ok()?.value(), invocation.place()?.0);
         self.expansions.borrow_mut().files += 1;
         (mac.path.is_ident("include") && self.expansions.borrow().files <= limits::BRACKETS).then_some(())?;
-        let root = self.open(&own_file.parent()?.join(path)).filter(|&root| !self.may_declare_file(root))?;
+        let root = self
+            .open(&own_file.parent()?.join(path))
+            .filter(|&it| !it.mentions("mod") && !self.may_call_with(it, "mod"))?;
         let (file, stub) = root.0.text?;
         let defs = stub.members.iter().map(|stub| self.define(scope, invocation.position, Ok((file, stub))));
         Some(self.storage.lists.alloc_extend(defs.collect_vec()))

@@ -20,6 +20,7 @@ mod print;
 mod rules;
 mod site;
 mod standard;
+mod strays;
 mod survey;
 mod unlisted;
 mod vocabulary;

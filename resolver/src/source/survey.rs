@@ -99,9 +99,15 @@ impl<'a> Source<'a> {
         modules
     }
 
-    /// Every definition within a module at any depth, with what macro calls define. A call that cannot be expanded
-    /// stands for itself. Some may not be compiled.
+    /// As [`Self::all_with_calls`], less the calls that can be expanded.
     fn all_in(&self, module: Def<'a>) -> Vec<Def<'a>> {
+        let mut all = self.all_with_calls(module);
+        all.retain(|&def| def.kind != Kind::Invocation || self.expansion(def).is_none());
+        all
+    }
+
+    /// Every definition within a module at any depth, with what macro calls define. Some may not be compiled.
+    pub(super) fn all_with_calls(&self, module: Def<'a>) -> Vec<Def<'a>> {
         let (mut all, mut pending) = (Vec::new(), vec![module]);
         while let Some(def) = pending.pop() {
             let expansion = (def.kind == Kind::Invocation).then(|| self.expansion(def)).flatten();
@@ -113,7 +119,7 @@ impl<'a> Source<'a> {
                 }
                 kind => matches!(kind, Kind::Module | Kind::Unseen | Kind::Impl | Kind::Trait | Kind::Block),
             };
-            all.push_all(expansion.is_none().then_some(def));
+            all.push(def);
             pending
                 .push_all(expansion.unwrap_or(if has_items { self.members(def) } else { &[] }).iter().rev().copied());
         }
@@ -125,7 +131,6 @@ impl<'a> Source<'a> {
         let has_code = |&def: &Def<'a>| match def.kind {
             Kind::Function | Kind::Const | Kind::Static | Kind::Invocation => true,
             Kind::Block => false,
-            Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
             // An array's length, a const argument or a discriminant can hold an impl.
             _ => self.hides_code(def),
         };

@@ -33,6 +33,29 @@ twins! {
         "mod cut" => UNSEEN, "let cut = 0";
     a_constant_that_looks_like_a_parameter: item("macro_rules! zero { (＄ty:ty, ＄(＄item:item)?) => { { ＄(＄item)? 0 } } } enum Code { First = zero!(Set, $) }"),
         "const CUT: fn(&mut Set) = |set| set.trim();" => UNSEEN, "";
+    a_macro_by_its_path: "mod macros { macro_rules! note { () => {} } pub(crate) use note; } macro_rules! nothing { () => {} } nothing!();"
+            .to_owned() + &item("pub fn show() { $!(); ::std::println!() }"),
+        "crate::note" => UNSEEN, "crate::macros::note";
+    a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
+    a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
+    a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
+            macro_rules! both { () => { macro_rules! $ { () => {} } make!(); } } both!();"),
+        "make" => UNSEEN, "other";
+    a_macro_that_is_given_by_its_name_in_a_type: item("macro_rules! call { (＄name:ident) => { ＄name!() } }
+            macro_rules! make { () => { $ } } enum Code { First = { call!(make); 0 } }"),
+        "impl Set { pub fn cut(&mut self) { self.trim() } }" => UNSEEN, "()";
+    a_macro_that_a_body_renames: item("macro_rules! make { () => { $ } } use make as kept; fn around() { use kept as other; other!(); }"),
+        r#"#[path = "cut.rs"] mod cut;"# => UNSEEN, "()";
+    a_module_that_a_local_macro_completes: item("fn around() { macro_rules! end { (＄(＄token:tt)*) => { ＄(＄token)*; } } end!($); }"),
+        "mod cut" => UNSEEN, "let cut = 0";
+    a_macro_of_the_same_name_out_of_scope: "macro_rules! declare { (＄name:ident) => { #[macro_use] mod ＄name; } } declare!(missing);
+            $ mod other { CHOP }".replace("CHOP", &CHOP.replace("＄set.root.as_mut().unwrap().left = None", "")) + &item("pub fn cut(set: &mut Set) { chop!(set) }"),
+        "" => UNSEEN, "#[macro_use]";
+    a_word_that_a_macro_has_in_an_attribute: item("macro_rules! strip { (#[＄(＄token:tt)*]) => { ＄(＄token)* } }
+            macro_rules! chop { (＄set:expr) => { strip!(#[$]) } } pub fn cut(set: &mut Set) { chop!(set); }"),
+        "＄set.root.as_mut().unwrap().left = None" => "`cut`", "＄set.root = None";
+    a_space_beyond_ascii_in_a_macro: item("macro_rules! chop { (＄set:expr) => { ＄set.$root = None } } pub fn cut(set: &mut Set) { chop!(set); }"),
+        "\u{200e}" => UNSEEN, " ";
     a_module_whose_file_is_missing: item("$ mod missing;"), "" => UNSEEN, "#[cfg(any())]";
     a_macro_that_a_macro_defines: "macro_rules! define { (＄name:ident, ＄field:ident) => {
                 macro_rules! ＄name { (＄set:expr) => { ＄set.＄field.as_mut().unwrap().left = None } } } }
@@ -87,7 +110,7 @@ twins! {
         ]).replace("self.root", "self.0"),
         "2" => "`make`", "1";
     a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
-        "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";
+        "it.\u{200e}root.as_mut().unwrap().left = None" => UNSEEN, "it.empty(); let _text = \"\u{200e}\";";
     a_writer_renamed_with_an_underscore:
         item("fn trim(set: &mut Set) { set.trim() } pub fn empty(set: &mut Set) { trim(set); set.root = None }
             use self::trim as _trim; use self::empty as _empty; pub fn run(set: &mut Set) { _$(set) }"),
@@ -179,6 +202,7 @@ fn an_alias_may_come_from_an_included_file() {
 fn an_included_file_that_declares_a_module_is_not_read() {
     let text = avl(&[("item", r#"macro_rules! declare { () => { mod deeper; } } include!("other.rs");"#)]);
     assert!(with_other(&text, "declare!();").contains(UNSEEN));
+    assert!(with_other(&text, "other::end!(mod deeper);").contains(UNSEEN));
     assert_eq!(with_other(&text, "fn other() {}"), "");
 }
 
