@@ -3,7 +3,7 @@
 
 use super::text::Scanner;
 use super::tokens::body;
-use crate::source::{Def, Kind, Source};
+use crate::source::{Def, Kind, Source, captured};
 use crate::typing::{Head, Method, Ty};
 
 impl<'a> Scanner<'_, 'a> {
@@ -57,8 +57,10 @@ impl<'a> Scanner<'_, 'a> {
         let tokens = def.tokens();
         let body = body(&tokens);
         let (declared, mut methods) = (self.types.declared_fields(self.guard.def), Vec::new());
-        let may_capture =
-            |token: &&str| token.contains('"') && ["{self", "\\x", "\\u", "\\\n"].iter().any(|it| token.contains(it));
+        let may_capture = |token: &&str| {
+            let is_escaped = ["\\x", "\\u", "\\\n", "\\\r"].iter().any(|it| token.contains(it));
+            token.contains('"') && (is_escaped || captured(token).iter().any(|word| word == "self"))
+        };
         (!body.iter().any(may_capture) && !self.has_other_words(def)).then_some(())?;
         // rustc looks behind a `Deref` for a field that is private here.
         let is_visible =

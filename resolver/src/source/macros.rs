@@ -81,6 +81,13 @@ impl super::Parsed {
     }
 }
 
+/// The names that a format string may capture.
+pub fn captured(format: &str) -> Vec<String> {
+    let format = format.replace("{{", "");
+    let holes = format.split('{').skip(1).filter_map(|rest| rest.split('}').next());
+    holes.flat_map(|hole| hole.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned).collect_vec()
+}
+
 fn count(tokens: TokenStream) -> usize {
     let size = |token| if let proc_macro2::TokenTree::Group(group) = token { count(group.stream()) + 1 } else { 1 };
     tokens.into_iter().map(size).sum()

@@ -32,6 +32,7 @@ pub use attributes::is_inert;
 pub use def::{Def, Home, Syntax};
 pub use depth::{Brackets, brackets, too_deep};
 pub use locate::Position;
+pub use macros::captured;
 pub use outline::Kind;
 pub use site::{Problem, Refusal, Site, unsupported};
 pub use unlisted::{is_name, macro_calls};

@@ -97,10 +97,13 @@ impl<'a> Types<'a> {
         )
     }
 
-    /// Whether every instance of a type has its trait by a derive. A written impl may cover the arguments that lack it.
+    /// Whether every instance of a type has its trait by a derive. A written impl may cover the arguments that lack it,
+    /// for the type or for a `Box` of it.
     pub fn always_derives(&self, def: Def<'a>, name: &str) -> bool {
-        self.derives(def, name)
-            && (self.parameters(def).is_empty() || !self.may_implement(name, &|header| header[0].def() == Some(def)))
+        let covers = |header: &[Ty<'a>]| {
+            std::iter::successors(Some(header[0]), |it| it.pointee()).any(|it| it.def() == Some(def))
+        };
+        self.derives(def, name) && (self.parameters(def).is_empty() || !self.may_implement(name, &covers))
     }
 
     /// A `Drop` covers every instance of its type, so its bounds need not be known to hold.

@@ -100,6 +100,11 @@ twins! {
             ("method", "pub async fn end(mut self) { self.root.as_mut().unwrap().left = None; self.$; }"),
         ]),
         "await" => "`end`", "len";
+    a_width_that_is_self: avl(&[
+            ("method", "pub fn end(mut self) { self.root.as_mut().unwrap().left = None; println!(\"$\", 1) }"),
+            ("item", "impl std::ops::Deref for Set { type Target = usize; fn deref(&self) -> &usize { self.contains(0); &1 } }"),
+        ]),
+        "{:self＄}" => "`end`", "self {}";
     only_its_own_self_is_used_up: ending("", "pub fn cut(_set: Set, other: &mut Set) { $ }"),
         r#"stringify!("x"r"\""); other.root.as_mut().unwrap().left = None; stringify!("x"r"\"");"# => "`cut`", "";
     a_drop_that_shows_a_broken_tree: avl(&[

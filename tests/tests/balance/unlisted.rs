@@ -129,6 +129,14 @@ twins! {
         ]).replace("height: 1,", "height: 1, tag: Tag,"),
         "impl Clone for Node { fn clone(&self) -> Self { Node { key: 0, height: 9, left: None, right: None, tag: Tag } } }" => "`copy`",
         "#[derive(Clone)]";
+    a_clone_that_is_written_for_a_box: avl(&[
+            ("node", "#[derive(Clone)] struct Tall<K> { key: u32, height: Height, left: Option<Box<Self>>, right: Option<Box<Self>>, tag: K }
+                type Node = Tall<Tag>; $ struct Tag;"),
+            ("set", "#[derive(Clone, Default)] pub struct Set { root: Link }"),
+        ]).replace("height: 1,", "height: 1, tag: Tag,"),
+        "impl Clone for Box<Node> { fn clone(&self) -> Self { Box::new(Node { key: 0, height: 9, left: None, right: None, tag: Tag }) } }"
+            => "`contains`",
+        "#[derive(Clone)]";
     a_derive_with_a_raw_name: avl(&[
             ("set", "#[r#derive(Clone, Default)] pub struct Set { root: Link }"),
             ("node", "$ struct Node { key: u32, height: Height, left: Link, right: Link }"),

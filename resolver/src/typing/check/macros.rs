@@ -6,7 +6,7 @@ use crate::limits;
 use crate::rational::Rational;
 use crate::source::macros::Invocation;
 use crate::source::names::{Origin, Resolved};
-use crate::source::{Def, Kind, Site, name};
+use crate::source::{Def, Kind, Site, captured, name};
 use crate::typing::Ty;
 use crate::typing::body::{Expr, ExprKind, Unresolved};
 use crate::typing::claims::Claim;
@@ -29,13 +29,6 @@ fn fraction(expr: &syn::Expr) -> Option<Rational> {
         expr => number(expr),
     }
     .filter(|amount| amount.is_nonnegative())
-}
-
-/// The names that a format string may capture.
-fn captured(format: &str) -> Vec<String> {
-    let format = format.replace("{{", "");
-    let holes = format.split('{').skip(1).filter_map(|rest| rest.split('}').next());
-    holes.flat_map(|hole| hole.split(|c: char| !c.is_alphanumeric() && c != '_')).map(str::to_owned).collect_vec()
 }
 
 impl<'a> Checker<'_, 'a> {
