@@ -215,7 +215,9 @@ impl File {
                 };
                 Function {
                     invariant: bound.and_then(|bound| bound.premise.as_ref()).map(report::balance::invariant),
-                    obstacle: doubt.map(|it| (report::balance::obstacle(it), matches!(it.cause, Cause::Broken { .. }))),
+                    obstacle: doubt.map(|it| {
+                        (report::balance::obstacle(it), matches!(it.cause, Cause::Broken { .. }) && !it.is_faint)
+                    }),
                     is_stated: verdict.goal.makes_a_claim(),
                     id: verdict.goal.id,
                     signature: bound.map(|bound| bound.signature.clone()),

@@ -51,7 +51,11 @@ fn is_test(types: &Types, def: Def) -> bool {
         meta => meta.path().is_ident("test") && types.source.named("test").iter().all(|it| it.kind != Kind::Use),
     };
     let is_around_own = |it: &Def| types.source.own().ancestors().any(|around| around.id == it.id);
-    def.ancestors().take_while(|it| !is_around_own(it)).any(|it| it.attributes().iter().any(marks))
+    // A body may give an attribute any name.
+    let is_in_body = |it: &Def| it.ancestors().any(|around| around.kind == Kind::Block);
+    let mut around = def.ancestors().take_while(|it| !is_around_own(it));
+    around
+        .any(|it| it.attributes().iter().any(|mark| marks(mark) && !(mark.path().is_ident("test") && is_in_body(&it))))
 }
 
 impl<'t, 'a> Inside<'t, 'a> {

@@ -48,6 +48,14 @@ fn target_options(target: &str) -> Vec<String> {
     pairs.iter().map(|(name, value)| format!("target_{name}={value:?}")).chain([family.to_owned()]).collect_vec()
 }
 
+/// Whether the first line is neither plainly an attribute nor plainly a shebang, though it starts like one.
+fn has_unclear_start(text: &str) -> bool {
+    let Some(rest) = text.trim_start_matches('\u{feff}').strip_prefix("#!") else { return false };
+    let rest = rest.trim_start_matches([' ', '\t']);
+    !rest.strip_prefix('/').map_or(rest.starts_with('['), |path| !path.starts_with(['/', '*']))
+        && !rest.starts_with(|it: char| it.is_ascii_alphabetic())
+}
+
 impl Files {
     /// `arguments` are those of rustc, or of a tool that stands in for it, with the program's name first.
     pub fn of_command(arguments: Vec<String>) -> Self {
@@ -119,9 +127,27 @@ impl Files {
 
     pub(super) fn read(&self, path: &Path) -> Option<Arc<File>> {
         let mut read = self.read.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_lexed_alike = |text: &String| self.configuration.edition >= 2021 || !has_new_tokens(text);
+        let is_lexed_alike =
+            |text: &String| (self.configuration.edition >= 2021 || !has_new_tokens(text)) && !has_unclear_start(text);
         let text = || std::fs::read_to_string(path).ok().filter(is_lexed_alike);
         let outline = || Some(Arc::new(File::new(path.to_owned(), &text()?)));
         read.entry(path.to_owned()).or_insert_with(outline).clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{has_new_tokens, has_unclear_start};
+
+    #[test]
+    fn a_first_line_must_be_plainly_an_attribute_or_a_shebang() {
+        let starts =
+            ["#![allow(unused)]", "#! /usr/bin/env cargo", "fn f() {}", "#!/** a */[ /*", "#!\u{200e}[allow(unused)]"];
+        assert_eq!(starts.map(has_unclear_start), [false, false, false, true, true]);
+    }
+
+    #[test]
+    fn only_a_token_is_new() {
+        assert_eq!([r#"m!(cr"a")"#, "m!('r#a)", r#"m!("ocr", "'r#")"#].map(has_new_tokens), [true, true, false]);
     }
 }

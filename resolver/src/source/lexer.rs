@@ -40,6 +40,15 @@ pub fn words(text: &str) -> Vec<&str> {
     }
 }
 
+/// Whether any word of the text passes the test, even in an attribute.
+pub fn has_word(text: &str, test: &dyn Fn(&str) -> bool) -> bool {
+    let mut lexer = Lexer::new(text, 0..text.len());
+    while lexer.token != Token::End && !(lexer.token == Token::Word && test(lexer.word())) {
+        lexer.advance();
+    }
+    lexer.token != Token::End
+}
+
 /// Whether the text has a token that editions before 2021 would split otherwise.
 pub fn has_new_tokens(text: &str) -> bool {
     let may_have_one = ["cr\"", "cr#", "'r#"].iter().any(|start| text.contains(start));

@@ -1,8 +1,8 @@
 //! Macros and files of the crate that its modules' own items do not show.
 
 use super::names::Resolved;
-use super::unlisted::macro_paths;
-use super::{Def, Kind, Source, is_name, may_be_respelt};
+use super::unlisted::{is_macro_name, macro_paths};
+use super::{Def, Kind, Source, is_name, macro_calls};
 use crate::collections::CollectVec;
 
 /// Whether it has a `mod name;`, or is a macro that writes one.
@@ -10,6 +10,21 @@ fn declares_file(def: Def) -> bool {
     let declares = |tokens: &[&str], at: usize| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]);
     let tokens = if def.mentions("mod") { def.tokens() } else { Vec::new() };
     (0..tokens.len()).any(|at| declares(&tokens, at))
+}
+
+/// Whether a macro may be called in it by a name that a rule or an import fills in.
+fn may_disguise_call(def: Def) -> bool {
+    let tokens = def.tokens();
+    let is_odd = |at: usize| match (&tokens[..at], &tokens[at + 1..]) {
+        (_, ["=", ..]) => false,
+        ([.., "$", _] | [.., "+" | "*" | "?"], _) | (_, ["," | ")" | "]" | "}", ..]) => true,
+        ([.., "macro_rules"], _) => false,
+        ([.., name], ["$", ..]) => is_macro_name(def, name),
+        _ => false,
+    };
+    let is_imported = |name: &&str| tokens.windows(2).any(|it| it[0] == *name && matches!(it[1], ";" | "," | "}"));
+    (0..tokens.len()).any(|at| tokens[at] == "!" && is_odd(at))
+        || (tokens.contains(&"use") && macro_calls(def).iter().any(is_imported))
 }
 
 impl<'a> Source<'a> {
@@ -33,11 +48,18 @@ impl<'a> Source<'a> {
         };
         let is_stray = |&def: &Def<'a>| match def.kind {
             Kind::Module => false,
+            _ if def.is_disguised() => true,
             Kind::Use => count(def, "include") > 0,
             Kind::Rules => count(def, "macro_rules") > 1 || count(def, "include") > 0,
             Kind::Invocation => ["macro_rules", "include"].iter().any(|word| self.may_define(def, word)),
-            // A module in a body has a file only by its `path`.
-            _ => count(def, "macro_export") > 0 || (def.mentions("path") && declares_file(def)),
+            // What a body defines is seen outside only if it is exported, there or in a file.
+            _ => {
+                count(def, "macro_export") > 0
+                    || (count(def, "macro_rules") > 0 && self.may_call_with(def, "macro_export"))
+                    || (def.mentions("path") && declares_file(def))
+                    || (def.mentions("include") && macro_calls(def).contains(&"include"))
+                    || self.may_call_with(def, "path")
+            }
         };
         self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
     }
@@ -49,7 +71,8 @@ impl<'a> Source<'a> {
         let is_macro = |name: &str| is_name(name) && self.named(name).iter().any(|it| it.kind == Kind::Rules);
         let mut given = self.placed_tokens(def).into_iter().filter(|it| it.1 && !is_expanded && is_macro(it.0));
         let mut paths = [def].into_iter().chain(called.iter().copied()).flat_map(macro_paths);
-        called.iter().any(|rules| may_be_respelt(rules.text(), ""))
+        called.iter().any(|rules| rules.is_disguised())
+            || (!strays.is_empty() && [def].iter().chain(&called).any(|&it| may_disguise_call(it)))
             || paths.any(|path| self.may_be_redefined(path[path.len() - 1], strays) || self.is_lost(def, &path, strays))
             || given.any(|it| self.may_be_redefined(it.0, strays))
     }

@@ -1,6 +1,6 @@
 //! Code that no list of definitions shows, found by its words: items in unusual places, and files that are brought in.
 
-use super::{Def, Kind, Source, may_be_respelt};
+use super::{Def, Kind, Source};
 use crate::collections::CollectVec;
 
 /// The words that may stand before a `!` and a bracket, and are no macro.
@@ -12,7 +12,7 @@ pub fn is_name(token: &str) -> bool {
 }
 
 /// Whether a word before a `!` and a bracket calls a macro.
-fn is_macro_name(def: Def, word: &str) -> bool {
+pub(super) fn is_macro_name(def: Def, word: &str) -> bool {
     is_name(word) && (!KEYWORDS.contains(&word) || def.text().contains(&format!("r#{word}")))
 }
 
@@ -141,7 +141,7 @@ impl<'a> Source<'a> {
         let has_some = |def: Def<'a>| match def.kind {
             Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
             Kind::Unseen | Kind::Block | Kind::Rules | Kind::Use | Kind::Variant => false,
-            _ if may_be_respelt(def.text(), "") => true,
+            _ if def.is_disguised() => true,
             // What a call expands to is among the definitions itself.
             Kind::Invocation if self.expansion(def).is_some() => {
                 def.name != "include" && self.may_call_unseen_macro(def, &strays)

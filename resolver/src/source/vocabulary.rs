@@ -1,6 +1,6 @@
 //! Whether a word stands in a text, even if only in a comment or a string.
 
-use super::lexer::{is_word_byte, words};
+use super::lexer::{has_word, is_word_byte};
 use std::sync::OnceLock;
 
 /// A Bloom filter of one text's words. Most searches fail, and those need no scan.
@@ -19,7 +19,7 @@ const DISGUISES: [char; 6] = ['\u{85}', '\u{200e}', '\u{200f}', '\u{2028}', '\u{
 
 /// Whether rustc may read a word in a text that does not have its bytes, since it normalises names.
 pub fn may_be_respelt(text: &str, word: &str) -> bool {
-    let is_disguised = || text.contains(DISGUISES) && words(text).iter().any(|it| it.contains(DISGUISES));
+    let is_disguised = || text.contains(DISGUISES) && has_word(text, &|it| it.contains(DISGUISES));
     !text.is_ascii() && (!word.is_ascii() || is_disguised())
 }
 

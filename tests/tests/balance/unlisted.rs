@@ -36,6 +36,20 @@ twins! {
     a_macro_by_its_path: "mod macros { macro_rules! note { () => {} } pub(crate) use note; } macro_rules! nothing { () => {} } nothing!();"
             .to_owned() + &item("pub fn show() { $!(); ::std::println!() }"),
         "crate::note" => UNSEEN, "crate::macros::note";
+    a_macro_from_a_file_that_a_body_includes: item("pub fn cut(set: &mut Set) { $ }") + r#"fn around() { include!("chop.rs") }"#,
+        "chop!(set)" => UNSEEN, "assert!(set.contains(0))";
+    a_macro_whose_path_is_handed_on: r#"include!("chop.rs");"#.to_owned()
+            + &item("macro_rules! call { (＄set:expr, ＄(＄name:ident)::+) => { ＄(＄name)::+!(＄set) } }
+                macro_rules! check { (＄set:expr) => { assert!(!＄set.contains(0)) } } pub fn cut(set: &mut Set) { $; }"),
+        "call!(set, other::chop)" => UNSEEN, "check!(set)";
+    a_macro_exported_with_a_space_beyond_ascii: item("pub fn cut(set: &mut Set) { $ }") + &format!("fn around() {{ #[macro_export\u{200e}] {CHOP} }}"),
+        "chop!(set)" => "`contains`", "assert!(set.contains(0))";
+    a_macro_that_a_body_imports_under_a_standard_name:
+        r#"include!("chop.rs");"#.to_owned() + &item("pub fn cut(set: &mut Set) { use crate::chop as $; println!(); }"),
+        "println" => UNSEEN, "other";
+    an_attribute_that_a_body_renames_to_test:
+        item("pub fn editor() -> fn(&mut Set) { use amortised::amortised as test; #[test] fn step(set: &mut Set) { set.$() } step }"),
+        "trim" => "`step` breaks", "empty";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
