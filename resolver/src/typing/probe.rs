@@ -172,7 +172,9 @@ impl<'a> Probe<'_, 'a> {
         let header = types.declared(owner);
         let is_specific = header.referent().args().iter().any(|it| !matches!(it.head, Head::Param(..)));
         let is_vague = given.any(&mut |part| part.is_unnamed() || (part.is_var() && is_specific));
-        !(is_specific && is_vague) && types.meets_bounds(self.table, owner, &args, 0) == Some(true)
+        !(is_specific && is_vague)
+            && types.meets_bounds(self.table, owner, &args, 0) == Some(true)
+            && types.proves_bounds(self.table, owner, &args, 0)
     }
 
     /// Whether the type has a trait that is not read, whose provided methods would come before those behind its `Deref`.

@@ -257,6 +257,32 @@ impl<'a> Types<'a> {
         Some(is_sure)
     }
 
+    /// Whether each bound of the definition holds by what was read. Selection also takes an impl that is the only one
+    /// which could apply, and that is right only if the bound is known to hold.
+    pub(super) fn proves_bounds(&self, table: &mut Table<'a>, def: Def<'a>, args: &[Ty<'a>], depth: usize) -> bool {
+        self.predicates(def).iter().all(|predicate| {
+            let mark = table.mark();
+            let predicate = predicate.map(|ty| self.normalise_in(table, self.substitute(ty, args), depth + 1));
+            let given = predicate.args.iter().map(|&it| table.resolve(self, it)).collect_vec();
+            let has = |test: fn(Ty<'a>) -> bool| given.iter().any(|it| it.any(&mut |part| test(part)));
+            let is_proved =
+                predicate.def.is_some_and(|required| match self.select_in(table, required, &given, depth + 1) {
+                    Selected::Bound(_) => true,
+                    Selected::Derived => is_call_trait(required) || !has(|part| part.foreign().is_some()),
+                    Selected::Impl(found, own) => {
+                        let is_approximate = required.is_library() && required.name == "TryInto";
+                        predicate.bindings.is_empty()
+                            && !is_approximate
+                            && !has(Ty::is_unnamed)
+                            && self.proves_bounds(table, found, &own, depth + 1)
+                    }
+                    _ => false,
+                });
+            table.undo(mark);
+            is_proved
+        })
+    }
+
     /// The signature with which a closure, a function or a pointer can be called.
     pub fn callable(&self, ty: Ty<'a>) -> Option<Signature<'a>> {
         let declared = match ty.head {

@@ -38,6 +38,12 @@ twins! {
     impl_whose_bound_may_fail: plain(RIVALS, "k: In<$>", "k.go(t)"), "String" => "not supported", "u8";
     impl_whose_bound_is_not_read:
         plain(&RIVALS.replace("Copy", "$"), "k: In<&u8>", "k.go(t)"), "Send" => "not supported", "Copy";
+    impl_whose_bound_rests_on_one_that_is_not_read:
+        plain(&format!("trait Mark {{}} impl<T: $> Mark for T {{}} {}", RIVALS.replace("Copy", "Mark")), "k: In<u8>", "k.go(t)"),
+        "std::error::Error" => "not supported", "Copy";
+    impl_whose_bound_is_modelled_loosely: plain(&RIVALS.replace("Copy", "$"), "k: In<bool>", "k.go(t)"), "TryInto<String>" => "not supported", "Into<bool>";
+    impl_whose_bound_is_derived_from_one_that_is_not_read:
+        plain(&RIVALS.replace("Copy", "Eq"), "k: In<Option<$>>", "k.go(t)"), "Vec<f64>" => "not supported", "u8";
     tree_as_an_associated_type:
         plain(
             "trait Has { type Key: Clone; } struct Of; impl Has for Of { type Key = $; }

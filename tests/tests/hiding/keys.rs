@@ -16,6 +16,7 @@ const NEITHER: &str = "if !(a < b) && !(a >= b) { walk(t) }";
 
 twins! {
     nan: function("a: $, b: $", NEITHER), "f64" => UNPAID, "u8";
+    an_assignment_in_a_format: flagged(""), r#"format!("{:?}", (deep = true))"# => UNPAID, r#"format!("{deep}", deep = true)"#;
     and_with_a_known_flag: flagged("a: bool"), "deep = a & !other" => UNPAID, "deep = a & other";
     or_with_a_known_flag: flagged("a: bool"), "deep = !(other | a)" => UNPAID, "deep = !(!other | a)";
     xor_with_a_tested_flag: flagged("a: bool"), "if a { deep ^= a }" => UNPAID, "if !a { deep ^= a }";

@@ -31,6 +31,17 @@ fn fraction(expr: &syn::Expr) -> Option<Rational> {
     .filter(|amount| amount.is_nonnegative())
 }
 
+/// A format's argument, without its `name =`. Any other assignment is one that runs.
+fn labelled(argument: &syn::Expr) -> (Option<String>, &syn::Expr) {
+    if let syn::Expr::Assign(assign) = argument
+        && let syn::Expr::Path(syn::ExprPath { qself: None, path, attrs }) = &*assign.left
+        && let (Some(label), []) = (path.get_ident(), &attrs[..])
+    {
+        return (Some(name(label)), &assign.right);
+    }
+    (None, argument)
+}
+
 impl<'a> Checker<'_, 'a> {
     pub(super) fn rules(&self, mac: &'a syn::Macro) -> Option<Def<'a>> {
         let local = mac.path.get_ident().and_then(|ident| self.variables.rules(&name(ident)));
@@ -204,18 +215,13 @@ impl<'a> Checker<'_, 'a> {
     ) -> Checked<'a> {
         let (mut words, mut named) = (Vec::new(), Vec::new());
         for argument in arguments {
-            match unwrapped(argument) {
-                syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) => words.push_all(captured(&format.value())),
-                syn::Expr::Assign(assign) => {
-                    named.push_all(if let syn::Expr::Path(path) = &*assign.left {
-                        path.path.get_ident().map(name)
-                    } else {
-                        None
-                    });
-                    values.push(self.expr(&assign.right, None).map(|place| self.borrow(false, place))?);
-                }
-                argument => values.push(self.expr(argument, None).map(|place| self.borrow(false, place))?),
+            if let syn::Expr::Lit(syn::ExprLit { lit: Lit::Str(format), .. }) = unwrapped(argument) {
+                words.push_all(captured(&format.value()));
+                continue;
             }
+            let (label, value) = labelled(argument);
+            named.push_all(label);
+            values.push(self.expr(value, None).map(|place| self.borrow(false, place))?);
         }
         for local in words.iter().filter(|word| !named.contains(word)).flat_map(|word| self.variables.captured(word)) {
             values.push(self.borrow(false, node(ExprKind::Local(local), self.body.locals[local].ty, site)));
