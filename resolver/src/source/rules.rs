@@ -103,6 +103,11 @@ fn token_tree(input: ParseStream) -> syn::Result<TokenStream> {
     Ok(tokens.into_iter().collect())
 }
 
+fn may_follow_visibility(input: ParseStream) -> bool {
+    let next = token_tree(&input.fork()).into_iter().flatten().map(|token| token.to_string()).collect::<String>();
+    [",", "!", "*", "&", "&&", "?", "<", "<<", "::"].contains(&&*next)
+}
+
 fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
     fn parsed<T: Parse + ToTokens>(input: ParseStream) -> syn::Result<TokenStream> {
         input.parse::<T>().map(T::into_token_stream)
@@ -138,8 +143,9 @@ fn fragment(kind: &str, input: ParseStream) -> syn::Result<TokenStream> {
         "meta" => parsed::<syn::Meta>(input),
         // An empty one is taken only before a comma, a name or a type.
         "vis" => match input.fork().parse::<TokenTree>() {
-            Ok(TokenTree::Punct(next)) if "!*&?<:".contains(next.as_char()) => Err(input.error(UNKNOWN)),
-            Ok(TokenTree::Punct(next)) if !",'".contains(next.as_char()) => Err(input.error("no visibility")),
+            Ok(TokenTree::Punct(next)) if next.as_char() != '\'' && !may_follow_visibility(input) => {
+                Err(input.error("no visibility"))
+            }
             Ok(TokenTree::Group(next)) if next.delimiter() == Delimiter::Brace => Err(input.error("no visibility")),
             Ok(TokenTree::Literal(_)) | Err(_) => Err(input.error("no visibility")),
             Ok(_) => parsed::<syn::Visibility>(input),

@@ -1,7 +1,7 @@
 //! Macros and files of the crate that its modules' own items do not show.
 
 use super::names::Resolved;
-use super::unlisted::{is_macro_name, macro_paths};
+use super::unlisted::macro_paths;
 use super::{Def, Kind, Source, is_name, macro_calls};
 use crate::collections::CollectVec;
 
@@ -10,21 +10,6 @@ fn declares_file(def: Def) -> bool {
     let declares = |tokens: &[&str], at: usize| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]);
     let tokens = if def.mentions("mod") { def.tokens() } else { Vec::new() };
     (0..tokens.len()).any(|at| declares(&tokens, at))
-}
-
-/// Whether a macro may be called in it by a name that a rule or an import fills in.
-fn may_disguise_call(def: Def) -> bool {
-    let tokens = def.tokens();
-    let is_odd = |at: usize| match (&tokens[..at], &tokens[at + 1..]) {
-        (_, ["=", ..]) => false,
-        ([.., "$", _] | [.., "+" | "*" | "?"], _) | (_, ["," | ")" | "]" | "}", ..]) => true,
-        ([.., "macro_rules"], _) => false,
-        ([.., name], ["$", ..]) => is_macro_name(def, name),
-        _ => false,
-    };
-    let is_imported = |name: &&str| tokens.windows(2).any(|it| it[0] == *name && matches!(it[1], ";" | "," | "}"));
-    (0..tokens.len()).any(|at| tokens[at] == "!" && is_odd(at))
-        || (tokens.contains(&"use") && macro_calls(def).iter().any(is_imported))
 }
 
 impl<'a> Source<'a> {
@@ -52,48 +37,58 @@ impl<'a> Source<'a> {
             Kind::Use => count(def, "include") > 0,
             Kind::Rules => count(def, "macro_rules") > 1 || count(def, "include") > 0,
             Kind::Invocation => ["macro_rules", "include"].iter().any(|word| self.may_define(def, word)),
-            // What a body defines is seen outside only if it is exported, there or in a file.
-            _ => {
-                count(def, "macro_export") > 0
-                    || (count(def, "macro_rules") > 0 && self.may_call_with(def, "macro_export"))
-                    || (def.mentions("path") && declares_file(def))
-                    || (def.mentions("include") && macro_calls(def).contains(&"include"))
-                    || self.may_call_with(def, "path")
-            }
+            // A module in a body has a file only by its `path`.
+            _ => count(def, "macro_export") > 0 || (def.mentions("path") && declares_file(def)),
         };
         self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
     }
 
-    /// Whether it calls a macro of the crate's whose words are not known, itself or through other macros.
-    pub(super) fn may_call_unseen_macro(&self, def: Def<'a>, strays: &[Def<'a>]) -> bool {
-        let called = self.all_rules().into_iter().filter(|rules| self.may_define(def, rules.name())).collect_vec();
-        let is_expanded = def.kind == Kind::Invocation && self.expansion(def).is_some();
-        let is_macro = |name: &str| is_name(name) && self.named(name).iter().any(|it| it.kind == Kind::Rules);
-        let mut given = self.placed_tokens(def).into_iter().filter(|it| it.1 && !is_expanded && is_macro(it.0));
-        let mut paths = [def].into_iter().chain(called.iter().copied()).flat_map(macro_paths);
-        called.iter().any(|rules| rules.is_disguised())
-            || (!strays.is_empty() && [def].iter().chain(&called).any(|&it| may_disguise_call(it)))
-            || paths.any(|path| self.may_be_redefined(path[path.len() - 1], strays) || self.is_lost(def, &path, strays))
-            || given.any(|it| self.may_be_redefined(it.0, strays))
+    /// The crate's macros that it may call, directly or not.
+    pub(super) fn called_rules(&self, def: Def<'a>) -> Vec<Def<'a>> {
+        self.all_rules().into_iter().filter(|rules| self.may_define(def, rules.name())).collect_vec()
     }
 
-    /// Whether a macro's name may mean one whose rules are not among those of the crate's modules.
-    fn may_be_redefined(&self, name: &str, strays: &[Def<'a>]) -> bool {
-        let (listed, named) = (self.all_rules(), self.named(name));
+    /// Whether it calls a macro of the crate's whose words are not known, itself or through other macros.
+    pub(super) fn may_call_unseen_macro(&self, def: Def<'a>, strays: &[Def<'a>]) -> bool {
+        let called = self.called_rules(def);
+        let mut names = [def].iter().chain(&called).flat_map(|&it| macro_calls(it)).collect_vec();
+        let is_unseen =
+            |path: Vec<&str>| self.may_be_redefined(path[path.len() - 1], strays) || self.is_lost(def, &path, strays);
+        let is_of_stray = |name: &&str| self.named(name).is_empty() && self.may_be_redefined(name, strays);
+        if names.iter().any(is_of_stray) {
+            return true;
+        }
+        // The items that a call expands to are judged by themselves.
+        let is_expanded = def.kind == Kind::Invocation && self.expansion(def).is_some();
+        if !is_expanded {
+            names.extend(self.placed_tokens(def).into_iter().filter(|it| it.1 && is_name(it.0)).map(|it| it.0));
+        }
+        called.iter().any(|rules| rules.is_disguised())
+            || names.into_iter().any(|name| self.is_unlisted_macro(name))
+            || (!is_expanded && macro_paths(def).into_iter().any(is_unseen))
+    }
+
+    /// Whether a name may mean one of the crate's macros whose words are not listed under it: one that an expansion or
+    /// an included file defines, or one that is spelt otherwise.
+    fn is_unlisted_macro(&self, name: &str) -> bool {
+        let listed = self.all_rules();
         let is_unlisted = |it: &Def<'a>| {
             it.kind == Kind::Rules
                 && !it.is_library()
                 && !listed.contains(it)
                 && it.parent.is_some_and(|it| it.kind != Kind::Block)
         };
+        let may_be_respelt = || listed.iter().any(|it| !it.name.is_ascii()) && listed.iter().all(|it| it.name != name);
+        self.named(name).iter().any(is_unlisted) || (!name.is_ascii() && may_be_respelt())
+    }
+
+    /// Whether one of the `strays` may define a macro of this name, or of one that is renamed to it.
+    fn may_be_redefined(&self, name: &str, strays: &[Def<'a>]) -> bool {
         let defines = |stray: &Def<'a>| {
             let uses = || stray.tokens().windows(2).filter(|it| it[0] == name && it[1] != "!").count();
             stray.mentions(name) && uses() > usize::from(stray.kind == Kind::Rules && stray.name == name)
         };
-        named.iter().any(is_unlisted)
-            || (named.iter().any(|it| it.kind == Kind::Use) && (!strays.is_empty() || self.has_other_files()))
-            || (!name.is_ascii() && self.spellings().iter().all(|it| it.0 != name))
-            || strays.iter().any(defines)
+        strays.iter().any(defines) || (!strays.is_empty() && self.named(name).iter().any(|it| it.kind == Kind::Use))
     }
 
     /// Whether a macro is not found, and so may be one of the `strays`'. Where the crate cannot be read, it may be anything.

@@ -12,7 +12,7 @@ pub fn is_name(token: &str) -> bool {
 }
 
 /// Whether a word before a `!` and a bracket calls a macro.
-pub(super) fn is_macro_name(def: Def, word: &str) -> bool {
+fn is_macro_name(def: Def, word: &str) -> bool {
     is_name(word) && (!KEYWORDS.contains(&word) || def.text().contains(&format!("r#{word}")))
 }
 
@@ -127,9 +127,15 @@ impl<'a> Source<'a> {
     /// Whether it may bring in a file, which is then not read.
     fn may_bring_in_file(&self, def: Def<'a>) -> bool {
         const WORDS: [&str; 2] = ["mod", "include"];
+        let calls_by_name =
+            |it: Def<'a>| it.tokens().windows(3).any(|it| matches!(it, ["$", _, "!"] | [_, "+" | "*", "!"]));
+        let takes_names = || calls_by_name(def) || self.called_rules(def).into_iter().any(calls_by_name);
         let is_written = || {
             own_tokens(def).windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!" | "as", _]))
-                || self.placed_tokens(def).iter().any(|(word, is_given)| *is_given && WORDS.contains(word))
+                || self
+                    .placed_tokens(def)
+                    .iter()
+                    .any(|(word, is_given)| *is_given && (*word == "mod" || (*word == "include" && takes_names())))
         };
         (WORDS.iter().any(|word| def.mentions(word)) && is_written())
             || WORDS.iter().any(|word| self.expands_to(def, word))

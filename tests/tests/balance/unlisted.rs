@@ -36,17 +36,8 @@ twins! {
     a_macro_by_its_path: "mod macros { macro_rules! note { () => {} } pub(crate) use note; } macro_rules! nothing { () => {} } nothing!();"
             .to_owned() + &item("pub fn show() { $!(); ::std::println!() }"),
         "crate::note" => UNSEEN, "crate::macros::note";
-    a_macro_from_a_file_that_a_body_includes: item("pub fn cut(set: &mut Set) { $ }") + r#"fn around() { include!("chop.rs") }"#,
-        "chop!(set)" => UNSEEN, "assert!(set.contains(0))";
-    a_macro_whose_path_is_handed_on: r#"include!("chop.rs");"#.to_owned()
-            + &item("macro_rules! call { (＄set:expr, ＄(＄name:ident)::+) => { ＄(＄name)::+!(＄set) } }
-                macro_rules! check { (＄set:expr) => { assert!(!＄set.contains(0)) } } pub fn cut(set: &mut Set) { $; }"),
-        "call!(set, other::chop)" => UNSEEN, "check!(set)";
     a_macro_exported_with_a_space_beyond_ascii: item("pub fn cut(set: &mut Set) { $ }") + &format!("fn around() {{ #[macro_export\u{200e}] {CHOP} }}"),
         "chop!(set)" => "`contains`", "assert!(set.contains(0))";
-    a_macro_that_a_body_imports_under_a_standard_name:
-        r#"include!("chop.rs");"#.to_owned() + &item("pub fn cut(set: &mut Set) { use crate::chop as $; println!(); }"),
-        "println" => UNSEEN, "other";
     an_attribute_that_a_body_renames_to_test:
         item("pub fn editor() -> fn(&mut Set) { use amortised::amortised as test; #[test] fn step(set: &mut Set) { set.$() } step }"),
         "trim" => "`step` breaks", "empty";
@@ -226,6 +217,23 @@ fn an_included_file_that_declares_a_module_is_not_read() {
     assert!(with_other(&text, "declare!();").contains(UNSEEN));
     assert!(with_other(&text, "other::end!(mod deeper);").contains(UNSEEN));
     assert_eq!(with_other(&text, "fn other() {}"), "");
+}
+
+#[test]
+fn what_real_crates_have_elsewhere_is_no_obstacle() {
+    let wrapped = r#"macro_rules! name { () => { env!("CARGO_PKG_NAME") } } pub const NAME: &str = name!();"#;
+    let direct = r#"pub const NAME: &str = env!("CARGO_PKG_NAME");"#;
+    let crates = [
+        (direct, r#"static TABLE: [u8; 2] = include!("table.in");"#),
+        (direct, "macro_rules! open { ($path:expr) => { std::fs::read($path) } } fn load() { open!(0); }"),
+        (direct, "other::cfg_if! { mod unix; } use std::{env, collections::HashMap};"),
+        (wrapped, r#"include!("other.rs");"#),
+        ("macro_rules! say { ($it:expr) => { $it } } pub fn show(include: u8) -> u8 { say!(include) }", ""),
+        ("pub fn show() { macro_rules! prüfe { () => {} } prüfe!() }", ""),
+    ];
+    for (inside, outside) in crates {
+        assert_eq!(with_other(&avl(&[("item", inside), ("outside", outside)]), ""), "", "{inside} {outside}");
+    }
 }
 
 #[test]

@@ -22,6 +22,12 @@ fn an_arrow_to_the_left_is_one_token() {
 #[test]
 fn nothing_is_no_visibility() {
     twins("($t:ident; $v:vis) => {}; ($t:ident; $($rest:tt)*) => { walk($t) }", "by!(t;)", UNPAID, "by!(t; pub)");
+    twins(
+        "($t:ident; $v:vis $next:ty) => {}; ($t:ident; $($rest:tt)*) => { walk($t) }",
+        "by!(t; 1)",
+        UNPAID,
+        "by!(t; &u8)",
+    );
 }
 
 #[test]
@@ -32,6 +38,14 @@ fn a_rule_that_rustc_may_judge_otherwise_is_refused() {
         twins(&rules, &format!("by!(t; {hiding})"), "not supported", &format!("by!(t; {sound})"));
     }
     twins("(0) => {}; (/** a */ $t:ident) => { walk($t) }; ($($rest:tt)*) => {}", "by!(t)", "not supported", "by!(0)");
+}
+
+#[test]
+fn an_assignment_that_is_handed_to_a_format_runs() {
+    let call = |variable: &str| {
+        format!("let (mut deep, mut other) = (false, false); by!({variable} = true); if deep {{ walk(t) }}")
+    };
+    twins(r#"($it:expr) => { println!("{:?}", $it) }"#, &call("deep"), UNPAID, &call("other"));
 }
 
 #[test]
