@@ -129,7 +129,7 @@ impl<'t, 'a> Inside<'t, 'a> {
             let mut names = self.hidden.iter().flat_map(|hidden| source.aliases(hidden.0.name()));
             suspects.contains(&def) || names.any(|name| text::may_say(source, def, &name))
         };
-        source.has_unknown_words(self.guard.boundary, &|def| self.is_compiled(def))
+        source.has_unknown_code(self.guard.boundary, &|def| self.is_compiled(def))
             || self.items.iter().any(|&def| source.hides_code(def) && is_involved(def) && self.is_compiled(def))
     }
 

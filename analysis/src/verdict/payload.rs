@@ -72,7 +72,11 @@ impl<'a> Payload<'a> {
     fn add(&mut self, program: &Program<'_, 'a>, ty: Ty<'a>, route: Vec<Access<'a>>, field: Field) {
         let (types, is_enum) = (program.types, Types::is_enum(ty));
         let is_data = ty.is_integer() || ty.head == Head::Tuple || (ty.def().is_some() && ty.pointee().is_none());
-        let may_clone = || types.has(ty, "Clone") || types.may_implement("Clone", &|header| header[0].head == ty.head);
+        // A derive on its holder shows that there is a `Clone`, even one that is not read.
+        let is_held =
+            route.last().and_then(|it| it.ty.def()).is_some_and(|it| !it.is_library() && types.derives(it, "Clone"));
+        let may_clone =
+            || is_held || types.has(ty, "Clone") || types.may_implement("Clone", &|header| header[0].head == ty.head);
         if !is_data || (!program.has_derived_clone(ty) && may_clone()) || field.path.len() > DEPTH {
             return;
         }

@@ -53,6 +53,16 @@ pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
 /// The keywords of the items that have code.
 const DEFINING: [&str; 3] = ["fn", "const", "static"];
 
+/// The number of times that `impl` may start an item among these tokens, other than at their start.
+fn impls_in(placed: &[(&str, bool)]) -> usize {
+    let starts_one = |pair: &&[(&str, bool)]| {
+        pair[1].0 == "impl"
+            && (matches!(pair[0].0, "{" | "}" | ";" | "]" | "unsafe")
+                || (pair[1].1 && !matches!(pair[0].0, ":" | ">" | "&")))
+    };
+    placed.windows(2).skip_while(|pair| pair[1].0 != "{" && pair[1].0 != "!").filter(starts_one).count()
+}
+
 fn is_macro(def: Def) -> bool {
     matches!(def.kind, Kind::Rules | Kind::Invocation)
 }
@@ -124,6 +134,18 @@ impl<'a> Source<'a> {
         (may_be_written && is_unlisted(self.with_code(def))) || DEFINING.iter().any(|word| self.expands_to(def, word))
     }
 
+    /// Whether an impl may stand in it that no search finds. That may take a call or add a `Drop`, whatever it names.
+    fn hides_impl(&self, def: Def<'a>) -> bool {
+        let listed = || self.within(def).into_iter().skip(1).filter(|it| it.kind == Kind::Impl).count();
+        let is_written = || match self.placed_tokens(def) {
+            placed if is_owner(def) => impls_in(&placed) > 0,
+            placed => impls_in(&placed) > listed(),
+        };
+        let writes_one = |rules: Def<'a>| impls_in(&rules.tokens().into_iter().map(|it| (it, false)).collect_vec()) > 0;
+        (def.mentions("impl") && is_written())
+            || (self.expands_to(def, "impl") && self.called_rules(def).into_iter().any(writes_one))
+    }
+
     /// Whether it may bring in a file, which is then not read.
     fn may_bring_in_file(&self, def: Def<'a>) -> bool {
         const WORDS: [&str; 2] = ["mod", "include"];
@@ -141,18 +163,23 @@ impl<'a> Source<'a> {
             || WORDS.iter().any(|word| self.expands_to(def, word))
     }
 
-    /// Whether a module may have code whose words are not known, in those of its definitions that count.
-    pub fn has_unknown_words(&self, module: Def<'a>, counts: &dyn Fn(Def<'a>) -> bool) -> bool {
+    /// Whether a module may have code whose words are not known, or an impl that is not listed, in those of its definitions that count.
+    pub fn has_unknown_code(&self, module: Def<'a>, counts: &dyn Fn(Def<'a>) -> bool) -> bool {
         let strays = std::cell::LazyCell::new(|| self.stray_macros());
         let has_some = |def: Def<'a>| match def.kind {
             Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
             Kind::Unseen | Kind::Block | Kind::Rules | Kind::Use | Kind::Variant => false,
             _ if def.is_disguised() => true,
-            // What a call expands to is among the definitions itself.
+            // What a call expands to is among the definitions itself, but for the values in the library's macros.
             Kind::Invocation if self.expansion(def).is_some() => {
-                def.name != "include" && self.may_call_unseen_macro(def, &strays)
+                (def.name != "include" && self.may_call_unseen_macro(def, &strays))
+                    || (self.rules_of(def).is_some_and(Def::is_library) && self.hides_impl(def))
             }
-            _ => self.may_bring_in_file(def) || (def.text().contains('!') && self.may_call_unseen_macro(def, &strays)),
+            _ => {
+                self.may_bring_in_file(def)
+                    || (def.kind != Kind::Invocation && self.hides_impl(def))
+                    || (def.text().contains('!') && self.may_call_unseen_macro(def, &strays))
+            }
         };
         self.all_with_calls(module).into_iter().any(|def| has_some(def) && counts(def))
     }

@@ -41,6 +41,16 @@ twins! {
     an_attribute_that_a_body_renames_to_test:
         item("pub fn editor() -> fn(&mut Set) { use amortised::amortised as test; #[test] fn step(set: &mut Set) { set.$() } step }"),
         "trim" => "`step` breaks", "empty";
+    an_impl_that_names_nothing_of_the_structure: item("struct Flag; macro_rules! make { () => { $ } } const _: () = { make!(); };"),
+        "impl Flag { const ON: bool = true; }" => UNSEEN, "fn take(_: impl Copy) {}";
+    such_an_impl_in_a_thread_s_value: item("struct Flag; thread_local! { static IT: u8 = { $ 0 }; }"), "impl Copy for Flag {}" => UNSEEN, "";
+    such_an_impl_in_a_macro_s_arguments: item("struct Flag; fn around(_: impl Copy) { $ }"),
+        "assert!({ impl Flag {} true });" => UNSEEN, "impl Flag {} assert!(true);";
+    a_clone_that_is_not_read: avl(&[
+            ("node", "#[derive(Clone)] struct Node { key: u32, height: Kept, left: Link, right: Link } $ pub struct Kept(pub Height);"),
+            ("set", "#[derive(Clone, Default)] pub struct Set { root: Link }"),
+        ]).replace("node.height", "node.height.0").replace("height: 1", "height: Kept(1)"),
+        "" => "`contains`", "#[derive(Clone)]";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
