@@ -45,17 +45,12 @@ pub struct Inside<'t, 'a> {
 }
 
 /// Tests may forge what they like.
-fn is_test(types: &Types, def: Def) -> bool {
-    let marks = |attribute: &syn::Attribute| match &attribute.meta {
-        syn::Meta::List(list) => list.path.is_ident("cfg") && list.tokens.to_string() == "test",
-        meta => meta.path().is_ident("test") && types.source.named("test").iter().all(|it| it.kind != Kind::Use),
-    };
+fn is_test<'a>(types: &Types<'a>, def: Def<'a>) -> bool {
+    let marks = |it: &syn::Attribute| matches!(&it.meta, syn::Meta::List(list) if list.path.is_ident("cfg") && list.tokens.to_string() == "test");
     let is_around_own = |it: &Def| types.source.own().ancestors().any(|around| around.id == it.id);
-    // A body may give an attribute any name.
-    let is_in_body = |it: &Def| it.ancestors().any(|around| around.kind == Kind::Block);
-    let mut around = def.ancestors().take_while(|it| !is_around_own(it));
-    around
-        .any(|it| it.attributes().iter().any(|mark| marks(mark) && !(mark.path().is_ident("test") && is_in_body(&it))))
+    def.ancestors()
+        .take_while(|it| !is_around_own(it))
+        .any(|it| it.attributes().iter().any(marks) || types.source.is_test(it))
 }
 
 impl<'t, 'a> Inside<'t, 'a> {

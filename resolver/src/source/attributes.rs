@@ -28,8 +28,19 @@ impl<'a> Source<'a> {
         let unsure = |def: &Def<'a>| self.own().ancestors().all(|around| around != *def);
         def.ancestors().take_while(unsure).all(|def| {
             let file = (def.kind == Kind::Module).then(|| self.inner_attributes(def));
-            self.conditions.allow(def.attributes()) && self.conditions.allow(file.unwrap_or_default())
+            self.conditions.allow(def.attributes())
+                && self.conditions.allow(file.unwrap_or_default())
+                && (self.files.configuration.has_harness || !self.is_test(def))
         })
+    }
+
+    /// Whether it is a function with the standard `#[test]`, which rustc removes from any build but one of tests.
+    pub fn is_test(&self, def: Def<'a>) -> bool {
+        let is_standard =
+            |mark: &Meta| !matches!(self.resolve(def, mark.path(), Namespace::Macro), Resolved::Def { .. });
+        def.kind == Kind::Function
+            && def.may_have_attributes()
+            && self.conditions.in_force(def.attributes(), &|path| is_word(path, "test")).iter().any(is_standard)
     }
 
     fn is_mark(&self, def: Def<'a>, path: &Path) -> bool {

@@ -12,6 +12,8 @@ pub struct Configuration {
     pub options: Vec<String>,
     /// The lints that the command line forbids.
     pub forbidden: Vec<String>,
+    /// Whether `#[test]` functions are compiled.
+    pub has_harness: bool,
 }
 
 /// Each file is read once, since none changes while rustc runs.
@@ -96,7 +98,7 @@ impl Files {
         let root = arguments.iter().skip(1).find(|argument| argument.ends_with(".rs") && Path::new(argument).is_file());
         let forbidden = values("-F").into_iter().chain(values("--forbid")).map(|it| it.replace('-', "_")).collect_vec();
         Self {
-            configuration: Configuration { edition, options, forbidden },
+            configuration: Configuration { edition, options, forbidden, has_harness: has("--test") },
             root: root.map(PathBuf::from),
             read: Mutex::default(),
         }
@@ -109,6 +111,7 @@ impl Files {
                 edition: 2024,
                 options: [host_options(), vec!["debug_assertions".to_owned()]].concat(),
                 forbidden: Vec::new(),
+                has_harness: false,
             },
             root: texts.first().map(|root| root.0.into()),
             read: Mutex::default(),

@@ -139,7 +139,12 @@ impl<'a> Source<'a> {
     fn last_rules(&self, scope: Def<'a>, before: usize, name: &str) -> Option<Def<'a>> {
         let leaks = |module: Def<'a>| {
             let attributes = [module.attributes(), self.inner_attributes(module)];
-            attributes.iter().any(|them| !self.conditions.in_force(them, &|path| is_word(path, "macro_use")).is_empty())
+            attributes.iter().any(|them| {
+                !self
+                    .conditions
+                    .in_force(them, &|path| is_word(path, "macro_use") || is_word(path, "macro_escape"))
+                    .is_empty()
+            })
         };
         self.members(scope).iter().take(before).rev().find_map(|&member| match member.kind {
             Kind::Rules if member.name == name && self.is_enabled(member) => Some(member),

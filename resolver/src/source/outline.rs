@@ -127,7 +127,7 @@ fn keyword(lexer: &mut Lexer) -> Kind {
             "extern" if next.is("crate") => Some(Kind::Use),
             "const" if ["fn", "unsafe", "async", "extern"].iter().any(|word| next.is(word)) => None,
             "default" | "unsafe" | "safe" | "async" | "auto" | "extern" if qualifies => None,
-            "macro_rules" => {
+            "macro_rules" if next.token == Token::Punct(b'!') && next.next().token == Token::Word => {
                 lexer.advance();
                 Some(Kind::Rules)
             }

@@ -51,6 +51,14 @@ twins! {
             ("set", "#[derive(Clone, Default)] pub struct Set { root: Link }"),
         ]).replace("node.height", "node.height.0").replace("height: 1", "height: Kept(1)"),
         "" => "`contains`", "#[derive(Clone)]";
+    a_test_mark_on_a_macro_s_call: item(r#"$ include!(concat!("cut", ".rs"));"#), "#[test]" => "`contains`", "#[cfg(test)]";
+    a_call_that_starts_like_a_definition:
+        "mod macro_rules { macro_rules! same { (＄(＄token:tt)*) => { ＄(＄token)* } } pub(crate) use same; }".to_owned()
+            + &item("use crate::macro_rules; macro_rules::same! { impl Set { pub fn cut(&mut self) { self.$() } } }"),
+        "trim" => "`cut`", "empty";
+    a_macro_that_escapes_its_module: item("macro_rules! make { () => {} }
+            $ mod inner { macro_rules! make { () => { impl Set { pub fn cut(&mut self) { self.trim() } } } } } make!();"),
+        "#[macro_escape]" => "`cut`", "";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }

@@ -28,6 +28,8 @@ twins! {
     renamed_function_in_a_macro:
         plain("mod inner { pub fn pay() { $ } pub use self::pay as go; } macro_rules! go { () => { inner::go() } } fn helper() { go!() }", "", "helper()"),
         "amortised::tick!(9)" => UNPAID, "";
+    helper_behind_a_test_of_its_name:
+        plain("mod inner { pub fn test() { amortised::tick!(9) } } use inner::*; $ fn test() {}", "", "test()"), "#[test]" => UNPAID, "";
     pointer_in_a_constant: plain("fn pay() { $ } const PAY: fn() = pay;", "", "PAY()"), "tick!(9)" => "not supported", "";
     pointer_in_a_static: plain("fn pay() { $ } static PAY: fn() = pay;", "", "PAY()"), "tick!(9)" => "not supported", "";
     closure_given_to_a_helper: plain("fn run(action: impl Fn()) { action() }", "", "run(|| $)"), "walk(t)" => UNPAID, "()";
