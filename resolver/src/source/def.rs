@@ -171,7 +171,10 @@ impl<'a> Def<'a> {
 
     fn printed(self) -> &'a (String, Vocabulary) {
         self.0.printed.get_or_init(|| {
-            (super::rules::unstamped(&self.syntax().tokens().to_token_stream().to_string()), Vocabulary::default())
+            (
+                super::rules::unstamped(&super::rules::bracketed(self.syntax().tokens().to_token_stream()).to_string()),
+                Vocabulary::default(),
+            )
         })
     }
 

@@ -17,6 +17,17 @@ pub(super) fn unstamped(text: &str) -> String {
     parts.next().into_iter().chain(parts.map(|part| part.trim_start_matches(|it: char| it.is_ascii_digit()))).collect()
 }
 
+/// The tokens with real brackets around each fragment that may assign or borrow, since printing drops the invisible ones.
+pub(super) fn bracketed(tokens: TokenStream) -> TokenStream {
+    let show = |token: TokenTree| {
+        let TokenTree::Group(group) = token else { return token };
+        let has_operator = || group.stream().into_iter().any(|it| is_punct(Some(&it), "=&*|"));
+        let is_shown = group.delimiter() == Delimiter::None && has_operator();
+        Group::new(if is_shown { Delimiter::Parenthesis } else { group.delimiter() }, bracketed(group.stream())).into()
+    };
+    tokens.into_iter().map(show).collect()
+}
+
 /// Words that syn takes for names, and that mean something in some places.
 const CONTEXTUAL: [&str; 5] = ["macro_rules", "union", "raw", "safe", "gen"];
 

@@ -59,6 +59,9 @@ twins! {
     a_macro_that_escapes_its_module: item("macro_rules! make { () => {} }
             $ mod inner { macro_rules! make { () => { impl Set { pub fn cut(&mut self) { self.trim() } } } } } make!();"),
         "#[macro_escape]" => "`cut`", "";
+    a_fragment_that_is_an_assignment: item("macro_rules! make { (＄set:ident, ＄value:expr) => {
+            pub fn cut(＄set: &mut Set, link: Link) { ＄set.root.take(); let _all = vec![link]; let _ = &＄value; } } } make!(set, $);"),
+        "set.root = None" => "`cut`", "set.root";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
