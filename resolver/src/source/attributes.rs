@@ -115,7 +115,8 @@ impl<'a> Source<'a> {
         let parse = |list: &Meta| {
             list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
         };
-        let lists = self.conditions.in_force(def.attributes(), &|path| is_word(path, "derive"));
+        let is_derive = |path: &Path| path.segments.last().is_some_and(|last| name(&last.ident) == "derive");
+        let lists = self.conditions.in_force(def.attributes(), &is_derive);
         lists
             .iter()
             .filter_map(parse)

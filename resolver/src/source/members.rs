@@ -140,7 +140,10 @@ impl<'a> Source<'a> {
         }
         let path = &self.file_of(module).unwrap_or(module).0.text?.0.path;
         let folder = path.parent()?.to_owned();
-        let owns_folder = module.parent.is_none() || explicit.is_some() || path.ends_with("mod.rs");
+        // `mod r#mod;` may be in `mod.rs` without being that folder's own module.
+        let is_named_like_it = module.name == "mod" && self.candidates(module).is_some_and(|it| it[0] == *path);
+        let owns_folder =
+            module.parent.is_none() || explicit.is_some() || (path.ends_with("mod.rs") && !is_named_like_it);
         Some((folder.clone(), if owns_folder { folder } else { folder.join(module.name()) }))
     }
 

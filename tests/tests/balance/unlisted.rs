@@ -62,6 +62,8 @@ twins! {
     a_fragment_that_is_an_assignment: item("macro_rules! make { (＄set:ident, ＄value:expr) => {
             pub fn cut(＄set: &mut Set, link: Link) { ＄set.root.take(); let _all = vec![link]; let _ = &＄value; } } } make!(set, $);"),
         "set.root = None" => "`cut`", "set.root";
+    a_derive_by_its_path: avl(&[("set", "#[derive(Default, serde::Serialize)] #[core::prelude::v1::derive($)] pub struct Set { root: Link }")]),
+        "serde::Deserialize" => "`#[derive(Deserialize)]` on `Set`", "";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
@@ -255,6 +257,20 @@ fn what_real_crates_have_elsewhere_is_no_obstacle() {
     for (inside, outside) in crates {
         assert_eq!(with_other(&avl(&[("item", inside), ("outside", outside)]), ""), "", "{inside} {outside}");
     }
+}
+
+#[test]
+fn a_module_named_mod_has_its_children_in_a_folder() {
+    let errors = |child: &str| {
+        let text = avl(&[("item", "mod outer { mod r#mod; }")]);
+        let files =
+            [("lib.rs", &*text), ("set/outer/mod.rs", "mod x;"), ("set/outer/x.rs", ""), ("set/outer/mod/x.rs", child)];
+        File::of_crate(&files, Solver::ALL[0], Options::default()).errors()
+    };
+    assert!(
+        errors("pub fn cut(set: &mut crate::set::Set) { set.root.as_mut().unwrap().left = None }").contains("`cut`")
+    );
+    assert_eq!(errors(""), "");
 }
 
 #[test]
