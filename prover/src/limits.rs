@@ -32,6 +32,8 @@ pub const INLINED: usize = 3_000;
 pub const EXPANDED_TOKENS: usize = 200_000;
 /// Modules in files of their own that are read.
 pub const FILES: usize = 10_000;
+/// Files that are read for `include!`, in one analysis.
+pub const INCLUDES: usize = 64;
 /// Functions, with their generic arguments, that one analysis lowers.
 pub const INSTANCES: usize = 2_000;
 /// Parts of one value, and variables in scope.

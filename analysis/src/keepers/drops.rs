@@ -26,11 +26,13 @@ fn has_drop<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
     types.has_drop(ty) || types.drops().iter().any(is_in_call)
 }
 
-/// Where none is, rustc is to confirm that the code which is not read has none either.
-pub fn claim_no_drop<'a>(types: &Types<'a>, ty: Ty<'a>) {
-    if let Some(def) = ty.def().filter(|_| !has_drop(types, ty)) {
+/// Whether none is. Then rustc is to confirm that the code which is not read has none either.
+pub fn claim_no_drop<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
+    let has_none = !has_drop(types, ty);
+    if let Some(def) = ty.def().filter(|_| has_none) {
         types.claims.add(types.source.own(), Claim::Lacks(def, "Drop"));
     }
+    has_none
 }
 
 pub struct Drops<'t, 'a> {
@@ -95,8 +97,7 @@ impl<'a> Drops<'_, 'a> {
         let looks = |part: Ty<'a>| match part.def() {
             _ if is_guard(part) => self.is_shown,
             Some(def) if !def.is_library() && self.program.may_lead_to(part, &|_| false, &is_seen) => {
-                claim_no_drop(types, part);
-                has_drop(types, part)
+                !claim_no_drop(types, part)
             }
             _ => false,
         };

@@ -1,14 +1,10 @@
 //! The type whose privacy protects a structure: the wrapper around its trees if that has private fields, or else its node.
 
 use crate::collections::{CollectVec, PushAll};
-use crate::source::{Def, Kind, Source};
+use crate::source::{Def, Kind, Source, is_standard_derive};
 use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 use syn::Visibility;
-
-/// The derives that make no value, or none that the fields' own impls do not make.
-const HARMLESS: [&str; 10] =
-    ["Clone", "Copy", "Debug", "Default", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash", "Serialize"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Guard<'a> {
@@ -24,8 +20,8 @@ pub struct Guard<'a> {
 pub enum Exposure {
     /// This field or type.
     Public(String),
-    /// This derive on this type.
-    Derive(String, String),
+    /// This attribute, such as a derive, on this type.
+    Attribute(String, String),
     /// This function has `unsafe` in it.
     Unsafe(String),
     /// This function hands out a `&mut` into a tree.
@@ -129,10 +125,14 @@ impl<'a> Guard<'a> {
             None if self.is_public => return Some(Exposure::Public(name.clone())),
             None => {}
         }
-        let forges = |derive: &String| {
-            !HARMLESS.contains(&&**derive) || (derive == "Default" && self.behind_derive(types, "Default").is_none())
+        let forges = |derive: &String| match &**derive {
+            "Default" => self.behind_derive(types, "Default").is_none(),
+            // These make no value, or none that the fields' own impls do not make.
+            other => !is_standard_derive(other) && other != "Serialize",
         };
-        source.derives(self.def).into_iter().find(forges).map(|derive| Exposure::Derive(derive, name.clone()))
+        let derive = source.derives(self.def).into_iter().find(forges).map(|derive| format!("derive({derive})"));
+        let attribute = derive.or_else(|| source.unknown_attribute(self.def))?;
+        Some(Exposure::Attribute(attribute, name.clone()))
     }
 
     /// The crate's own methods that make the trees for a derived `Clone` or `Default`. There is no list if a node is

@@ -190,8 +190,8 @@ pub fn obstacle(Doubt { premise, cause, is_faint }: &Doubt) -> String {
         Cause::Exposed(Exposure::Public(what)) => {
             format!("`{what}` is public, so other code can build a tree without its balance")
         }
-        Cause::Exposed(Exposure::Derive(derive, ty)) => {
-            format!("`#[derive({derive})]` on `{ty}` can build a tree without its balance")
+        Cause::Exposed(Exposure::Attribute(attribute, ty)) => {
+            format!("`#[{attribute}]` on `{ty}` can build a tree without its balance")
         }
         Cause::Exposed(Exposure::Unsafe(function)) => {
             format!("`{function}` has `unsafe` code, which could upset the tree's balance")

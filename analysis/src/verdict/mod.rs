@@ -69,7 +69,7 @@ pub fn analyse<'a>(request: &Request<'_, 'a>) -> Result<Analysis<'a>, Box<syn::P
     let mut goals = source.goals().into_iter().map(|def| Goal::read(types, def)).collect_vec();
     let own = goals.len();
     let alone = goals.first().filter(|goal| goal.def == source.own() && goal.has_peers());
-    let known = alone.filter(|goal| !goal.arguments.explain).and_then(|goal| request.inferred.get(goal.def));
+    let known = alone.filter(|goal| !goal.arguments.explain).and_then(|goal| request.inferred.bounds.get(goal.def));
     if alone.is_some() && known.is_none() {
         goals.push_all(peers::peers(types, &goals[0]));
     }
@@ -150,7 +150,7 @@ fn outcomes<'a>(
             found.clone()
         });
         if index >= own && goals[index].has_peers() {
-            request.inferred.insert(goals[index].def, found);
+            request.inferred.bounds.insert(goals[index].def, found);
         }
     }
     outcomes

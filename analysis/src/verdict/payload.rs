@@ -99,6 +99,10 @@ impl<'a> Payload<'a> {
         }
     }
 
+    pub fn fields(&self) -> Vec<Field> {
+        self.stored.iter().map(|stored| stored.field.clone()).collect_vec()
+    }
+
     pub fn find(&self, path: &[usize]) -> Option<&Stored<'a>> {
         self.stored.iter().find(|stored| stored.field.path == path)
     }

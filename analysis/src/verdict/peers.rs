@@ -18,11 +18,11 @@ type Known = Option<Found>;
 /// What has been inferred in one compilation, by the places of the functions.
 #[derive(Default)]
 pub struct Inferred {
-    bounds: Mutex<SortedMap<Place, Known>>,
+    pub(super) bounds: Table<Known>,
     /// The `pot` that a function's levels give it.
-    lemmas: Mutex<SortedMap<Place, (Potential, Premise)>>,
-    /// For each structure by its guard, whether its helpers are checked, and why the proof of its keepers was given up.
-    limits: Mutex<SortedMap<(Place, bool), Doubt>>,
+    pub(super) lemmas: Table<(Potential, Premise)>,
+    /// Why the proof of a structure's keepers was given up, by its guard: without checks of its helpers, and with them.
+    pub(super) limits: [Table<Doubt>; 2],
     searching: Mutex<Duration>,
 }
 
@@ -32,6 +32,24 @@ type Place = (PathBuf, usize, String);
 fn key(def: Def) -> Option<Place> {
     let (file, offset) = def.place()?;
     Some((file.to_owned(), offset, def.ancestors().map(|def| format!("{}::", def.name)).collect()))
+}
+
+pub(super) struct Table<T>(Mutex<SortedMap<Place, T>>);
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T: Clone> Table<T> {
+    pub fn get(&self, def: Def) -> Option<T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
+    }
+
+    pub fn insert(&self, def: Def, value: T) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, value)));
+    }
 }
 
 impl Inferred {
@@ -44,33 +62,6 @@ impl Inferred {
         let (start, found) = (Instant::now(), work());
         *self.searching.lock().unwrap_or_else(PoisonError::into_inner) += start.elapsed();
         found
-    }
-
-    pub(super) fn get(&self, def: Def) -> Option<Known> {
-        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
-    }
-
-    pub(super) fn insert(&self, def: Def, bound: Known) {
-        self.bounds.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, bound)));
-    }
-
-    pub(super) fn lemma(&self, def: Def) -> Option<(Potential, Premise)> {
-        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner).get(&key(def)?).cloned()
-    }
-
-    pub(super) fn limit(&self, guard: Def, checks_helpers: bool) -> Option<Doubt> {
-        self.limits.lock().unwrap_or_else(PoisonError::into_inner).get(&(key(guard)?, checks_helpers)).cloned()
-    }
-
-    pub(super) fn insert_limit(&self, guard: Def, checks_helpers: bool, doubt: Doubt) {
-        self.limits
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .extend(key(guard).map(|key| ((key, checks_helpers), doubt)));
-    }
-
-    pub(super) fn insert_lemma(&self, def: Def, lemma: (Potential, Premise)) {
-        self.lemmas.lock().unwrap_or_else(PoisonError::into_inner).extend(key(def).map(|key| (key, lemma)));
     }
 }
 

@@ -1,22 +1,31 @@
-//! What attributes do to a definition: remove it, mark it, derive traits for it, or rewrite it unseen.
+//! What attributes do to a definition: remove it, mark it, or rewrite it unseen.
 
-use super::lexer::words;
+use super::derives::{is_standard_derive, last_name};
 use super::names::{Namespace, Resolved};
 use super::vocabulary::WordList;
 use super::{Def, Home, Kind, Source, is_word, name};
 use crate::collections::{CollectVec, PushAll};
-use syn::punctuated::Punctuated;
-use syn::{Meta, Path, Token};
+use syn::{Meta, Path};
 
-/// The attributes that change no code, and the tools whose attributes do not.
-static INERT: WordList = WordList::new(
-    "doc inline cold must_use track_caller deprecated allow expect warn deny forbid rustfmt clippy repr \
-    non_exhaustive derive automatically_derived cfg cfg_attr path macro_use macro_export no_implicit_prelude test \
-    should_panic ignore default diagnostic no_mangle export_name unsafe used coverage link_section",
+/// The attributes that change no code, and whose names no import can take.
+static BUILT_IN: WordList = WordList::new(
+    "doc inline cold must_use track_caller deprecated allow expect warn deny forbid repr non_exhaustive \
+    automatically_derived cfg cfg_attr path macro_use macro_export no_implicit_prelude should_panic ignore no_mangle \
+    export_name unsafe used coverage link_section",
 );
 
+/// The other attributes that change no code, and the tools whose attributes do not.
+const INERT: [&str; 3] = ["derive", "test", "default"];
+const TOOLS: [&str; 3] = ["rustfmt", "clippy", "diagnostic"];
+
+pub(super) fn is_built_in(path: &Path) -> bool {
+    path.get_ident().is_some_and(|word| BUILT_IN.has(&name(word)))
+}
+
 pub fn is_inert(path: &Path) -> bool {
-    INERT.has(&name(&path.segments[0].ident))
+    let first = name(&path.segments[0].ident);
+    let is_bare = path.segments.len() == 1 || first == "std" || first == "core";
+    is_built_in(path) || if is_bare { INERT.contains(&&*last_name(path)) } else { TOOLS.contains(&&*first) }
 }
 
 impl<'a> Source<'a> {
@@ -97,31 +106,24 @@ impl<'a> Source<'a> {
             Home::Crate => around.parent.is_some() && self.own().ancestors().skip(1).all(|outer| outer != *around),
         });
         around.find_map(|def| {
-            let foreign =
-                self.conditions.in_force(def.attributes(), &|path| !is_inert(path) && !self.is_mark(def, path));
-            // A derive may bring attributes of its own, which change nothing.
-            let has_helpers =
-                || self.derives(def).iter().any(|derived| self.find_standard(derived, &|_| true).is_none());
-            let first = foreign.first().filter(|_| !matches!(def.kind, Kind::Struct | Kind::Enum) || !has_helpers())?;
-            Some(name(&first.path().segments.last()?.ident)).filter(|word| word != "serde")
+            if !matches!(def.kind, Kind::Struct | Kind::Enum) {
+                return self.unknown_attribute(def);
+            }
+            // Another crate's derive may bring attributes of its own, which change nothing.
+            let has_helpers = || !self.derives(def).iter().all(|derived| is_standard_derive(derived));
+            self.disguised_derive(def).or_else(|| self.unknown_attribute(def).filter(|_| !has_helpers()))
         })
     }
 
-    /// The last name in the path of each derive.
-    pub fn derives(&self, def: Def<'a>) -> Vec<String> {
-        if let Some((list, _)) = def.library_derives() {
-            return words(list).into_iter().map(str::to_owned).collect_vec();
-        }
-        let parse = |list: &Meta| {
-            list.require_list().ok()?.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated).ok()
+    /// The first of the definition's own attributes that is not known to change nothing.
+    pub fn unknown_attribute(&self, def: Def<'a>) -> Option<String> {
+        let is_renamed = |path: &Path| {
+            matches!(def.kind, Kind::Struct | Kind::Enum)
+                && !is_built_in(path)
+                && path.segments.iter().any(|it| !self.originals(def, &name(&it.ident)).is_empty())
         };
-        let is_derive = |path: &Path| path.segments.last().is_some_and(|last| name(&last.ident) == "derive");
-        let lists = self.conditions.in_force(def.attributes(), &is_derive);
-        lists
-            .iter()
-            .filter_map(parse)
-            .flatten()
-            .filter_map(|path| Some(name(&path.segments.last()?.ident)))
-            .collect_vec()
+        let is_known = |path: &Path| (is_inert(path) || is_word(path, "serde")) && !is_renamed(path);
+        let unknown = self.conditions.in_force(def.attributes(), &|path| !is_known(path) && !self.is_mark(def, path));
+        unknown.first().map(|it| last_name(it.path()))
     }
 }

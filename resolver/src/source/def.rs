@@ -200,14 +200,9 @@ impl<'a> Def<'a> {
 
     /// Whether an impl may stand inside its body.
     pub(super) fn has_inner_impl(self) -> bool {
-        let starts_one = |pair: &[&str]| pair[1] == "impl" && matches!(pair[0], "{" | "}" | ";" | "]" | "unsafe");
-        let search = || self.mentions("impl") && (self.is_disguised() || self.tokens().windows(2).any(starts_one));
+        let starts_one = |pair: &[&str]| pair[1] == "impl" && super::unlisted::BEFORE_IMPL.contains(&pair[0]);
+        let search = || self.mentions("impl") && self.tokens().windows(2).any(starts_one);
         self.0.text.map_or_else(search, |(_, stub)| *stub.has_inner_impl.get_or_init(search))
-    }
-
-    /// Whether rustc may read other words in it than its bytes spell.
-    pub(super) fn is_disguised(self) -> bool {
-        self.mentions("")
     }
 
     pub fn mentions(self, word: &str) -> bool {

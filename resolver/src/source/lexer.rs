@@ -40,13 +40,29 @@ pub fn words(text: &str) -> Vec<&str> {
     }
 }
 
-/// Whether any word of the text passes the test, even in an attribute.
-pub fn has_word(text: &str, test: &dyn Fn(&str) -> bool) -> bool {
-    let mut lexer = Lexer::new(text, 0..text.len());
-    while lexer.token != Token::End && !(lexer.token == Token::Word && test(lexer.word())) {
-        lexer.advance();
+/// The spaces that rustc knows beyond ASCII.
+const SPACES: [char; 5] = ['\u{85}', '\u{200e}', '\u{200f}', '\u{2028}', '\u{2029}'];
+/// The one letter beyond ASCII that rustc takes for a letter of ASCII.
+const KELVIN: char = '\u{212a}';
+
+/// Puts ASCII for each of those outside literals and comments, and keeps every token's offset.
+pub fn make_plain(text: &mut String) {
+    let mut from = if text.contains(|it| it == KELVIN || SPACES.contains(&it)) { 0 } else { text.len() };
+    while from < text.len() {
+        let Lexer { start, end, .. } = Lexer::new(text, from..text.len());
+        // This is a word, a lifetime's name or a literal's suffix, with any spaces that were taken for letters.
+        let tail = end - text[start..end].bytes().rev().take_while(|&byte| is_word_byte(byte)).count();
+        let (mut plain, has_space) = (text[tail..end].to_owned(), text[tail..end].contains(SPACES));
+        for space in SPACES {
+            plain = plain.replace(space, &" ".repeat(space.len_utf8()));
+        }
+        if !has_space {
+            plain = plain.replace(KELVIN, "K");
+            plain += &" ".repeat(end - tail - plain.len());
+        }
+        text.replace_range(tail..end, &plain);
+        from = if has_space { start } else { end };
     }
-    lexer.token != Token::End
 }
 
 /// Whether the text has a token that editions before 2021 would split otherwise.
@@ -210,7 +226,7 @@ impl<'t> Lexer<'t> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Lexer, Token};
+    use super::{Lexer, Token, make_plain};
     use proc_macro2::{Spacing, TokenStream, TokenTree};
 
     const PIECES: [&str; 24] = [
@@ -236,6 +252,13 @@ mod tests {
             is_lifetime =
                 matches!(&token, TokenTree::Punct(it) if it.as_char() == '\'' && it.spacing() == Spacing::Joint);
         }
+    }
+
+    #[test]
+    fn spaces_and_letters_beyond_ascii_are_made_plain_outside_literals() {
+        let mut text = "a\u{200e}r\"\u{85}\\\"\u{85}\u{212a}b\u{85}c '\u{85}' &'a\u{2028}é // \u{212a}".to_owned();
+        make_plain(&mut text);
+        assert_eq!(text, "a   r\"\u{85}\\\"  Kb    c '\u{85}' &'a   é // \u{212a}");
     }
 
     #[test]

@@ -259,7 +259,7 @@ impl<'a> Source<'a> {
         let (mac, scope) = (invocation.syntax().invocation()?, invocation.parent?);
         let (path, own_file) = (mac.parse_body::<syn::LitStr>().ok()?.value(), invocation.place()?.0);
         self.expansions.borrow_mut().files += 1;
-        (mac.path.is_ident("include") && self.expansions.borrow().files <= limits::BRACKETS).then_some(())?;
+        (mac.path.is_ident("include") && self.expansions.borrow().files <= limits::INCLUDES).then_some(())?;
         let root = self
             .open(&own_file.parent()?.join(path))
             .filter(|&it| !it.mentions("mod") && !self.may_call_with(it, "mod"))?;

@@ -122,6 +122,7 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// The paths that a module's file may have: `name.rs` comes before `name/mod.rs`.
     fn candidates(&self, module: Def<'a>) -> Option<Vec<PathBuf>> {
         let (for_paths, for_names) = self.folders(module.parent?.module())?;
         Some(match self.path_attribute(module) {
@@ -140,10 +141,8 @@ impl<'a> Source<'a> {
         }
         let path = &self.file_of(module).unwrap_or(module).0.text?.0.path;
         let folder = path.parent()?.to_owned();
-        // `mod r#mod;` may be in `mod.rs` without being that folder's own module.
-        let is_named_like_it = module.name == "mod" && self.candidates(module).is_some_and(|it| it[0] == *path);
-        let owns_folder =
-            module.parent.is_none() || explicit.is_some() || (path.ends_with("mod.rs") && !is_named_like_it);
+        let is_flat = || self.candidates(module).is_some_and(|it| it[0] == *path);
+        let owns_folder = module.parent.is_none() || explicit.is_some() || !is_flat();
         Some((folder.clone(), if owns_folder { folder } else { folder.join(module.name()) }))
     }
 

@@ -71,6 +71,7 @@ impl File {
         if text.starts_with("#!") && Lexer::new(&text, 0..text.len()).attribute().is_none() {
             text.replace_range(..2, "//");
         }
+        super::lexer::make_plain(&mut text);
         let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
         let (header, members) = members(&mut lexer, 0, 0);
         let root = Stub {

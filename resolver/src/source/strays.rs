@@ -1,22 +1,19 @@
 //! Macros and files of the crate that its modules' own items do not show.
 
 use super::names::Resolved;
-use super::unlisted::macro_paths;
+use super::unlisted::{declares_file, macro_paths};
 use super::{Def, Kind, Source, is_name, macro_calls};
 use crate::collections::CollectVec;
 
-/// Whether it has a `mod name;`, or is a macro that writes one.
-fn declares_file(def: Def) -> bool {
-    let declares = |tokens: &[&str], at: usize| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]);
-    let tokens = if def.mentions("mod") { def.tokens() } else { Vec::new() };
-    (0..tokens.len()).any(|at| declares(&tokens, at))
+fn has_file(def: Def) -> bool {
+    def.mentions("mod") && declares_file(&def.tokens())
 }
 
 impl<'a> Source<'a> {
     /// Whether a macro's call among items may declare a module with a file of its own.
     pub(super) fn may_declare_file(&self, invocation: Def<'a>) -> bool {
-        let is_called = |rules: Def<'a>| declares_file(rules) && self.may_define(invocation, rules.name());
-        declares_file(invocation) || self.all_rules().into_iter().any(is_called)
+        let search = || has_file(invocation) || self.called_rules(invocation).into_iter().any(has_file);
+        *self.index.found.declares_file.borrow_mut().entry(invocation).or_insert_with(search)
     }
 
     /// Whether a module's item may bring in a file that is none of the [`Self::modules`].
@@ -27,20 +24,20 @@ impl<'a> Source<'a> {
     }
 
     /// The items by which the crate may have a macro that is none of its modules' own `macro_rules!`.
-    pub(super) fn stray_macros(&self) -> Vec<Def<'a>> {
+    pub(super) fn stray_macros(&self) -> &[Def<'a>] {
         let count = |def: Def<'a>, word: &str| {
             if def.mentions(word) { def.tokens().iter().filter(|it| **it == word).count() } else { 0 }
         };
         let is_stray = |&def: &Def<'a>| match def.kind {
             Kind::Module => false,
-            _ if def.is_disguised() => true,
             Kind::Use => count(def, "include") > 0,
             Kind::Rules => count(def, "macro_rules") > 1 || count(def, "include") > 0,
             Kind::Invocation => ["macro_rules", "include"].iter().any(|word| self.may_define(def, word)),
             // A module in a body has a file only by its `path`.
-            _ => count(def, "macro_export") > 0 || (def.mentions("path") && declares_file(def)),
+            _ => count(def, "macro_export") > 0 || (def.mentions("path") && has_file(def)),
         };
-        self.modules().into_iter().flat_map(|module| self.members(module)).copied().filter(is_stray).collect_vec()
+        let items = || self.modules().into_iter().flat_map(|module| self.members(module)).copied();
+        self.index.found.stray_macros.get_or_init(|| items().filter(is_stray).collect_vec())
     }
 
     /// The crate's macros that it may call, directly or not.
@@ -49,23 +46,22 @@ impl<'a> Source<'a> {
     }
 
     /// Whether it calls a macro of the crate's whose words are not known, itself or through other macros.
-    pub(super) fn may_call_unseen_macro(&self, def: Def<'a>, strays: &[Def<'a>]) -> bool {
-        let called = self.called_rules(def);
-        let mut names = [def].iter().chain(&called).flat_map(|&it| macro_calls(it)).collect_vec();
-        let is_unseen =
-            |path: Vec<&str>| self.may_be_redefined(path[path.len() - 1], strays) || self.is_lost(def, &path, strays);
-        let is_of_stray = |name: &&str| self.named(name).is_empty() && self.may_be_redefined(name, strays);
-        if names.iter().any(is_of_stray) {
-            return true;
-        }
-        // The items that a call expands to are judged by themselves.
+    pub(super) fn may_call_unseen_macro(&self, def: Def<'a>) -> bool {
+        let is_unknown =
+            |name: &str| self.is_unlisted_macro(name) || (self.named(name).is_empty() && self.may_be_redefined(name));
         let is_expanded = def.kind == Kind::Invocation && self.expansion(def).is_some();
-        if !is_expanded {
-            names.extend(self.placed_tokens(def).into_iter().filter(|it| it.1 && is_name(it.0)).map(|it| it.0));
-        }
-        called.iter().any(|rules| rules.is_disguised())
-            || names.into_iter().any(|name| self.is_unlisted_macro(name))
-            || (!is_expanded && macro_paths(def).into_iter().any(is_unseen))
+        // The items that a call expands to are judged by themselves.
+        [def].into_iter().chain(self.called_rules(def)).flat_map(macro_calls).any(is_unknown)
+            || (!is_expanded && self.names_unseen_macro(def))
+    }
+
+    /// The same for its own words: a call that may mean another macro than the one in sight, or a name that is handed on.
+    fn names_unseen_macro(&self, def: Def<'a>) -> bool {
+        let is_unseen = |path: Vec<&str>| self.may_be_redefined(path[path.len() - 1]) || self.is_lost(def, &path);
+        self.placed_tokens(def)
+            .into_iter()
+            .any(|(word, is_given)| is_given && is_name(word) && self.is_unlisted_macro(word))
+            || macro_paths(def).into_iter().any(is_unseen)
     }
 
     /// Whether a name may mean one of the crate's macros whose words are not listed under it: one that an expansion or
@@ -82,8 +78,9 @@ impl<'a> Source<'a> {
         self.named(name).iter().any(is_unlisted) || (!name.is_ascii() && may_be_respelt())
     }
 
-    /// Whether one of the `strays` may define a macro of this name, or of one that is renamed to it.
-    fn may_be_redefined(&self, name: &str, strays: &[Def<'a>]) -> bool {
+    /// Whether one of the [`Self::stray_macros`] may define a macro of this name, or of one that is renamed to it.
+    fn may_be_redefined(&self, name: &str) -> bool {
+        let strays = self.stray_macros();
         let defines = |stray: &Def<'a>| {
             let uses = || stray.tokens().windows(2).filter(|it| it[0] == name && it[1] != "!").count();
             stray.mentions(name) && uses() > usize::from(stray.kind == Kind::Rules && stray.name == name)
@@ -91,11 +88,11 @@ impl<'a> Source<'a> {
         strays.iter().any(defines) || (!strays.is_empty() && self.named(name).iter().any(|it| it.kind == Kind::Use))
     }
 
-    /// Whether a macro is not found, and so may be one of the `strays`'. Where the crate cannot be read, it may be anything.
-    fn is_lost(&self, from: Def<'a>, path: &[&str], strays: &[Def<'a>]) -> bool {
+    /// Whether a macro is not found, and so may be a stray. Where the crate cannot be read, it may be anything.
+    fn is_lost(&self, from: Def<'a>, path: &[&str]) -> bool {
         let is_found = |path: syn::Path| matches!(self.find_macro(from, &path), Resolved::Def { .. });
         let is_renamed = || self.named(path[path.len() - 1]).iter().any(|it| it.kind == Kind::Use);
-        (!strays.is_empty() || !self.is_located())
+        (!self.stray_macros().is_empty() || !self.is_located())
             && !syn::parse_str(&path.join("::")).is_ok_and(is_found)
             && !is_renamed()
     }

@@ -12,6 +12,9 @@ pub(super) struct Found<'a> {
     /// For the name of each struct and enum, whether it can mean nothing but a struct or an enum of that name.
     plain_names: std::cell::OnceCell<Map<&'a str, bool>>,
     has_unread_parts: std::cell::OnceCell<bool>,
+    pub stray_macros: std::cell::OnceCell<Vec<Def<'a>>>,
+    /// For each macro call, whether it may declare a module with a file of its own.
+    pub declares_file: RefCell<Map<Def<'a>, bool>>,
     searches: RefCell<Map<String, Rc<[Def<'a>]>>>,
 }
 

@@ -53,14 +53,21 @@ pub fn macro_calls(def: Def<'_>) -> Vec<&str> {
 /// The keywords of the items that have code.
 const DEFINING: [&str; 3] = ["fn", "const", "static"];
 
+/// The tokens after which `impl` starts an item, and no type.
+pub(super) const BEFORE_IMPL: [&str; 5] = ["{", "}", ";", "]", "unsafe"];
+
 /// The number of times that `impl` may start an item among these tokens, other than at their start.
 fn impls_in(placed: &[(&str, bool)]) -> usize {
     let starts_one = |pair: &&[(&str, bool)]| {
         pair[1].0 == "impl"
-            && (matches!(pair[0].0, "{" | "}" | ";" | "]" | "unsafe")
-                || (pair[1].1 && !matches!(pair[0].0, ":" | ">" | "&")))
+            && (BEFORE_IMPL.contains(&pair[0].0) || (pair[1].1 && !matches!(pair[0].0, ":" | ">" | "&")))
     };
     placed.windows(2).skip_while(|pair| pair[1].0 != "{" && pair[1].0 != "!").filter(starts_one).count()
+}
+
+/// Whether the tokens have a `mod name;`, or are a macro's that writes one.
+pub(super) fn declares_file(tokens: &[&str]) -> bool {
+    (0..tokens.len()).any(|at| matches!(tokens[at..], ["mod", _, ";", ..] | ["mod", "$", _, ";", ..]))
 }
 
 fn is_macro(def: Def) -> bool {
@@ -153,7 +160,9 @@ impl<'a> Source<'a> {
             |it: Def<'a>| it.tokens().windows(3).any(|it| matches!(it, ["$", _, "!"] | [_, "+" | "*", "!"]));
         let takes_names = || calls_by_name(def) || self.called_rules(def).into_iter().any(calls_by_name);
         let is_written = || {
-            own_tokens(def).windows(3).any(|it| matches!(it, ["mod", _, ";"] | ["include", "!" | "as", _]))
+            let tokens = own_tokens(def);
+            declares_file(&tokens)
+                || tokens.windows(2).any(|it| matches!(it, ["include", "!" | "as"]))
                 || self
                     .placed_tokens(def)
                     .iter()
@@ -165,20 +174,18 @@ impl<'a> Source<'a> {
 
     /// Whether a module may have code whose words are not known, or an impl that is not listed, in those of its definitions that count.
     pub fn has_unknown_code(&self, module: Def<'a>, counts: &dyn Fn(Def<'a>) -> bool) -> bool {
-        let strays = std::cell::LazyCell::new(|| self.stray_macros());
         let has_some = |def: Def<'a>| match def.kind {
             Kind::Module => Self::is_in_own_file(def) && self.file_of(def).is_none(),
             Kind::Unseen | Kind::Block | Kind::Rules | Kind::Use | Kind::Variant => false,
-            _ if def.is_disguised() => true,
             // What a call expands to is among the definitions itself, but for the values in the library's macros.
             Kind::Invocation if self.expansion(def).is_some() => {
-                (def.name != "include" && self.may_call_unseen_macro(def, &strays))
+                (def.name != "include" && self.may_call_unseen_macro(def))
                     || (self.rules_of(def).is_some_and(Def::is_library) && self.hides_impl(def))
             }
             _ => {
                 self.may_bring_in_file(def)
                     || (def.kind != Kind::Invocation && self.hides_impl(def))
-                    || (def.text().contains('!') && self.may_call_unseen_macro(def, &strays))
+                    || (def.text().contains('!') && self.may_call_unseen_macro(def))
             }
         };
         self.all_with_calls(module).into_iter().any(|def| has_some(def) && counts(def))

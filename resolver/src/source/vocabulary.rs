@@ -1,6 +1,6 @@
 //! Whether a word stands in a text, even if only in a comment or a string.
 
-use super::lexer::{has_word, is_word_byte};
+use super::lexer::is_word_byte;
 use std::sync::OnceLock;
 
 /// A Bloom filter of one text's words. Most searches fail, and those need no scan.
@@ -10,17 +10,11 @@ pub struct Vocabulary(OnceLock<Filter>);
 struct Filter {
     bits: Box<[u8]>,
     is_ascii: bool,
-    /// Any word may be in it.
-    is_disguised: bool,
 }
-
-/// The spaces that rustc knows beyond ASCII, and the one letter that it takes for a letter of ASCII, the Kelvin sign.
-const DISGUISES: [char; 6] = ['\u{85}', '\u{200e}', '\u{200f}', '\u{2028}', '\u{2029}', '\u{212a}'];
 
 /// Whether rustc may read a word in a text that does not have its bytes, since it normalises names.
 pub fn may_be_respelt(text: &str, word: &str) -> bool {
-    let is_disguised = || text.contains(DISGUISES) && has_word(text, &|it| it.contains(DISGUISES));
-    !text.is_ascii() && (!word.is_ascii() || is_disguised())
+    !word.is_ascii() && !text.is_ascii()
 }
 
 /// Words with spaces between them.
@@ -49,14 +43,14 @@ fn filter(text: &str) -> Filter {
         bits[hash / 8 % bits.len()] |= 1 << (hash % 8);
         false
     });
-    Filter { bits, is_ascii: text.is_ascii(), is_disguised: may_be_respelt(text, "") }
+    Filter { bits, is_ascii: text.is_ascii() }
 }
 
 impl Vocabulary {
     /// `text` must be the same each time.
     pub fn has<'t>(&self, text: &dyn Fn() -> &'t str, word: &str) -> bool {
-        let Filter { bits, is_ascii, is_disguised } = self.0.get_or_init(|| filter(text()));
-        if *is_disguised || (!is_ascii && !word.is_ascii()) {
+        let Filter { bits, is_ascii } = self.0.get_or_init(|| filter(text()));
+        if !is_ascii && !word.is_ascii() {
             return true;
         }
         let (bits, word) = (&**bits, word.as_bytes());

@@ -39,6 +39,7 @@ mod fixtures {
 
 mod audits;
 mod counts;
+mod derives;
 mod growth;
 mod habits;
 mod keepers;

@@ -62,8 +62,6 @@ twins! {
     a_fragment_that_is_an_assignment: item("macro_rules! make { (＄set:ident, ＄value:expr) => {
             pub fn cut(＄set: &mut Set, link: Link) { ＄set.root.take(); let _all = vec![link]; let _ = &＄value; } } } make!(set, $);"),
         "set.root = None" => "`cut`", "set.root";
-    a_derive_by_its_path: avl(&[("set", "#[derive(Default, serde::Serialize)] #[core::prelude::v1::derive($)] pub struct Set { root: Link }")]),
-        "serde::Deserialize" => "`#[derive(Deserialize)]` on `Set`", "";
     a_file_in_a_type: item("enum Code { First = $ }"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_file_in_a_heading: item("trait Tag<const N: usize> {} impl Tag<{ $ }> for u8 {}"), r#"include!("code.rs")"# => UNSEEN, "0";
     a_macro_that_an_expansion_shadows: item("macro_rules! make { () => {} }
@@ -82,8 +80,8 @@ twins! {
     a_word_that_a_macro_has_in_an_attribute: item("macro_rules! strip { (#[＄(＄token:tt)*]) => { ＄(＄token)* } }
             macro_rules! chop { (＄set:expr) => { strip!(#[$]) } } pub fn cut(set: &mut Set) { chop!(set); }"),
         "＄set.root.as_mut().unwrap().left = None" => "`cut`", "＄set.root = None";
-    a_space_beyond_ascii_in_a_macro: item("macro_rules! chop { (＄set:expr) => { ＄set.$root = None } } pub fn cut(set: &mut Set) { chop!(set); }"),
-        "\u{200e}" => UNSEEN, " ";
+    a_space_beyond_ascii_in_a_macro: item("macro_rules! chop { (＄set:expr) => { ＄set.\u{200e}root$ = None } } pub fn cut(set: &mut Set) { chop!(set); }"),
+        ".as_mut().unwrap().left" => "`cut`", "";
     a_module_whose_file_is_missing: item("$ mod missing;"), "" => UNSEEN, "#[cfg(any())]";
     a_macro_that_a_macro_defines: "macro_rules! define { (＄name:ident, ＄field:ident) => {
                 macro_rules! ＄name { (＄set:expr) => { ＄set.＄field.as_mut().unwrap().left = None } } } }
@@ -137,8 +135,9 @@ twins! {
                 impl Pick { pub fn make() -> Self { Self(one()) } }"),
         ]).replace("self.root", "self.0"),
         "2" => "`make`", "1";
+    a_kelvin_sign: item("type Kept = Set; pub fn cut(it: &mut \u{212a}ept) { it.$() }"), "trim" => "`cut`", "empty";
     a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
-        "it.\u{200e}root.as_mut().unwrap().left = None" => UNSEEN, "it.empty(); let _text = \"\u{200e}\";";
+        "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";
     a_writer_renamed_with_an_underscore:
         item("fn trim(set: &mut Set) { set.trim() } pub fn empty(set: &mut Set) { trim(set); set.root = None }
             use self::trim as _trim; use self::empty as _empty; pub fn run(set: &mut Set) { _$(set) }"),

@@ -11,10 +11,12 @@ use crate::flow::{Program, definition};
 use crate::language::FunctionId;
 use crate::lower::Functions;
 use crate::source::Def;
+use crate::verdict::payload::Payload;
 
 /// The functions of a structure, before anything is known of its balance.
 pub struct Members<'a> {
     pub functions: Functions<'a>,
+    pub payload: Payload<'a>,
     pub defs: Vec<Def<'a>>,
     pub operations: Vec<Operation>,
     pub keepers: Vec<Def<'a>>,

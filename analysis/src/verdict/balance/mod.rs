@@ -59,7 +59,7 @@ impl<'b, 'a> Balance<'b, 'a> {
             _ => false,
         };
         self.recurses(goal)
-            && (self.inferred.lemma(goal.def).is_some()
+            && (self.inferred.lemmas.get(goal.def).is_some()
                 || self.plain.functions.iter().flat_map(|it| &it.body).any(sets_constant))
     }
 
@@ -73,8 +73,9 @@ impl<'b, 'a> Balance<'b, 'a> {
             let asking = self.goals.iter().filter(|goal| subject.is_of(&self.numbers, goal));
             let asking = asking.map(|goal| goal.def).collect_vec();
             let examined = self.numbers.types.claims.tentatively(|| {
-                let given_up =
-                    self.inferred.limit(subject.guard.def, subject.checks_helpers).filter(|_| !subject.is_assumed);
+                let given_up = self.inferred.limits[usize::from(subject.checks_helpers)]
+                    .get(subject.guard.def)
+                    .filter(|_| !subject.is_assumed);
                 let examine = || self.inferred.search(|| subject.examine(&self.numbers, &asking));
                 let examined = given_up.map(Err).or_else(examine);
                 let is_used = matches!(examined, Some(Ok(_)));
@@ -88,7 +89,7 @@ impl<'b, 'a> Balance<'b, 'a> {
             if let Some(Err(doubt @ Doubt { cause: Cause::Limit { is_keeper: true, .. }, .. })) = &examined
                 && !subject.is_assumed
             {
-                self.inferred.insert_limit(subject.guard.def, subject.checks_helpers, doubt.clone());
+                self.inferred.limits[usize::from(subject.checks_helpers)].insert(subject.guard.def, doubt.clone());
             }
             self.examined.push((subject, examined));
         }
@@ -102,7 +103,7 @@ impl<'b, 'a> Balance<'b, 'a> {
             let is_its_own = subject.is_of(&self.numbers, &Goal::read(types, def));
             let lemma =
                 (is_its_own && !structure.bypassed.contains(&def)).then(|| self.own_lemma(structure, member)).flatten();
-            lemma.into_iter().for_each(|lemma| self.inferred.insert_lemma(def, lemma));
+            lemma.into_iter().for_each(|lemma| self.inferred.lemmas.insert(def, lemma));
         }
     }
 
@@ -119,7 +120,7 @@ impl<'b, 'a> Balance<'b, 'a> {
     }
 
     fn lemma(&mut self, goal: &Goal<'a>) -> Option<(Potential, Premise)> {
-        self.inferred.lemma(goal.def).or_else(|| {
+        self.inferred.lemmas.get(goal.def).or_else(|| {
             self.examine(goal)?;
             self.structure(goal).and_then(|(structure, member)| self.own_lemma(structure, member))
         })

@@ -85,8 +85,9 @@ impl<'a> Subject<'a> {
         };
         let marked = inside.items.iter().copied().filter(is_marked).collect_vec();
         let bare = ["Clone", "Default"].map(|derive| self.guard.behind_derive(types, derive));
-        let is_unclear =
-            bare[0].is_none().then(|| Cause::Exposed(Exposure::Derive("Clone".into(), self.guard.def.name.clone())));
+        let is_unclear = bare[0]
+            .is_none()
+            .then(|| Cause::Exposed(Exposure::Attribute("derive(Clone)".into(), self.guard.def.name.clone())));
         let bare = bare.into_iter().flatten().flatten().collect_vec();
         loop {
             let keepers = inside.keepers(&clients);
@@ -127,15 +128,15 @@ impl<'a> Subject<'a> {
             let exposure = inside.exposure.clone().or_else(|| inside.dropper(program, &keepers));
             let obstacle = exposure.or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
             let through = if self.checks_helpers { Vec::new() } else { contracts::marked_helpers(functions.program()) };
-            return Members { functions, defs, operations, keepers, through, obstacle };
+            let payload = Payload::of(program, self.family);
+            return Members { functions, payload, defs, operations, keepers, through, obstacle };
         }
     }
 
     /// Nothing is found if no operation grows balanced trees. `asking` are functions that will want bounds.
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
         let members = self.members(program, asking);
-        let payload = Payload::of(program, self.family);
-        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
+        let fields = members.payload.fields();
         // How often the runs branched on an unknown key, if they grew a tree, and what came of them.
         let attempt = |keys: Keys| {
             let mut workshop = Workshop::new(members.functions.program(), &members.operations, keys);
@@ -168,7 +169,7 @@ impl<'a> Subject<'a> {
         workshop: &mut Workshop,
         guess: Guess,
     ) -> Option<Settled> {
-        let (grower, payload) = (&members.operations[guess.grower], Payload::of(program, self.family));
+        let (grower, payload) = (&members.operations[guess.grower], &members.payload);
         let settled = (!guess.invariants.is_empty()).then(|| self.settle(program, members, workshop, &guess));
         workshop.refuel();
         let is_chain = guess.trees.iter().all(|&tree| workshop.is_chain(tree));
@@ -182,7 +183,7 @@ impl<'a> Subject<'a> {
         if !is_beside_the_point {
             return settled;
         }
-        let fields = payload.stored.iter().map(|stored| stored.field.clone()).collect_vec();
+        let fields = payload.fields();
         let (keeper, name) =
             (members.defs[guess.grower].name.clone(), |at: usize| payload.stored[at].name(program.types));
         let doubt = |cause| Err(Doubt { premise: None, cause, is_faint: true });
@@ -208,7 +209,7 @@ impl<'a> Subject<'a> {
         workshop: &mut Workshop,
         guess: &Guess,
     ) -> Settled {
-        let (types, payload) = (program.types, Payload::of(program, self.family));
+        let (types, payload) = (program.types, &members.payload);
         let premise = |invariant: &Invariant| {
             let stored = invariant.fields.iter().filter_map(|field| payload.find(&field.path));
             let names = stored.map(|stored| (stored.name(types), stored.variants(types))).collect_vec();
