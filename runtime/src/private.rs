@@ -10,7 +10,7 @@ pub use crate::instrument::{
     balance::{Class, Invariant},
     bound::{Basis, Bound, Term},
     call::{Call, Helper, Returning, enter, helper, reenter},
-    meter::{announce, announce_all, announcing, arrived, round, then, walked, walking},
+    meter::{announce, announce_all, announcing, arrived, counting, round, then, walked, walking},
     registry::Function,
 };
 #[cfg(feature = "instrument")]

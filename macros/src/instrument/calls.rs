@@ -41,43 +41,61 @@ impl Spans {
     }
 }
 
-/// Makes the announcement just after the last code that `expr` runs, and says whether it runs any. Key code
-/// in an argument may call annotated functions itself, so the announcement must not come before it.
-fn announce_after(expr: &mut Expr, spans: Spans) -> bool {
+/// How a call is made known: by the runtime's function that stands `alone`, or by the one that `wraps` a value.
+#[derive(Clone, Copy)]
+struct Note {
+    alone: &'static str,
+    wraps: &'static str,
+    spans: Spans,
+}
+
+impl Note {
+    fn call(self) -> TokenStream {
+        let function = Ident::new(self.alone, Span::call_site());
+        quote!(::amortised::__private::#function())
+    }
+}
+
+/// Makes the announcement just after the last code that `expr` runs, and says whether it runs any. That code may call
+/// annotated functions itself, or leave by a `?`, so the announcement must not come before it.
+fn announce_after(expr: &mut Expr, note: Note) -> bool {
     match expr {
         Expr::Path(_) | Expr::Lit(_) | Expr::Closure(_) => false,
         Expr::Macro(call) if !VALUES.iter().any(|name| call.mac.path.is_ident(name)) => false,
         // Inside the `&`, a call would keep a constant from being promoted.
         Expr::Reference(reference) if !is_place(&reference.expr) && !gives_closure(&reference.expr) => {
-            announce(expr, spans)
+            announce(expr, note)
         }
         Expr::Paren(syn::ExprParen { expr, .. })
         | Expr::Group(syn::ExprGroup { expr, .. })
         | Expr::Reference(syn::ExprReference { expr, .. })
         | Expr::Unary(syn::ExprUnary { op: syn::UnOp::Deref(_), expr, .. })
-        | Expr::Field(syn::ExprField { base: expr, .. }) => announce_after(expr, spans),
-        Expr::Index(index) => announce_after(&mut index.index, spans) || announce_after(&mut index.expr, spans),
-        _ => announce(expr, spans),
+        | Expr::Field(syn::ExprField { base: expr, .. }) => announce_after(expr, note),
+        Expr::Index(index) => announce_after(&mut index.index, note) || announce_after(&mut index.expr, note),
+        _ => announce(expr, note),
     }
 }
 
-fn announce(expr: &mut Expr, spans: Spans) -> bool {
+fn announce(expr: &mut Expr, note: Note) -> bool {
     // A closure's types come from the parameter that it is for, so no call may stand between them.
     let is_open = gives_closure(expr);
     let in_block = |block: &mut Block| {
         if let Some(Stmt::Expr(last, None)) = block.stmts.last_mut() {
-            announce(last, spans);
+            announce(last, note);
         }
     };
     match expr {
-        Expr::Closure(_) => *expr = parse_quote!({ ::amortised::__private::announce(); #expr }),
+        Expr::Closure(_) => {
+            let call = note.call();
+            *expr = parse_quote!({ #call; #expr });
+        }
         Expr::Block(block) if is_open => in_block(&mut block.block),
         Expr::If(choice) if is_open => {
             in_block(&mut choice.then_branch);
-            choice.else_branch.iter_mut().for_each(|it| _ = announce(&mut it.1, spans));
+            choice.else_branch.iter_mut().for_each(|it| _ = announce(&mut it.1, note));
         }
-        Expr::Match(choice) if is_open => choice.arms.iter_mut().for_each(|arm| _ = announce(&mut arm.body, spans)),
-        _ => *expr = spans.around("announcing", quote!(), expr, quote!()),
+        Expr::Match(choice) if is_open => choice.arms.iter_mut().for_each(|arm| _ = announce(&mut arm.body, note)),
+        _ => *expr = note.spans.around(note.wraps, quote!(), expr, quote!()),
     }
     true
 }
@@ -100,19 +118,22 @@ fn is_place(expr: &Expr) -> bool {
 }
 
 pub fn counted(mut call: Expr, callee: Counter, spans: Spans) -> Expr {
-    let after = |probe: TokenStream, call: &Expr| {
-        spans.around("then", quote!([::amortised::__private::#probe()],), call, quote!())
-    };
+    let (alone, wraps) = if callee == Counter::Caller { ("round", "counting") } else { ("announce", "announcing") };
+    let note = Note { alone, wraps, spans };
     let (name, is_announced) = match &mut call {
-        _ if callee == Counter::Caller => return after(quote!(round), &call),
         Expr::Call(call) => {
-            (call.func.to_token_stream().to_string(), call.args.iter_mut().rev().any(|it| announce_after(it, spans)))
+            (call.func.to_token_stream().to_string(), call.args.iter_mut().rev().any(|it| announce_after(it, note)))
         }
         Expr::MethodCall(call) => {
-            (String::new(), call.args.iter_mut().rev().chain([&mut *call.receiver]).any(|it| announce_after(it, spans)))
+            (String::new(), call.args.iter_mut().rev().chain([&mut *call.receiver]).any(|it| announce_after(it, note)))
         }
         _ => (String::new(), false),
     };
-    let call = if is_announced { call } else { after(quote!(announce), &call) };
+    let call = if is_announced {
+        call
+    } else {
+        let first = note.call();
+        spans.around("then", quote!([#first],), &call, quote!())
+    };
     if callee == Counter::Imported { spans.around("arrived", quote!(), &call, quote!(, #name)) } else { call }
 }

@@ -198,6 +198,13 @@ pub fn round() {
     METER.with(|meter| meter.steps.set(meter.steps.get() + 1));
 }
 
+/// Counts a call of a function that has no probes, once its last argument has been evaluated.
+#[inline]
+pub fn counting<T>(last_argument: T) -> T {
+    round();
+    last_argument
+}
+
 /// Counts a walk of a whole tree, in both cost models.
 #[inline]
 pub fn walked(leaves: usize) -> usize {

@@ -200,12 +200,22 @@ fn stated(x: T, t: Tree<T>) -> Tree<T> {
     Tree::node(t, x, Leaf)
 }
 
+/// It has no probes, so its caller counts the call.
+fn unmarked(t: &Tree<T>) -> bool {
+    t.is_leaf()
+}
+
+#[amortised]
+fn leaves_before_a_call(x: T, t: &Tree<T>) -> Option<bool> {
+    Some(unmarked(if x < 2 { Some(t) } else { None }?))
+}
+
 #[test]
 fn agree() {
     agree! { "free.rs":
         mirror(_), guards(&, &), alternatives(_, _), guarded_alternatives(_, _, _), bindings(_), ranges(_)?, if_let(_),
         let_chain(_, &), let_else(_), short_circuit(&, &), both_sides(&, &), split(&, _), partial(&, &), panics(_, _),
         clones(&), sizes(&), disposes(_), height(&), labelled_block(_, _), ticks_and_calls(&), ticks_alone(_, &),
-        stated(_, _),
+        stated(_, _), leaves_before_a_call(_, &),
     }
 }
