@@ -55,11 +55,15 @@ pub fn plain(style: &mut Style) -> String {
 
 pub fn left_leaning(style: &mut Style) -> String {
     let (left, right, is_straight) = (rotate(style, "left"), rotate(style, "right"), is_red_below("left", "left"));
+    let flip = style.one_of([
+        "paint(&mut n.left, $black); ⟨update¦paint(&mut n.right, $black);¦⟩",
+        "for child in [&mut n.left, ⟨update¦&mut n.right¦⟩] { paint(child, $black); }",
+    ]);
     let fix = format!(
         "if is_red(&n.right) && ⟨comparison¦!¦⟩is_red(&n.left) {{ {left} }}
         if {is_straight} {{ {right} }}
         if is_red(&n.left) && is_red(&n.right) {{
-            ⟨update¦n.$field = $red;¦⟩ paint(&mut n.left, $black); ⟨update¦paint(&mut n.right, $black);¦⟩
+            ⟨update¦n.$field = $red;¦⟩ {flip}
         }}"
     );
     style.define("fix", fix);

@@ -1,16 +1,23 @@
-//! A loop moves a cursor down a tree, uses a tree up, or runs a fixed number of rounds.
+//! A loop moves a cursor down a tree, uses a tree up, visits a few trees, or runs a fixed number of rounds.
 //!
 //! Only finished rounds are counted, which is the lower reading of the cost table.
 
 use super::draft::Draft;
 use super::expression::{condition, reference, taken};
 use super::scope::{Access, Loans, Type};
+use super::species::Species;
 use super::statement::{filler, some, statement};
 use super::text::{STEP, tick};
 
 pub fn any(d: &mut Draft) -> Option<String> {
     d.body.scope.release_some(&mut d.rng);
-    d.choose(&[(4, |d| cursor(d, Access::Read)), (4, |d| cursor(d, Access::Write)), (2, consume), (1, counted)])
+    d.choose(&[
+        (4, |d| cursor(d, Access::Read)),
+        (4, |d| cursor(d, Access::Write)),
+        (2, consume),
+        (1, counted),
+        (2, several),
+    ])
 }
 
 /// Writes the inside of a loop. Gives the text before the loop, too, which is its label or nothing.
@@ -78,6 +85,31 @@ fn consume(d: &mut Draft) -> Option<String> {
     });
     let (pattern, body) = inside?;
     Some(format!("let mut {name} = {start}; {label}while let {pattern} = {name} {{ {body} }} "))
+}
+
+/// Visits two borrowed trees, or the roots of those that have one.
+fn several(d: &mut Draft) -> Option<String> {
+    let access = d.one_of([Access::Read, Access::Write]);
+    let first = reference(d, Type::Tree, access)?;
+    let second = d.holding(&first.loans, |d| reference(d, Type::Tree, access))?;
+    let (pair, loans) = (format!("[{}, {}]", first.text, second.text), [first.loans, second.loans].concat());
+    let (is_flat, order) = (d.species != Species::Paper && d.chance(50), d.one_of(["", ".rev()"]));
+    let (label, (name, body)) = d.holding(&loans, |d| {
+        rounds(d, |d, label| {
+            let (name, prelude) = if is_flat {
+                let (opening, _) = d.open(access, &loans);
+                (opening.pattern.replace("Some", ""), opening.prelude)
+            } else {
+                let name = d.fresh("each");
+                d.body.scope.declare(&format!("*{name}"), Type::Tree, access, &loans);
+                (name, String::new())
+            };
+            d.body.jumps.push(format!("{STEP}continue {label}; "));
+            (name, format!("{prelude}{}{}{STEP}", toll(d), some(d)))
+        })
+    });
+    let flatten = if is_flat { ".flatten()" } else { "" };
+    Some(format!("{label}for {name} in {pair}.into_iter(){flatten}{order} {{ {body} }} "))
 }
 
 /// Whether such a loop touches a tree is open to doubt, so its rounds are free.

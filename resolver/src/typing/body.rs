@@ -150,6 +150,8 @@ pub struct Loop<'a> {
 pub struct Each<'a> {
     pub site: Site<'a>,
     pub range: Option<LiteralRange>,
+    /// If there are any, there is no iterator: the condition's pattern is matched with each of these variables in turn.
+    pub places: Vec<Expr<'a>>,
 }
 
 #[derive(Clone, Copy)]

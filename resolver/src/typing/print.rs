@@ -143,7 +143,9 @@ impl<'a> Printer<'_, 'a> {
                 format!("match {} {}", show(place), indented(arms))
             }
             ExprKind::Loop(repeat) => {
-                format!("'{}: loop{} {}", repeat.label, after(" while ", &repeat.condition), show(&repeat.body))
+                let places = repeat.each.iter().flat_map(|each| &each.places).map(|it| format!(" over {}", show(it)));
+                let head = places.collect::<String>() + &after(" while ", &repeat.condition);
+                format!("'{}: loop{head} {}", repeat.label, show(&repeat.body))
             }
             ExprKind::Break(label, value) => format!("break '{label} {}", show(value)),
             ExprKind::Continue(label) => format!("continue '{label}"),

@@ -18,5 +18,6 @@ mod library;
 mod loops;
 mod methods;
 mod places;
+mod sequences;
 mod shared;
 mod types;

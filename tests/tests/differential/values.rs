@@ -176,6 +176,9 @@ macro_rules! tree_type {
 /// Makes a struct an input and an output, and also the `Option` of a pointer to it that its children are.
 macro_rules! node_type {
     ($pointer:ident<$type:ty>, |$left:ident, $key:ident, $right:ident| $node:expr) => {
+        node_type!($pointer<$type>, |$left, $key, $right| $node, |it| [&it.$left, &it.$right]);
+    };
+    ($pointer:ident<$type:ty>, |$left:ident, $key:ident, $right:ident| $node:expr, |$it:ident| $children:expr) => {
         const _: () = {
             use $crate::values::{Arguments, Input, Model, Output, fold, model};
 
@@ -199,7 +202,10 @@ macro_rules! node_type {
 
             impl Output for $type {
                 fn trees(value: Option<&Self>) -> Vec<Model> {
-                    vec![value.map_or(Model::Leaf, |it| Model::node(model(&it.$left), it.$key, model(&it.$right)))]
+                    vec![value.map_or(Model::Leaf, |$it| {
+                        let [left, right] = $children.map(model);
+                        Model::node(left, $it.$key, right)
+                    })]
                 }
             }
         };

@@ -150,9 +150,14 @@ impl<'a> Builder<'_, 'a> {
 
     fn looping(&mut self, result: LocalId, repeat: &typed::Loop<'a>, site: Site<'a>) {
         let (leaves, repeats, ends) = (self.label(), self.label(), self.label());
+        self.targets.push(Target { typed: repeat.label, leaves, repeats, result });
+        if let Some(each) = repeat.each.as_ref().filter(|each| !each.places.is_empty()) {
+            self.visit_places(repeat, &each.places, site);
+            self.targets.pop();
+            return;
+        }
         let outer = std::mem::replace(&mut self.facts.touches, false);
         (self.facts.has_loop, self.has_branched) = (true, true);
-        self.targets.push(Target { typed: repeat.label, leaves, repeats, result });
         let head =
             self.apart(|this| repeat.condition.iter().for_each(|condition| this.condition(condition, true, ends)));
         let is_driven_by_tree = self.facts.touches;
@@ -186,6 +191,30 @@ impl<'a> Builder<'_, 'a> {
         }
         self.targets.pop();
         self.facts.touches |= outer;
+    }
+
+    /// A `for` over a few trees has a round for each place that holds one.
+    fn visit_places(&mut self, repeat: &typed::Loop<'a>, places: &[Expr<'a>], site: Site<'a>) {
+        let Some(ExprKind::Test(some, _)) = repeat.condition.as_ref().map(|it| &*it.kind) else {
+            return self.refuse(site.ill_typed("a `for` without a pattern"));
+        };
+        let Target { leaves, repeats, result, .. } = self.target_of(repeat.label);
+        self.facts.touches = true;
+        self.program.probes.place(Site { syntax: repeat.block, ..site }, Probe::Round);
+        self.block(leaves, |this| {
+            for place in places {
+                if this.count > limits::EVALUATIONS {
+                    break;
+                }
+                this.block(repeats, |this| {
+                    let place = this.place(place, true);
+                    this.refutable(some, (&place, true), None, repeats);
+                    this.push(Statement::Spend(Cost::Round, site));
+                    this.discard(&repeat.body);
+                });
+            }
+            this.unit(result, site);
+        });
     }
 
     /// A `for` that costs, over something that is no tree, must have literal ends. Each round is written out.

@@ -43,6 +43,12 @@ mod primitives {
     fn unshare<T: Clone>(x: &mut T);
     fn unshare_by_hand<T: Clone>(x: &mut T) { if unknown() { *x = T::clone(x) } }
 
+    // The steps of a `for` over a few trees, and a `fold` that builds one.
+    fn flatten_owned<T>(x: Option<Option<T>>) -> Option<T> { match x { Some(x) => x, None => None } }
+    fn flatten_shared<T>(x: Option<&Option<T>>) -> Option<&T> { match x { Some(x) => x.as_ref(), None => None } }
+    fn flatten_lent<T>(x: Option<&mut Option<T>>) -> Option<&mut T> { match x { Some(x) => x.as_mut(), None => None } }
+    fn fold_trees<I: Iterator, B, F: FnMut(B, I::Item) -> B>(items: I, mut all: B, mut f: F) -> B { for item in items { all = f(all, item); } all }
+
     // What `Option` derives, written out for a program that follows numbers.
     fn options_eq<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool { match (a, b) { (Some(a), Some(b)) => *a == *b, (None, None) => true, _ => false } }
     fn options_ne<T: PartialEq>(a: &Option<T>, b: &Option<T>) -> bool { !options_eq(a, b) }

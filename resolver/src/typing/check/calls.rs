@@ -256,7 +256,19 @@ impl<'a> Checker<'_, 'a> {
         if let Some(checked) = self.range_test(call, site) {
             return checked;
         }
-        let (types, word, receiver) = (self.types, name(&call.method), self.expr(&call.receiver, None)?);
+        let receiver = self.expr(&call.receiver, None)?;
+        self.method_of(receiver, call, expected, site)
+    }
+
+    /// The call, once its receiver has been checked.
+    pub(super) fn method_of(
+        &mut self,
+        receiver: Expr<'a>,
+        call: &'a syn::ExprMethodCall,
+        expected: Option<Ty<'a>>,
+        site: Site<'a>,
+    ) -> Checked<'a> {
+        let (types, word) = (self.types, name(&call.method));
         self.solve()?;
         let ty = self.known(receiver.ty).map(|ty| self.resolve(ty))?;
         let mentions = self.reader().written_arguments(call.turbofish.iter().flat_map(|angled| &angled.args));
@@ -366,6 +378,11 @@ impl<'a> Checker<'_, 'a> {
                     site,
                 );
             }
+            (_, "fold") if call.args.len() == 2 && self.folds_trees(ty, expected) => {
+                let (def, written) = (types.source.standard("fold_trees"), call.args.iter().collect_vec());
+                let args = vec![ty, self.fresh(), self.fresh()];
+                return self.call_def((def, args), vec![receiver], Some(written), expected, site);
+            }
             (_, "clone") if is_plain => Callee::Copy,
             (_, "borrow" | "as_str" | "as_bytes" | "as_slice") if is_plain => Callee::View(word),
             _ => {
@@ -382,6 +399,18 @@ impl<'a> Checker<'_, 'a> {
         };
         self.table.give_up(types, ty, Origin::Std);
         Ok(node(ExprKind::Call(callee, vec![self.borrow(false, receiver)]), types.derived(Origin::Std, &[ty]), site))
+    }
+
+    /// Whether a `fold` is the standard one, and must give a tree. However an iterator overrides it, it can only hand
+    /// that from one call of the closure to the next.
+    fn folds_trees(&self, receiver: Ty<'a>, expected: Option<Ty<'a>>) -> bool {
+        let is_iterator = match receiver.foreign() {
+            Some(foreign) => foreign.origin == Origin::Std,
+            None => receiver.def().is_none() && self.types.has(receiver, "Iterator"),
+        };
+        expected.is_some_and(|it| self.types.holds_trees(self.resolve(it)))
+            && is_iterator
+            && self.types.source.named("fold").iter().all(|def| def.is_library())
     }
 
     pub(super) fn closure(

@@ -1,6 +1,7 @@
 //! Blocks, branches, loops and exits.
 
 use super::expressions::attributes;
+use super::sequences::Source;
 use super::variables::is_same_context;
 use super::{Checked, Checker, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
@@ -245,13 +246,22 @@ impl<'a> Checker<'_, 'a> {
 
     /// `let mut iterator = into_iter(…); while let Some(pattern) = iterator.next() { … }`.
     pub(super) fn each(&mut self, each: &'a syn::ExprForLoop, site: Site<'a>) -> Checked<'a> {
-        let (types, unit, source) = (self.types, self.types.unit(), self.expr(&each.expr, None)?);
-        let (at, ty) = (source.site, self.known(source.ty)?);
-        let (source, ty) = (self.coerce_to_itself(source)?, self.resolve(ty));
-        let made = self.call_trait(("IntoIterator", "into_iter"), vec![ty], vec![source], at)?;
-        let ty = self.known(made.ty)?;
-        let (variable, iterator) = self.temporary(ty, at);
-        let next = self.call_trait(("Iterator", "next"), vec![ty], vec![self.borrow(true, iterator())], at)?;
+        let (types, unit, at) = (self.types, self.types.unit(), self.site(&each.expr));
+        let (mut statements, next, places) = match self.source(&each.expr)? {
+            Source::Few(few) => {
+                let current = self.temporary(types.standard("Option", vec![few.item]), at).1;
+                (few.setup, current(), few.places)
+            }
+            Source::Value(source) => {
+                let (at, ty) = (source.site, self.known(source.ty)?);
+                let (source, ty) = (self.coerce_to_itself(source)?, self.resolve(ty));
+                let made = self.call_trait(("IntoIterator", "into_iter"), vec![ty], vec![source], at)?;
+                let ty = self.known(made.ty)?;
+                let (variable, iterator) = self.temporary(ty, at);
+                let next = self.call_trait(("Iterator", "next"), vec![ty], vec![self.borrow(true, iterator())], at)?;
+                (vec![node(ExprKind::Let(variable, Some(made), None), unit, at)], next, Vec::new())
+            }
+        };
         let (height, label) = (self.variables.height(), self.enter(each.label.as_ref(), true, unit));
         let item = self.pattern(&each.pat, next.ty.args[0])?;
         let some = Pattern { kind: Box::new(PatternKind::Variant(1, vec![(0, item)])), ty: next.ty, site: at };
@@ -259,20 +269,11 @@ impl<'a> Checker<'_, 'a> {
         let body = self.block(&each.body, None, None).map(|body| self.branch(body))?;
         self.variables.leave(height);
         self.targets.pop();
-        let has_rival = ["rev", "into_iter"].iter().any(|word| {
-            types
-                .source
-                .named(word)
-                .iter()
-                .any(|it| it.owner().is_some_and(|owner| owner.kind == Kind::Trait && !owner.is_library()))
-        });
-        let header = Some(Each { site: at, range: literal_range(&each.expr).filter(|_| !has_rival) });
-        let repeat = node(ExprKind::Loop(Loop { label, condition, body, block: &each.body, each: header }), unit, site);
-        Ok(node(
-            ExprKind::Block(None, vec![node(ExprKind::Let(variable, Some(made), None), unit, at), repeat], None),
-            unit,
-            site,
-        ))
+        let range = literal_range(&each.expr).filter(|_| !self.has_rival("rev") && !self.has_rival("into_iter"));
+        let header = Some(Each { site: at, range, places });
+        let repeat = Loop { label, condition, body, block: &each.body, each: header };
+        statements.push(node(ExprKind::Loop(repeat), unit, site));
+        Ok(node(ExprKind::Block(None, statements, None), unit, site))
     }
 
     pub(super) fn jump(&mut self, expr: &'a syn::Expr, site: Site<'a>) -> Checked<'a> {

@@ -11,6 +11,7 @@ mod operators;
 mod order;
 mod paths;
 mod patterns;
+mod sequences;
 mod variables;
 
 use super::body::{Body, Expr, ExprKind, Function, Label, Local, LocalId, Pattern, PatternKind};
