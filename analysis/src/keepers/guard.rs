@@ -106,6 +106,13 @@ impl<'a> Guard<'a> {
         types.holds_trees(field) || !(self.is_wrapper || matches!(field.head, Head::Param(..) | Head::Foreign(_)))
     }
 
+    /// Whether it is a function that hands out a `&mut` to a part of a structure.
+    pub fn is_lent_by(self, types: &Types<'a>, def: Def<'a>) -> bool {
+        let is_part =
+            |target: Ty<'a>| types.holds_trees(target) && !(self.is_wrapper && target.def() == Some(self.def));
+        def.kind == Kind::Function && types.lends(types.signature(def).output, &is_part)
+    }
+
     pub fn ty(self, types: &Types<'a>) -> Ty<'a> {
         own_type(types, self.def)
     }

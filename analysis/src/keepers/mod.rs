@@ -173,7 +173,13 @@ impl<'t, 'a> Inside<'t, 'a> {
         }
     }
 
-    /// The keepers, if these `clients` are not to be analysed. None of them may break the structure.
+    /// Whether it calls a writer that only inside code can call, directly or not.
+    pub fn calls_hidden(&self, def: Def<'a>) -> bool {
+        self.hidden.iter().any(|it| it.1.contains(&def))
+    }
+
+    /// The keepers, if the hidden functions that these `clients` call must each keep the structure by themselves. A client
+    /// is then no keeper, unless it may break the structure.
     pub fn keepers(&self, clients: &[Def<'a>]) -> Vec<Keeper<'a>> {
         let mut pending = self.writers.iter().chain(self.hidden.iter().flat_map(|it| &it.1)).copied().collect_vec();
         pending.retain(|def| self.hidden.iter().all(|hidden| hidden.0 != *def));
@@ -192,7 +198,8 @@ impl<'t, 'a> Inside<'t, 'a> {
             let may_break = self.breakers.contains(&def);
             if may_break || (!clients.contains(&def) && (has_trees(def) || self.writers.contains(&def))) {
                 keepers.push(Keeper { def, may_break });
-            } else {
+            }
+            if clients.contains(&def) || keepers.last().is_none_or(|it| it.def != def) {
                 pending.push_all(self.hidden.iter().filter(|it| it.1.contains(&def)).map(|it| it.0));
             }
         }

@@ -2,7 +2,7 @@
 //! `typing` refuses.
 
 use super::Guard;
-use super::tokens::{body, is_handed_over, is_in_braces};
+use super::tokens::{body, is_handed_over, is_in_braces, past_arguments};
 use crate::collections::{CollectVec, PushAll, Set};
 use crate::source::names::Resolved;
 use crate::source::{Def, Kind, Source, macro_calls, may_be_respelt, name};
@@ -127,10 +127,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
     /// Whether it names a wrapper's links, and only to print them or to take them away, which leaves no tree behind.
     pub fn only_empties(&self, def: Def<'a>) -> bool {
         let is_seen = std::cell::Cell::new(false);
-        let is_standard = |name: &str| {
-            let found = self.types.source.find_macro(def, &syn::Ident::new(name, Span::call_site()).into());
-            matches!(found, Resolved::Def { def: found, .. } if found.is_library()) && !def.mentions("use")
-        };
+        let is_standard = |name: &str| self.is_standard_macro(def, name);
         let empties = |body: &[&str], place: RangeInclusive<usize>, ty: Ty<'a>| {
             let is_taken = ty.is("Option") && body[place.end() + 1..].starts_with(&[".", "take", "(", ")"]);
             let empties = is_taken || is_handed_over(body, place, &is_standard);
@@ -185,7 +182,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         }
         let builds = |at: usize| {
             let is_constructor = has(&self.constructors, body[at]) || (is_own && body[at] == "Self");
-            (is_constructor && (!follows(at, &[":", ":"]) || follows(at, &[":", ":", "<"])))
+            (is_constructor && self.may_construct(def, &body[at + 1..]))
                 || (self.fields.iter().any(|field| field.0 == body[at]) && is_in_braces(body, at))
         };
         let changes = |at: usize| {
@@ -204,6 +201,24 @@ impl<'t, 'a> Scanner<'t, 'a> {
             })
         };
         (1..body.len()).any(|at| builds(at) || changes(at))
+    }
+
+    /// Whether a constructor's name before these tokens may be the constructor, and not just a type.
+    fn may_construct(&self, def: Def<'a>, after: &[&str]) -> bool {
+        let has_names = matches!(self.guard.def.fields(), Some(syn::Fields::Named(_)));
+        match after {
+            [":", ":", "<", ..] => !matches!(past_arguments(&after[2..]), Some([":", ":", ..])),
+            [":", ":", ..] => false,
+            _ if has_names => after.first() == Some(&"{"),
+            // A function is neither compared nor assigned to, though another crate's macro may make anything of it.
+            ["<" | ">" | "=", ..] => !macro_calls(def).into_iter().all(|name| self.is_standard_macro(def, name)),
+            _ => true,
+        }
+    }
+
+    fn is_standard_macro(&self, def: Def<'a>, name: &str) -> bool {
+        let found = self.types.source.find_macro(def, &syn::Ident::new(name, Span::call_site()).into());
+        matches!(found, Resolved::Def { def: found, .. } if found.is_library()) && !def.mentions("use")
     }
 
     /// Whether its words may mislead: one of the crate's macros may write a part of it, the guard may have another name

@@ -39,6 +39,16 @@ pub fn is_handed_over(tokens: &[&str], place: RangeInclusive<usize>, is_standard
     }
 }
 
+/// What follows the generic arguments that these tokens start with, unless an arrow or a block among them hides their end.
+pub fn past_arguments<'t, 'a>(tokens: &'t [&'a str]) -> Option<&'t [&'a str]> {
+    let mut depth = 0;
+    let end = tokens.iter().take_while(|token| !matches!(**token, "-" | "{" | "[" | "!")).position(|token| {
+        depth += i32::from(*token == "<") - i32::from(*token == ">");
+        depth == 0
+    });
+    Some(&tokens[end? + 1..])
+}
+
 pub fn body<'t, 'a>(tokens: &'t [&'a str]) -> &'t [&'a str] {
     &tokens[tokens.iter().position(|token| *token == "{").unwrap_or(tokens.len())..]
 }

@@ -75,6 +75,11 @@ pub fn invariant(premise: &Premise) -> String {
     if has_tilt(1) != has_tilt(-1) {
         clauses.push(format!("that of a {} child never exceeds its sibling's", SIDES[usize::from(has_tilt(1))]));
     }
+    let has_uncounted =
+        |side: usize| classes.iter().any(|it| members(it.children[side]).any(|at| classes[at].step == 0));
+    if has_uncounted(0) != has_uncounted(1) {
+        clauses.push(format!("those others are all {} children", SIDES[usize::from(has_uncounted(1))]));
+    }
     clauses.join(", and ")
 }
 

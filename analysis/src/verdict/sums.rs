@@ -2,14 +2,14 @@
 
 use super::Goal;
 use crate::collections::{CollectVec, PushAll};
-use crate::keepers::{Guard, Inside, is_drop};
+use crate::keepers::{Exposure, Guard, Inside, is_drop};
 use crate::language::Program;
 use crate::potential::Signature;
 use crate::prove::stored::Stored;
 use crate::source::{Def, Kind};
-use crate::typing::Types;
 use crate::typing::body::{Callee, Expr, ExprKind};
 use crate::typing::slots::{Slot, slots};
+use crate::typing::{Ty, Types};
 
 /// The keepers that a function's amortised bound does not add up with.
 #[derive(Clone, Default)]
@@ -36,6 +36,18 @@ fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Vec<(usi
     results.filter(|it| it.1.1.stores).map(|(tree, ((_, slot), _))| (tree, structure(types, slot))).collect_vec()
 }
 
+/// Whether a function could hand a tree to its parameter of this type, as it could to a callback.
+fn may_receive<'a>(types: &Types<'a>, def: Def<'a>, parameter: Ty<'a>) -> bool {
+    let has_trees = |ty: &Ty<'a>| ty.any(&mut |part| types.holds_trees(part));
+    parameter.any(&mut |part| {
+        let predicates = types.predicates(def);
+        let mut bounds = predicates.iter().filter(|it| it.args[0] == part);
+        part.args().iter().any(has_trees)
+            || part.foreign().is_some_and(|it| it.name.starts_with("dyn"))
+            || bounds.any(|it| it.def.is_some_and(|it| !it.is_library()) || it.args.iter().any(has_trees))
+    })
+}
+
 /// Whether a keeper may leave nodes in a structure. One that only uses a structure up, or makes an empty one, does not.
 fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     let signature = types.signature(def);
@@ -51,7 +63,9 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
             let closures = body.functions.iter().skip(1);
             closures.flat_map(|it| &it.parameters).map(|it| body.solved(types, it.ty))
         });
-        return types.holds_trees(signature.output) || { parameters }.any(|ty| types.lends_tree(ty));
+        return types.holds_trees(signature.output)
+            || { parameters }.any(|ty| types.lends_tree(ty))
+            || signature.inputs.iter().zip(&given).any(|it| it.1.trees.is_empty() && may_receive(types, def, *it.0));
     }
     body.is_none_or(|body| {
         let has_trees = |expr: &Expr<'a>| types.holds_trees(body.solved(types, expr.ty));
@@ -67,14 +81,24 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     })
 }
 
-/// The keepers that may store potential, and that are not among those `analysed` together.
-fn unmarked<'a>(types: &Types<'a>, guard: Guard<'a>, analysed: &[Def<'a>]) -> Vec<String> {
+/// What may store potential beside the functions that are `analysed` together, and those of them that lend a tree to
+/// code that does not pay.
+fn beside<'a>(types: &Types<'a>, guard: Guard<'a>, is_shared: bool, analysed: &[Def<'a>]) -> Strangers {
     types.claims.tentatively(|| {
-        let keepers = Inside::new(types, guard).keepers(&[]).into_iter().map(|keeper| keeper.def);
-        let unmarked = keepers
-            .filter(|&def| def.kind == Kind::Function && !analysed.contains(&def) && may_store(types, guard, def));
-        let derived = (guard.is_wrapper && types.derives(guard.def, "Clone")).then(|| "clone".to_owned());
-        (unmarked.map(|def| def.name.clone()).chain(derived).collect_vec(), false)
+        let (inside, mut strangers) = (Inside::new(types, guard), Strangers::default());
+        for def in inside.keepers(&[]).into_iter().map(|keeper| keeper.def) {
+            if analysed.contains(&def) {
+                strangers.unpaid.push_all(guard.is_lent_by(types, def).then(|| def.name.clone()));
+            } else if !matches!(def.kind, Kind::Function | Kind::Const) || may_store(types, guard, def) {
+                strangers.unmarked.push(def.name.clone());
+            }
+        }
+        if let Some(Exposure::Unsafe(name) | Exposure::Closure(name) | Exposure::Untyped(name)) = inside.exposure {
+            strangers.unmarked.push(name);
+        }
+        let is_copied = types.derives(guard.def, "Clone") && (guard.is_wrapper || !is_shared);
+        strangers.unmarked.push_all(is_copied.then(|| "clone".to_owned()));
+        (strangers, false)
     })
 }
 
@@ -99,7 +123,7 @@ pub(super) fn strangers<'a>(
     let kept = |index: usize, trees: &[usize]| {
         Some(Stored::among(&program.functions[goals[index].0.id], goals[index].1?, trees))
     };
-    let mut known: Vec<(Guard<'a>, Vec<String>)> = Vec::new();
+    let mut known: Vec<(Guard<'a>, Strangers)> = Vec::new();
     let of_goal = |index: usize| {
         let mut strangers = Strangers::default();
         for &(tree, structure) in &all[index] {
@@ -111,10 +135,15 @@ pub(super) fn strangers<'a>(
                 all[*other].iter().any(|it| it.1 == structure && differs(it.0))
             };
             add_new(&mut strangers.unpaid, (0..goals.len()).filter(is_unpaid).map(|it| analysed[it].name.clone()));
-            strangers.is_shared |= types.is_shared_family(goals[index].0.scopes.results[tree].1.form);
+            let is_shared = types.is_shared_family(goals[index].0.scopes.results[tree].1.form);
+            strangers.is_shared |= is_shared;
             let Some(guard) = structure.0 else { continue };
-            known.push_all(known.iter().all(|it| it.0 != guard).then(|| (guard, unmarked(types, guard, &analysed))));
-            add_new(&mut strangers.unmarked, known.iter().filter(|it| it.0 == guard).flat_map(|it| it.1.clone()));
+            let find = || (guard, beside(types, guard, is_shared, &analysed));
+            known.push_all(known.iter().all(|it| it.0 != guard).then(find));
+            for (_, found) in known.iter().filter(|it| it.0 == guard) {
+                add_new(&mut strangers.unmarked, found.unmarked.clone());
+                add_new(&mut strangers.unpaid, found.unpaid.clone());
+            }
             let public = public(guard, &goals[index].0.scopes.results[tree].1, &stored);
             add_new(&mut strangers.public, public.map(|def| def.name.clone()));
         }

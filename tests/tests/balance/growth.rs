@@ -12,6 +12,11 @@ fn rotating(lines: &[(&str, &str)]) -> String {
     avl(lines).replace("{ lift_left(it) } else", "{ $ } else")
 }
 
+/// The same, with an insertion that only these items can call.
+fn hidden(items: &str) -> String {
+    rotating(&[("insert", "fn insert(&mut self, key: u32) {"), ("item", items)])
+}
+
 fn guarded(parameters: &str, guard: &str) -> String {
     rotating(&[
         ("set", "#[derive(Default)] pub struct Set { root: Link, len: usize, room: usize }"),
@@ -38,6 +43,42 @@ twins! {
         ".max(1)" => "`insert` shapes the tree by `height`, but leaves it at 1 in every node", "+ 1";
     a_height_that_is_not_followed: avl(&[("measure", "node.height = $ + 1;")]),
         "[a, b].into_iter().max().unwrap()" => "`insert` stores a number in `height` that is not followed", "a.max(b)";
+    a_rotation_that_forgets_the_node_itself: AVL.replace("child.left = Some(measured(top))", "{ let mut top = measured(top); top.height -= $; child.left = Some(top) }"),
+        "1" => "each node's `height` is its height", "0";
+    an_insertion_that_only_a_builder_calls: hidden("pub fn of(count: u32) -> Set { let mut set = Set::default(); for key in 0..count { set.insert(key) } set }"),
+        "it" => FAULT, "lift_left(it)";
+    an_insertion_behind_two_callers: hidden("fn fill(set: &mut Set, keys: &[u32]) { for key in keys { set.insert(*key) } }
+            pub fn of(keys: &[u32]) -> Set { let mut set = Set::default(); fill(&mut set, keys); set }"),
+        "it" => FAULT, "lift_left(it)";
+    an_insertion_behind_a_keeper_that_is_not_analysed: hidden("pub fn add(set: &mut Set, key: u32) { set.insert(key); $ }").replacen('$', "lift_left(it)", 1),
+        "let mut all = vec![set.root.take()]; set.root = all.remove(0);" => "`add` may change the tree", "";
+    an_insertion_that_is_not_analysed: avl(&[("insert", "pub fn insert(&mut self, key: u32) { $")]),
+        "let mut all = vec![self.root.take()]; self.root = all.remove(0);" => "`insert` may change the tree, and could not be analysed", "";
+    a_fold_that_builds_a_tree: avl(&[("item", "pub fn of(keys: impl Iterator<Item = u32>, more: &[u32]) -> Set {
+            let root: Link = keys.fold(None, insert);
+            Set { root: more.iter().fold(root, |root, key| $) } }")]),
+        "insert(root, *key).map(|mut it| { it.left = None; it })" => "`of`", "insert(root, *key)";
+    a_loop_over_both_children: avl(&[("method", "pub fn touch(&mut self) { let Some(top) = &mut self.root else { return };
+            for child in [&mut top.left, &mut top.right].into_iter().flatten() { child.$ += 1 } }")]),
+        "height" => "`touch` breaks", "key";
+}
+
+#[test]
+fn a_new_node_that_counts_from_another_start_is_shown() {
+    let single = "Tree::Fork { rank: 2, min: key, long: Box::default(), short: Box::default() }";
+    let faulty = HEAP.replace("Tree::fork(key, Tree::Nil, Tree::Nil)", single);
+    assert_documented(&proved(&faulty), "pop", "push 1 leaves a node whose `rank` is `2`, not `1`");
+}
+
+#[test]
+fn a_heap_that_keeps_its_long_side_short_is_shown() {
+    let faulty = HEAP.replace("a.rank() < b.rank()", "a.rank() > b.rank()");
+    assert_documented(&proved(&faulty), "pop", "`push` breaks the balance that `rank` seems to be for");
+}
+
+#[test]
+fn a_leaning_is_put_in_words() {
+    assert_documented(&proved(LEFT_LEANING), "contains", "those others are all left children");
 }
 
 #[test]

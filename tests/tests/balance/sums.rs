@@ -42,6 +42,44 @@ fn a_bare_keeper_pays_for_a_stated_or_an_inferred_potential() {
 }
 
 #[test]
+fn each_way_around_the_marked_keepers_is_named() {
+    const SWAP: &str = "std::mem::swap(&mut it.front, &mut it.back)";
+    let ways = [
+        ("#[amortised] pub fn way(it: &mut Queue) -> &mut Option<Box<Cell>> { &mut it.back }", "`way` does not pay"),
+        ("pub fn way(mut it: Queue, f: impl FnOnce(Queue)) { SWAP; f(it) }", "`way` was not analysed"),
+        ("pub fn way(mut it: Queue, f: fn(Queue)) { SWAP; f(it) }", "`way` was not analysed"),
+        (
+            "pub trait Sink { fn put(self, it: Queue); } pub fn way(mut it: Queue, to: impl Sink) { SWAP; to.put(it) }",
+            "`way` was",
+        ),
+        ("pub const WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
+        ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
+    ];
+    let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));
+    for (way, words) in ways {
+        assert_documented(&with(way), "pop", words);
+    }
+    let file = with(
+        "pub const EMPTY: Queue = Queue { front: None, back: None };
+        pub fn last(mut it: Queue, f: impl FnOnce(u32)) { SWAP; if let Some(cell) = it.front { f(cell.item) } }",
+    );
+    assert!(!file.function("pop").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
+fn a_derived_clone_of_bare_nodes_is_named() {
+    let heap = "pub struct Node { key: u32, left: Link, right: Link } type Link = Option<Box<Node>>;
+        #[amortised] pub fn merge(a: Link, b: Link) -> Link {
+            let (Some(x), Some(y)) = (&a, &b) else { return a.or(b) };
+            let (mut top, other) = if x.key < y.key { (a?, b) } else { (b?, a) };
+            (top.left, top.right) = (merge(top.right.take(), other), top.left.take());
+            Some(top)
+        }";
+    assert_documented(&proved(&format!("#[derive(Clone)] {heap}")), "merge", "`clone` was not analysed");
+    assert!(!proved(heap).function("merge").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
 fn keepers_that_would_store_different_potentials_settle_on_one() {
     let text = queue("#[amortised]", "#[amortised]");
     let pop = &text[text.find("pub fn pop").unwrap()..];

@@ -135,6 +135,13 @@ twins! {
                 impl Pick { pub fn make() -> Self { Self(one()) } }"),
         ]).replace("self.root", "self.0"),
         "2" => "`make`", "1";
+    a_type_s_name_is_no_constructor: item("pub fn all(sets: Vec<Set>) { let last: Set = sets.into_iter().last().unwrap(); $ }"),
+        "Vec::new().push(Set { ..last });" => "`all`", "Vec::<Set>::new().push(last);";
+    nor_is_that_of_a_tuple_struct: avl(&[
+            ("set", "#[derive(Default)] pub struct Set<T = ()>(Link, Option<T>);"),
+            ("item", "pub fn all(sets: Vec<Set>) { let last: Set = sets.into_iter().last().unwrap(); let _ = $; }"),
+        ]).replace("self.root", "self.0"),
+        "Set::<()>" => "`all`", "Set::<()>::default()";
     a_kelvin_sign: item("type Kept = Set; pub fn cut(it: &mut \u{212a}ept) { it.$() }"), "trim" => "`cut`", "empty";
     a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
         "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";

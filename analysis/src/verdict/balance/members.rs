@@ -1,12 +1,12 @@
 //! The proof that a structure's functions keep an invariant, or the run that shows which does not.
 
-use super::premise::{Calls, Cause};
-use super::structure::Subject;
+use super::premise::{Calls, Cause, Premise};
+use super::structure::{Structure, Subject};
 use crate::balance::Operation;
 use crate::balance::contracts::{self, Breach, Contracts};
 use crate::balance::guess::{self, Guess, Made, Workshop};
 use crate::balance::invariant::Invariant;
-use crate::collections::{CollectVec, distinct};
+use crate::collections::{CollectVec, PushAll, distinct};
 use crate::flow::{Program, definition};
 use crate::language::FunctionId;
 use crate::lower::Functions;
@@ -26,7 +26,18 @@ pub struct Members<'a> {
 }
 
 impl<'a> Members<'a> {
-    pub fn bypassed(&self) -> Vec<Def<'a>> {
+    pub fn into_structure(
+        self,
+        subject: Subject<'a>,
+        (premise, contracts, grower): (Premise, Contracts, usize),
+    ) -> Structure<'a> {
+        let mut bypassed = if subject.is_assumed { Vec::new() } else { self.bypassed() };
+        let Self { functions, defs, operations, through, .. } = self;
+        bypassed.push_all(defs.iter().zip(&operations).filter(|it| through.contains(&it.1.function)).map(|it| *it.0));
+        Structure { functions, members: defs, operations, bypassed, grower, contracts, premise }
+    }
+
+    fn bypassed(&self) -> Vec<Def<'a>> {
         let keepers = self.defs.iter().zip(&self.operations).filter(|it| self.keepers.contains(it.0));
         keepers.flat_map(|it| self.functions.involved(it.1.function)).flat_map(|it| it.bypassed.clone()).collect_vec()
     }

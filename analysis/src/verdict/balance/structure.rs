@@ -8,7 +8,7 @@ use crate::balance::guess::{self, Guess, Intent, Keys, Workshop};
 use crate::balance::invariant::Invariant;
 use crate::collections::{CollectVec, PushAll};
 use crate::flow::Program;
-use crate::keepers::{Exposure, Guard, Inside};
+use crate::keepers::{Exposure, Guard, Inside, Keeper};
 use crate::lower::Functions;
 use crate::source::{Def, Kind};
 use crate::typing::Types;
@@ -76,9 +76,15 @@ impl<'a> Subject<'a> {
         }
     }
 
-    fn members(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Members<'a> {
-        let (types, mut clients) = (program.types, Vec::new());
-        let inside = Inside::new(types, self.guard);
+    /// Adds to the `clients` each keeper that cannot be analysed.
+    fn members(
+        self,
+        program: &Program<'_, 'a>,
+        inside: &Inside<'_, 'a>,
+        clients: &mut Vec<Def<'a>>,
+        asking: &[Def<'a>],
+    ) -> Members<'a> {
+        let types = program.types;
         let is_marked = |&def: &Def<'a>| {
             let is_related = || Self::of(program, &Goal::read(types, def)).is_some_and(|it| it.guard == self.guard);
             def.may_have_attributes() && def.text().contains("amortised") && types.source.is_goal(def) && is_related()
@@ -90,7 +96,7 @@ impl<'a> Subject<'a> {
             .then(|| Cause::Exposed(Exposure::Attribute("derive(Clone)".into(), self.guard.def.name.clone())));
         let bare = bare.into_iter().flatten().flatten().collect_vec();
         loop {
-            let keepers = inside.keepers(&clients);
+            let keepers = inside.keepers(clients);
             let mut roots: Vec<Def<'a>> = Vec::new();
             for def in keepers.iter().map(|it| it.def).chain(bare.iter().chain(&marked).chain(asking).copied()) {
                 let is_lowerable = def.function().is_some() || def.kind == Kind::Const;
@@ -111,19 +117,17 @@ impl<'a> Subject<'a> {
                 operations
                     .push_all(scopes.map(|scopes| self.operation(types, &scopes, lowered.id, bare.contains(&def))));
             }
-            let before = clients.len();
-            clients.push_all(keepers.iter().filter(|it| !it.may_break && !defs.contains(&it.def)).map(|it| it.def));
-            if clients.len() > before {
+            let is_new = |it: &&Keeper<'a>| {
+                !defs.contains(&it.def) && !clients.contains(&it.def) && (!it.may_break || inside.calls_hidden(it.def))
+            };
+            let unread = keepers.iter().filter(is_new).map(|it| it.def).collect_vec();
+            if !unread.is_empty() {
+                clients.push_all(unread);
                 continue;
             }
             let keepers = keepers.iter().map(|it| it.def).chain(bare.iter().copied()).collect_vec();
-            let lends = |def: &&Def<'a>| {
-                let is_part = |target: crate::typing::Ty<'a>| {
-                    types.holds_trees(target) && !(self.guard.is_wrapper && target.def() == Some(self.guard.def))
-                };
-                def.kind == Kind::Function && types.lends(types.signature(**def).output, &is_part)
-            };
-            let lender = keepers.iter().find(lends).map(|def| Exposure::Lends(def.name.clone()));
+            let lender = keepers.iter().find(|&&def| self.guard.is_lent_by(types, def));
+            let lender = lender.map(|def| Exposure::Lends(def.name.clone()));
             let unread = || keepers.iter().find(|def| !defs.contains(def)).map(|def| Cause::Unread(def.name.clone()));
             let exposure = inside.exposure.clone().or_else(|| inside.dropper(program, &keepers));
             let obstacle = exposure.or(lender).map(Cause::Exposed).or_else(unread).or(is_unclear);
@@ -135,13 +139,32 @@ impl<'a> Subject<'a> {
 
     /// Nothing is found if no operation grows balanced trees. `asking` are functions that will want bounds.
     pub fn examine(self, program: &Program<'_, 'a>, asking: &[Def<'a>]) -> Option<Result<Structure<'a>, Doubt>> {
-        let members = self.members(program, asking);
+        let (inside, mut clients) = (Inside::new(program.types, self.guard), Vec::new());
+        loop {
+            let members = self.members(program, &inside, &mut clients, asking);
+            let Some(found) = self.guess(program, &members) else {
+                // What grows the tree may be hidden behind a keeper that builds a whole one, as `main` or a `build` does.
+                let callers = members.keepers.iter().filter(|&&it| inside.calls_hidden(it) && !clients.contains(&it));
+                let callers = callers.copied().collect_vec();
+                if callers.is_empty() {
+                    let unread = members.obstacle.filter(|it| matches!(it, Cause::Unread(_)));
+                    return unread.map(|cause| Err(Doubt { premise: None, cause, is_faint: true }));
+                }
+                clients.push_all(callers);
+                continue;
+            };
+            return Some(found?.map(|proved| members.into_structure(self, proved)));
+        }
+    }
+
+    /// What came of the runs, if an operation grows trees.
+    fn guess(self, program: &Program<'_, 'a>, members: &Members<'a>) -> Option<Option<Settled>> {
         let fields = members.payload.fields();
         // How often the runs branched on an unknown key, if they grew a tree, and what came of them.
         let attempt = |keys: Keys| {
             let mut workshop = Workshop::new(members.functions.program(), &members.operations, keys);
             let guess = guess::by_growth(&mut workshop, &members.operations, self.family, &fields)?;
-            let found = self.conclude(program, &members, &mut workshop, guess);
+            let found = self.conclude(program, members, &mut workshop, guess);
             Some((workshop.forks, found))
         };
         let (forks, mut found) = attempt(Keys::Given).or_else(|| attempt(Keys::Unknown))?;
@@ -152,13 +175,7 @@ impl<'a> Subject<'a> {
         if forks > 0 && !found.as_ref().is_some_and(is_final) {
             found = attempt(Keys::Supposed).and_then(|it| it.1).or(found);
         }
-        Some(found?.map(|(premise, contracts, grower)| {
-            let mut bypassed = if self.is_assumed { Vec::new() } else { members.bypassed() };
-            let Members { functions, defs, operations, through, .. } = members;
-            bypassed
-                .push_all(defs.iter().zip(&operations).filter(|it| through.contains(&it.1.function)).map(|it| *it.0));
-            Structure { functions, members: defs, operations, bypassed, grower, contracts, premise }
-        }))
+        Some(found)
     }
 
     /// Proves a guess. Where it says nothing of what shapes the trees, the fault is sought in the grower.

@@ -1,6 +1,7 @@
 //! Reads the nodes of a tree that has been made, and checks it against an invariant.
 
 use crate::balance::invariant::{self, Class, Classes, Content, Field, Invariant};
+use crate::collections::CollectVec;
 use crate::language::interpret::{Heap, TreeId, Value};
 
 /// What is wrong with a node whose children are right.
@@ -50,11 +51,13 @@ fn classify(invariant: &Invariant, heap: &Heap, tree: TreeId) -> Result<(Classes
             (found != Some(wanted)).then_some(Flaw::Content { field, found, wanted })
         })
     };
-    let mut flaw = Flaw::Tilt(levels);
+    let (mut flaw, mut fewest) = (Flaw::Tilt(levels), usize::MAX);
     for (index, class) in invariant.classes.iter().enumerate().filter(|it| it.1.tilt.allows(levels[0] - levels[1])) {
-        match (wrong_content(class), (0..2).find(|&side| children[side].0 & class.children[side] == 0)) {
+        let wrong_sides = (0..2).filter(|&side| children[side].0 & class.children[side] == 0).collect_vec();
+        match (wrong_content(class), wrong_sides.first()) {
             (None, None) => return Ok((1 << index, class.level(levels))),
-            (None, Some(side)) => {
+            (None, Some(&side)) if wrong_sides.len() <= fewest => {
+                fewest = wrong_sides.len();
                 flaw = Flaw::Child { side, class: index, child: invariant::members(children[side].0).next() }
             }
             (Some(wrong), _) if matches!(flaw, Flaw::Tilt(_)) => flaw = wrong,

@@ -21,8 +21,28 @@ pub enum Intent {
     Unfollowed(usize),
 }
 
-/// The invariant of this level that the first nodes suggest, and how many nodes with a child are as it says.
-fn likeness(view: &View, fields: &[Field], field: usize, start: i64) -> (Vec<Class>, usize) {
+/// An invariant that the first nodes suggest.
+struct Likeness {
+    level: Level,
+    classes: Vec<Class>,
+    /// How many nodes with a child hold what it says.
+    agreeing: usize,
+    /// How many come before the first that is wrong in any way.
+    leading: usize,
+}
+
+impl Likeness {
+    fn into_intent(self, family: usize, fields: &[Field]) -> Intent {
+        Intent::Invariant(trimmed(Invariant {
+            family,
+            level: self.level,
+            fields: fields.to_vec(),
+            classes: self.classes,
+        }))
+    }
+}
+
+fn likeness(view: &View, fields: &[Field], field: usize, start: i64) -> Likeness {
     let content = |node: usize| view.nodes[node].contents[field];
     let class = |tilt: Tilt, step: i64, held: Content, children| {
         let contents = (0..fields.len()).map(|at| if at == field { held } else { Content::Any }).collect_vec();
@@ -39,7 +59,11 @@ fn likeness(view: &View, fields: &[Field], field: usize, start: i64) -> (Vec<Cla
         Level::Height => {
             let first = |tilt: i64| content(view.tilts.iter().position(|&it| it == tilt)?);
             let marks = [-1, 0, 1].map(first);
-            let is_mark = fields[field].is_tag || distinct(marks.into_iter().flatten()).len() == 3;
+            let values = distinct((0..view.nodes.len()).filter_map(content));
+            // A balance factor stays near its start even when it is wrong, and a height does not.
+            let is_factor = distinct(marks.into_iter().flatten()).len() == 3
+                && !(values.last().is_some_and(|most| most - start > 2) && values[0] >= start - 1);
+            let is_mark = fields[field].is_tag || is_factor;
             let held = |mark: Option<i64>| mark.filter(|_| is_mark).map_or(stored, Content::Fixed);
             (-1..=1).zip(marks).map(|(tilt, mark)| class(Tilt::Exactly(tilt), 1, held(mark), 0b111)).collect_vec()
         }
@@ -52,8 +76,10 @@ fn likeness(view: &View, fields: &[Field], field: usize, start: i64) -> (Vec<Cla
             held => content(node).map(Content::Fixed) == Some(held) && class.tilt.allows(view.tilts[node]),
         })
     };
-    let agreeing = inner(view.nodes).filter(agrees).count();
-    (classes, agreeing)
+    let is_right = |node: &usize| agrees(node) && classes.iter().any(|class| class.tilt.allows(view.tilts[*node]));
+    let (agreeing, leading) =
+        (inner(view.nodes).filter(agrees).count(), inner(view.nodes).take_while(is_right).count());
+    Likeness { level: view.level, classes, agreeing, leading }
 }
 
 fn inner(nodes: &[Node]) -> impl Iterator<Item = usize> {
@@ -81,7 +107,9 @@ pub fn intent(
     let (grower, largest) = (&operations[guess.grower], *guess.trees.last()?);
     let nodes = sample(&workshop.heap, &guess.trees, fields);
     (0..fields.len()).filter(|&field| fields[field].within.is_none()).find_map(|field| {
-        let start = workshop.start(grower, fields, field).filter(|&it| !is_count(&nodes, fields, field, it))?;
+        let start = workshop.start(grower, fields, field)?;
+        // In a chain, every level counts the nodes.
+        (workshop.is_chain(largest) || !is_count(&nodes, fields, field, start)).then_some(())?;
         workshop.steers(grower, &guess.trees, fields, field).then_some(())?;
         let (values, is_tag) = (distinct(nodes.iter().map(|node| node.contents[field])), fields[field].is_tag);
         let mut levels = match values[..] {
@@ -96,13 +124,20 @@ pub fn intent(
             _ if is_tag => vec![Level::Height],
             _ => vec![Level::Height, Level::Spine(1), Level::Spine(0), Level::Size],
         };
-        let like = |level: Level| (level, likeness(&View::new(&nodes, fields, level), fields, field, start));
+        let like = |level: Level, start: i64| likeness(&View::new(&nodes, fields, level), fields, field, start);
         let all = inner(&nodes).count();
         // Only a search tree needs both sides short.
         let is_heap = workshop.keys(grower).into_iter().any(|key| workshop.is_heap(largest, key));
         levels.retain(|level| !is_heap || matches!(level, Level::Spine(_) | Level::Size));
-        let (level, (classes, agreeing)) = levels.into_iter().rev().map(like).max_by_key(|it| it.1.1)?;
-        (agreeing * SHARE >= all && (agreeing == all || like(Level::Height).1.1 < all))
-            .then(|| Intent::Invariant(trimmed(Invariant { family, level, fields: fields.to_vec(), classes })))
+        let likenesses = levels.iter().rev().map(|&level| like(level, start)).collect_vec();
+        let most = likenesses.iter().map(|it| it.agreeing).max()?;
+        if most * SHARE < all {
+            // A new node may start one off from what the others count.
+            let mut shifted = levels.iter().flat_map(|&level| [start - 1, start + 1].map(|start| like(level, start)));
+            return shifted.find(|it| it.agreeing * 2 > all).map(|it| it.into_intent(family, fields));
+        }
+        // Once a fault has struck, later nodes may agree with anything.
+        let best = likenesses.into_iter().max_by_key(|it| (it.leading, it.agreeing))?;
+        (most == all || like(Level::Height, start).agreeing < all).then(|| best.into_intent(family, fields))
     })
 }
