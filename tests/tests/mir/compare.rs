@@ -37,6 +37,15 @@ fn is_sugar(callee: &Term) -> bool {
         || callee.subject(&["Drop"]).is_some_and(|emptied| emptied.is_standard(&["Box"]))
 }
 
+/// Whether it is a standard step of an iteration over an array or an `Option`.
+fn is_step(callee: &Term) -> bool {
+    match &*callee.name {
+        "iter" | "iter_mut" => callee.args[0].name == "[]" || callee.args[0].is_standard(&["Option"]),
+        "into_iter" | "flatten" | "chain" | "rev" | "next" => callee.subject(&["Iterator", "IntoIterator"]).is_some(),
+        _ => false,
+    }
+}
+
 /// The `From::from` that `?` calls on an error, from within `from_residual`.
 fn conversion(callee: &Term) -> Option<Term> {
     let returned = callee.subject(&["FromResidual"]).filter(|it| it.is_standard(&["Result"]))?;
@@ -108,7 +117,8 @@ impl Judge<'_> {
             }
         }
         for call in left {
-            if self.touches_trees(call) && !is_sugar(&call.callee) {
+            let is_written_out = is_step(&call.callee) && function.sequences.iter().any(|it| contains(it, &call.span));
+            if self.touches_trees(call) && !is_sugar(&call.callee) && !is_written_out {
                 self.object(function, &call.span, "no call", &call.callee.to_string());
             }
         }

@@ -5,7 +5,7 @@ use crate::spelling::Speller;
 use crate::term::{Term, Trees};
 use amortised_analysis::source::files::Files;
 use amortised_analysis::source::{Def, Kind, Parsed, Position, Site, Source, Storage, Syntax};
-use amortised_analysis::typing::body::{Body, Callee, Expr, ExprKind, Pattern, PatternKind};
+use amortised_analysis::typing::body::{Body, Callee, Expr, ExprKind, Loop, Pattern, PatternKind};
 use amortised_analysis::typing::{Arenas, Head, Ty, Types};
 
 /// The marked item from which the crate is read. It follows the program's text.
@@ -24,6 +24,8 @@ pub struct Function {
     pub span: Span,
     pub calls: Vec<Call>,
     pub locals: Vec<Local>,
+    /// The headers of the `for` loops that go over a few trees without an iterator.
+    pub sequences: Vec<Span>,
 }
 
 pub struct Call {
@@ -81,6 +83,9 @@ impl<'a> Walker<'_, 'a> {
         Some(match &*expr.kind {
             ExprKind::Overloaded(base, _) => Target::Overloaded(self.term(base.ty)),
             ExprKind::Call(Callee::Def { def, .. }, _) if def.kind != Kind::Function => return None,
+            ExprKind::Call(Callee::Def { def, .. }, _) if def.is_library() && def.name.starts_with("flatten_") => {
+                return None;
+            }
             ExprKind::Call(Callee::Def { def, args, .. }, _) => {
                 let args: Vec<_> = args.iter().map(|&ty| self.body.solved(self.types, ty)).collect();
                 Target::Def(Speller(self.types).callee(*def, &args))
@@ -96,6 +101,11 @@ impl<'a> Walker<'_, 'a> {
         let (patterns, parts) = expr.parts();
         patterns.into_iter().for_each(|pattern| self.pattern(pattern));
         parts.into_iter().for_each(|part| self.expr(part));
+        if let ExprKind::Loop(Loop { each: Some(each), .. }) = &*expr.kind
+            && !each.places.is_empty()
+        {
+            self.found.sequences.push(span(each.site));
+        }
         if let Some(target) = self.target(expr) {
             self.found.calls.push(Call { target, span: span(expr.site) });
         }
@@ -103,9 +113,9 @@ impl<'a> Walker<'_, 'a> {
 }
 
 fn function<'a>(types: &Types<'a>, body: &Body<'a>) -> Function {
-    let (def, (calls, locals)) = (body.def, Default::default());
+    let (def, (calls, locals, sequences)) = (body.def, Default::default());
     let span = span(Site { syntax: def.syntax().tokens(), within: def });
-    let found = Function { name: def.name.clone(), path: def.to_string(), span, calls, locals };
+    let found = Function { name: def.name.clone(), path: def.to_string(), span, calls, locals, sequences };
     let mut walker = Walker { types, body, found, bound: Vec::new() };
     for function in &body.functions {
         function.parameters.iter().for_each(|parameter| walker.pattern(parameter));
