@@ -2,7 +2,7 @@
 //! `typing` refuses.
 
 use super::Guard;
-use super::tokens::{body, is_handed_over, is_in_braces, past_arguments};
+use super::tokens::{body, is_handed_over, is_in_braces, is_in_type, past_arguments};
 use crate::collections::{CollectVec, PushAll, Set};
 use crate::source::names::Resolved;
 use crate::source::{Def, Kind, Source, macro_calls, may_be_respelt, name};
@@ -182,7 +182,7 @@ impl<'t, 'a> Scanner<'t, 'a> {
         }
         let builds = |at: usize| {
             let is_constructor = has(&self.constructors, body[at]) || (is_own && body[at] == "Self");
-            (is_constructor && self.may_construct(def, &body[at + 1..]))
+            (is_constructor && self.may_construct(def, body, at))
                 || (self.fields.iter().any(|field| field.0 == body[at]) && is_in_braces(body, at))
         };
         let changes = |at: usize| {
@@ -203,16 +203,16 @@ impl<'t, 'a> Scanner<'t, 'a> {
         (1..body.len()).any(|at| builds(at) || changes(at))
     }
 
-    /// Whether a constructor's name before these tokens may be the constructor, and not just a type.
-    fn may_construct(&self, def: Def<'a>, after: &[&str]) -> bool {
+    /// Whether a constructor's name at this place may be the constructor, and not just a type.
+    fn may_construct(&self, def: Def<'a>, body: &[&str], at: usize) -> bool {
+        let after = &body[at + 1..];
         let has_names = matches!(self.guard.def.fields(), Some(syn::Fields::Named(_)));
         match after {
             [":", ":", "<", ..] => !matches!(past_arguments(&after[2..]), Some([":", ":", ..])),
             [":", ":", ..] => false,
             _ if has_names => after.first() == Some(&"{"),
-            // A function is neither compared nor assigned to, though another crate's macro may make anything of it.
-            ["<" | ">" | "=", ..] => !macro_calls(def).into_iter().all(|name| self.is_standard_macro(def, name)),
-            _ => true,
+            // Another crate's macro may make anything of its tokens.
+            _ => !(is_in_type(body, at) && macro_calls(def).into_iter().all(|name| self.is_standard_macro(def, name))),
         }
     }
 

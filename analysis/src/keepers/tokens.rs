@@ -39,6 +39,14 @@ pub fn is_handed_over(tokens: &[&str], place: RangeInclusive<usize>, is_standard
     }
 }
 
+/// Whether the token surely stands in a type: that of a `let`, or the first argument after a `::<`.
+pub fn is_in_type(tokens: &[&str], at: usize) -> bool {
+    let start = tokens[..at].iter().rposition(|token| matches!(*token, "=" | ";" | "{" | "}" | "[" | "]"));
+    let statement = &tokens[start.map_or(0, |start| start + 1)..=at];
+    let is_colon = |it: &[&str]| it[1] == ":" && it[0] != ":" && it[2] != ":";
+    tokens[..at].ends_with(&[":", ":", "<"]) || (statement[0] == "let" && statement.windows(3).any(is_colon))
+}
+
 /// What follows the generic arguments that these tokens start with, unless an arrow or a block among them hides their end.
 pub fn past_arguments<'t, 'a>(tokens: &'t [&'a str]) -> Option<&'t [&'a str]> {
     let mut depth = 0;

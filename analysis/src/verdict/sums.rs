@@ -9,7 +9,7 @@ use crate::prove::stored::Stored;
 use crate::source::{Def, Kind};
 use crate::typing::body::{Callee, Expr, ExprKind};
 use crate::typing::slots::{Slot, slots};
-use crate::typing::{Ty, Types};
+use crate::typing::{Head, Ty, Types};
 
 /// The keepers that a function's amortised bound does not add up with.
 #[derive(Clone, Default)]
@@ -36,15 +36,16 @@ fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Vec<(usi
     results.filter(|it| it.1.1.stores).map(|(tree, ((_, slot), _))| (tree, structure(types, slot))).collect_vec()
 }
 
-/// Whether a function could hand a tree to its parameter of this type, as it could to a callback.
-fn may_receive<'a>(types: &Types<'a>, def: Def<'a>, parameter: Ty<'a>) -> bool {
-    let has_trees = |ty: &Ty<'a>| ty.any(&mut |part| types.holds_trees(part));
-    parameter.any(&mut |part| {
-        let predicates = types.predicates(def);
-        let mut bounds = predicates.iter().filter(|it| it.args[0] == part);
-        part.args().iter().any(has_trees)
-            || part.foreign().is_some_and(|it| it.name.starts_with("dyn"))
-            || bounds.any(|it| it.def.is_some_and(|it| !it.is_library()) || it.args.iter().any(has_trees))
+/// Whether a value of this type, in the function's signature, may take, change or hide a tree that no type shows: as a
+/// callback does, or a `Box<dyn Any>`.
+fn may_carry<'a>(types: &Types<'a>, def: Def<'a>, ty: Ty<'a>) -> bool {
+    let (has_trees, predicates) = (|ty: &Ty<'a>| ty.any(&mut |part| types.holds_trees(part)), types.predicates(def));
+    ty.any(&mut |part| match part.head {
+        Head::Pointer => part.args().iter().any(has_trees),
+        Head::Foreign(foreign) => foreign.name.starts_with("dyn") || foreign.name.starts_with("impl"),
+        Head::Param(..) | Head::Assoc(_) => (predicates.iter().filter(|it| it.args[0] == part))
+            .any(|it| it.def.is_some_and(|it| !it.is_library()) || it.args.iter().any(has_trees)),
+        _ => false,
     })
 }
 
@@ -55,7 +56,8 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
         return false;
     }
     let (given, body) = (signature.inputs.iter().map(|&input| slots(types, input)).collect_vec(), types.body(def).ok());
-    if given.iter().any(|it| !it.sealed.is_empty() || it.trees.iter().any(|tree| tree.loan.is_some())) {
+    let is_lent = given.iter().any(|it| !it.sealed.is_empty() || it.trees.iter().any(|tree| tree.loan.is_some()));
+    if is_lent || may_carry(types, def, signature.output) {
         return true;
     }
     if given.iter().any(|it| !it.trees.is_empty()) {
@@ -65,7 +67,7 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
         });
         return types.holds_trees(signature.output)
             || { parameters }.any(|ty| types.lends_tree(ty))
-            || signature.inputs.iter().zip(&given).any(|it| it.1.trees.is_empty() && may_receive(types, def, *it.0));
+            || signature.inputs.iter().any(|&input| may_carry(types, def, input));
     }
     body.is_none_or(|body| {
         let has_trees = |expr: &Expr<'a>| types.holds_trees(body.solved(types, expr.ty));

@@ -38,6 +38,8 @@ pub enum Kind {
 pub struct File {
     pub path: PathBuf,
     pub text: String,
+    /// The text before it was made plain, unless it is all ASCII. rustc counts columns in this one.
+    written: Option<String>,
     pub root: Stub,
     /// Where each line starts.
     lines: OnceLock<Vec<usize>>,
@@ -71,6 +73,7 @@ impl File {
         if text.starts_with("#!") && Lexer::new(&text, 0..text.len()).attribute().is_none() {
             text.replace_range(..2, "//");
         }
+        let written = (!text.is_ascii()).then(|| text.clone());
         super::lexer::make_plain(&mut text);
         let (range, mut lexer) = (0..text.len(), Lexer::new(&text, 0..text.len()));
         let (header, members) = members(&mut lexer, 0, 0);
@@ -84,7 +87,7 @@ impl File {
             vocabulary: Vocabulary::default(),
             has_inner_impl: OnceLock::new(),
         };
-        Self { path, text, root, lines: OnceLock::new(), forbidden: OnceLock::new() }
+        Self { path, text, written, root, lines: OnceLock::new(), forbidden: OnceLock::new() }
     }
 
     pub fn forbidden(&self) -> &[String] {
@@ -95,7 +98,7 @@ impl File {
     pub fn offset(&self, line: usize, column: usize) -> Option<usize> {
         let starts = || [0].into_iter().chain(self.text.match_indices('\n').map(|(at, _)| at + 1)).collect_vec();
         let start = *self.lines.get_or_init(starts).get(line.checked_sub(1)?)?;
-        Some(start + self.text[start..].char_indices().nth(column.checked_sub(1)?)?.0)
+        Some(start + self.written.as_ref().unwrap_or(&self.text)[start..].char_indices().nth(column.checked_sub(1)?)?.0)
     }
 }
 
@@ -199,5 +202,16 @@ fn item(lexer: &mut Lexer, depth: usize) -> Stub {
         members: inside,
         vocabulary: Vocabulary::default(),
         has_inner_impl: OnceLock::new(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::File;
+
+    #[test]
+    fn columns_count_the_characters_as_written() {
+        let file = File::new("lib.rs".into(), "\n\u{200e}\u{200e}struct \u{212a}; fn f() {}");
+        assert_eq!(&file.text[file.offset(2, 13).unwrap()..], "fn f() {}");
     }
 }

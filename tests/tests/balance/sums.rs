@@ -53,6 +53,10 @@ fn each_way_around_the_marked_keepers_is_named() {
             "`way` was",
         ),
         ("pub const WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
+        ("pub const WAY: fn(&mut Queue) = |Queue { front, back }| std::mem::swap(front, back);", "`WAY` was not"),
+        ("pub fn way(mut it: Queue) -> Box<dyn std::any::Any> { SWAP; Box::new(it) }", "`way` was not analysed"),
+        ("pub fn way<F: FnOnce(Queue)>((mut it, f): (Queue, F)) { SWAP; f(it) }", "`way` was not analysed"),
+        ("fn turn(it: &mut Queue) { SWAP } pub fn way(_: &Queue) -> fn(&mut Queue) { turn }", "`way` was not analysed"),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));

@@ -142,6 +142,12 @@ twins! {
             ("item", "pub fn all(sets: Vec<Set>) { let last: Set = sets.into_iter().last().unwrap(); let _ = $; }"),
         ]).replace("self.root", "self.0"),
         "Set::<()>" => "`all`", "Set::<()>::default()";
+    a_constructor_as_an_operand: avl(&[
+            ("set", "#[derive(Default)] pub struct Set(Link);"),
+            ("item", "pub struct Grab; impl<F> std::ops::Add<F> for Grab { type Output = u8; fn add(self, _: F) -> u8 { 0 } }
+                pub fn all(sets: Vec<Set>) -> bool { let _all: Vec<(u8, Set)> = sets.into_iter().map(|it| (0, it)).collect(); Grab + $ == 1 }"),
+        ]).replace("self.root", "self.0"),
+        "Set" => "`all`", "drop::<Set>";
     a_kelvin_sign: item("type Kept = Set; pub fn cut(it: &mut \u{212a}ept) { it.$() }"), "trim" => "`cut`", "empty";
     a_space_beyond_ascii: item("pub fn cut(it: &mut <u8 as Has>::It) { $ } pub trait Has { type It; } impl Has for u8 { type It = Set; }"),
         "it.\u{200e}root.as_mut().unwrap().left = None" => "`cut`", "it.empty(); let _text = \"\u{200e}\";";

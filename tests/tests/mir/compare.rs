@@ -86,6 +86,11 @@ impl Judge<'_> {
             call.callee.subject(traits).is_some_and(|subject| self.trees.agree(ty.referent(), subject.referent()))
         };
         match target {
+            Target::Def(callee) if callee.name == "fold_trees" => {
+                call.callee.name == "fold"
+                    && call.callee.subject(&["Iterator"]).is_some()
+                    && self.trees.agree(&callee.args[2], &call.callee.args[1])
+            }
             Target::Def(callee) => self.trees.agree(callee, conversion(&call.callee).as_ref().unwrap_or(&call.callee)),
             Target::Value(ty) => is_on(ty, &["Fn", "FnMut", "FnOnce"]),
             Target::Overloaded(ty) => is_on(ty, &["Deref", "DerefMut", "Index", "IndexMut"]),
