@@ -11,6 +11,9 @@ use crate::typing::body::{Callee, Expr, ExprKind};
 use crate::typing::slots::{Slot, slots};
 use crate::typing::{Head, Ty, Types};
 
+/// The levels of constructors without arguments that are looked into.
+const HELPERS: usize = 3;
+
 /// The keepers that a function's amortised bound does not add up with.
 #[derive(Clone, Default)]
 pub struct Strangers {
@@ -69,13 +72,22 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
             || { parameters }.any(|ty| types.lends_tree(ty))
             || signature.inputs.iter().any(|&input| may_carry(types, def, input));
     }
-    body.is_none_or(|body| {
+    may_meet_nodes(types, def, HELPERS)
+}
+
+/// Whether a function that is given no tree may build a node or get one, itself or through this many levels of helpers.
+fn may_meet_nodes<'a>(types: &Types<'a>, def: Def<'a>, depth: usize) -> bool {
+    types.body(def).ok().is_none_or(|body| {
         let has_trees = |expr: &Expr<'a>| types.holds_trees(body.solved(types, expr.ty));
         let meets_nodes = |expr: &Expr<'a>| match &*expr.kind {
             ExprKind::Build(_, fields, _) => {
                 !fields.is_empty() && types.role(body.solved(types, expr.ty)).is_some_and(|it| it.is_node)
             }
             ExprKind::Call(Callee::Def { def, .. }, _) if def.is_library() => false,
+            ExprKind::Call(Callee::Def { def, .. }, values) if values.is_empty() && has_trees(expr) => {
+                let is_open = def.owner().is_some_and(|owner| owner.kind == Kind::Trait);
+                is_open || depth == 0 || may_meet_nodes(types, *def, depth - 1)
+            }
             ExprKind::Call(_, values) => values.iter().chain([expr]).any(has_trees),
             kind => matches!(kind, ExprKind::Field(..)) && has_trees(expr),
         };

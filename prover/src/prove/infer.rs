@@ -3,7 +3,7 @@
 //! The simplest kind of bound that has a proof is found with the plain facts, and is then tightened.
 
 use super::claim::Store;
-use super::stored::{Stored, family, places};
+use super::stored::{Stored, family, keeps, places};
 use super::{Outcome, Prover};
 use crate::check::checker::Proof;
 use crate::check::route::Route;
@@ -134,8 +134,11 @@ impl Prover<'_> {
         let (function, nothing) = (&self.program.functions[root], Stored::default());
         let mut stores = vec![Store::Known(&nothing)];
         if family(function).is_some() {
+            // A list's rank would make each push pay a logarithm, where its size asks for a constant.
+            let is_list = function.results.iter().any(|form| keeps(function, form) && form.list);
+            stores.push_all(is_list.then_some(Store::Sizes));
             stores.push_all([Store::Rank, Store::Halves]);
-            stores.push_all((places(function).len() > 1).then_some(Store::Sizes));
+            stores.push_all((!is_list && places(function).len() > 1).then_some(Store::Sizes));
             stores.push_all(function.marks.iter().take(MARKS).map(|&mark| Store::Count(mark)));
         }
         for store in stores {

@@ -57,6 +57,11 @@ fn each_way_around_the_marked_keepers_is_named() {
         ("pub fn way(mut it: Queue) -> Box<dyn std::any::Any> { SWAP; Box::new(it) }", "`way` was not analysed"),
         ("pub fn way<F: FnOnce(Queue)>((mut it, f): (Queue, F)) { SWAP; f(it) }", "`way` was not analysed"),
         ("fn turn(it: &mut Queue) { SWAP } pub fn way(_: &Queue) -> fn(&mut Queue) { turn }", "`way` was not analysed"),
+        (
+            "fn one() -> Option<Box<Cell>> { Some(Box::new(Cell { item: 0, next: None })) }
+            pub fn way() -> Queue { Queue { front: None, back: one() } }",
+            "`way` was not analysed",
+        ),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));
@@ -65,9 +70,20 @@ fn each_way_around_the_marked_keepers_is_named() {
     }
     let file = with(
         "pub const EMPTY: Queue = Queue { front: None, back: None };
+        fn nothing() -> Option<Box<Cell>> { None } pub fn empty() -> Queue { Queue { front: nothing(), back: nothing() } }
         pub fn last(mut it: Queue, f: impl FnOnce(u32)) { SWAP; if let Some(cell) = it.front { f(cell.item) } }",
     );
     assert!(!file.function("pop").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
+fn emptying_a_list_costs_its_pushes_a_constant() {
+    let clear = "impl Queue { #[amortised] pub fn clear(&mut self) {
+        while let Some(cell) = self.front.take() { self.front = cell.next }
+        while let Some(cell) = self.back.take() { self.back = cell.next } } }";
+    let file = proved(&(queue("#[amortised]", "#[amortised]") + clear));
+    assert!(!bound(&file, "push").contains("log") && !bound(&file, "push").contains("rk"), "{}", bound(&file, "push"));
+    assert!(!file.function("clear").1.documentation.as_ref().unwrap().contains(CAVEAT));
 }
 
 #[test]
