@@ -224,6 +224,9 @@ pub fn doubt(doubt: &Doubt) -> String {
     let (problem, Some(premise)) = (obstacle(doubt), &doubt.premise) else { return obstacle(doubt) };
     let help = match (premise.is_assumed, &doubt.cause) {
         (true, _) => "even with `assume_balanced`, marked functions must keep that",
+        (_, Cause::Broken { is_guessed: true, .. }) => {
+            "try that run. If it leaves the tree balanced, the code relies on a test that is not followed; if not, mend its last call"
+        }
         (_, Cause::Broken { is_marked: true, .. }) => "mend the last call of that run",
         (_, Cause::Broken { .. }) => {
             "mend the last call of that run; or add `assume_balanced` to claim the bound only for such trees"

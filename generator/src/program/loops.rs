@@ -6,7 +6,7 @@ use super::draft::Draft;
 use super::expression::{condition, reference, taken};
 use super::scope::{Access, Loans, Type};
 use super::species::Species;
-use super::statement::{filler, some, statement};
+use super::statement::{costly_on, filler, some, statement};
 use super::text::{STEP, tick};
 
 pub fn any(d: &mut Draft) -> Option<String> {
@@ -93,6 +93,13 @@ fn several(d: &mut Draft) -> Option<String> {
     let first = reference(d, Type::Tree, access)?;
     let second = d.holding(&first.loans, |d| reference(d, Type::Tree, access))?;
     let (pair, loans) = (format!("[{}, {}]", first.text, second.text), [first.loans, second.loans].concat());
+    if d.chance(20) {
+        let (name, toll) = (d.fresh("each"), toll(d));
+        return Some(format!(
+            "{pair}.into_iter().for_each(|{name}| {{ {toll}{} }}); ",
+            costly_on(d, &format!("&*{name}"))
+        ));
+    }
     let (is_flat, order) = (d.species != Species::Paper && d.chance(50), d.one_of(["", ".rev()"]));
     let (label, (name, body)) = d.holding(&loans, |d| {
         rounds(d, |d, label| {

@@ -60,7 +60,7 @@ pub(super) fn container(name: &str) -> String {
             "trees in a slice, or in an array that is long or of unknown length; pass each tree by itself".to_owned()
         }
         "Vec" | "VecDeque" | "LinkedList" | "HashMap" | "BTreeMap" | "BinaryHeap" | "SmallVec" => {
-            format!("trees in a `{name}`; a node has one or two children, each in a field of its own")
+            format!("trees in a `{name}`; give each child a field of its own, and recurse in place of a work list")
         }
         _ => format!(
             "a tree inside `{name}`, a type or smart pointer whose code is not analysed; use `Box`, `Rc` or `Arc`"

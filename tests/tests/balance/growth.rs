@@ -61,6 +61,13 @@ twins! {
     a_loop_over_both_children: avl(&[("method", "pub fn touch(&mut self) { let Some(top) = &mut self.root else { return };
             for child in [&mut top.left, &mut top.right].into_iter().flatten() { child.$ += 1 } }")]),
         "height" => "`touch` breaks", "key";
+    a_closure_for_both_children: avl(&[("method", "pub fn touch(&mut self) { let Some(top) = &mut self.root else { return };
+            top.left.iter_mut().chain(&mut top.right).for_each(|child| child.$ += 1) }")]),
+        "height" => "`touch` breaks", "key";
+    a_height_by_an_iterator: avl(&[("measure", "node.height = node.left.iter().chain(&node.right).map(|it| it.height).$().unwrap_or(0) + 1;")]),
+        "min" => FAULT, "max";
+    a_loop_over_two_sides: avl(&[("steep", "for is_left in [true, $] { if if is_left { a > b + 1 } else { b > a + 1 } { return true } } false")]),
+        "true" => FAULT, "false";
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! A `for` over the few trees of an array or an `Option`.
+//! Iteration over the few trees of an array or an `Option`, and over two sides.
 
 use proved::*;
 
@@ -72,6 +72,57 @@ mod proved {
         }
         None
     }
+
+    #[amortised]
+    pub fn both_sides(n: &mut Node) {
+        for side in [0, 1] {
+            if let Some(child) = &mut n.children[side] {
+                both_sides(child);
+            }
+        }
+    }
+
+    #[amortised]
+    pub fn sides_of_keys(x: i64, n: &Node) -> bool {
+        for is_low in [false, true] {
+            if is_low && n.key < x {
+                return false;
+            }
+        }
+        each_child(n);
+        true
+    }
+
+    #[amortised]
+    pub fn prune(n: &mut Node) {
+        n.children.iter_mut().flatten().for_each(|child| child.children[0] = None);
+        n.children.iter().flatten().for_each(|child| each_child(child));
+    }
+
+    #[amortised]
+    pub fn any(x: i64, t: &Link) -> bool {
+        t.iter().any(|n| n.key == x || n.children.iter().any(|child| any(x, child)))
+    }
+
+    #[amortised]
+    pub fn all(x: i64, n: &Node) -> bool {
+        n.key < x && n.children.iter().flatten().all(|child| all(x, child))
+    }
+
+    #[amortised]
+    pub fn greatest(n: &Node) -> i64 {
+        n.children.iter().flatten().map(|child| greatest(child)).max().unwrap_or(n.key)
+    }
+
+    #[amortised]
+    pub fn least(n: &Node) -> i64 {
+        n.children.iter().flatten().map(|child| least(child)).min().unwrap_or(n.key)
+    }
+
+    #[amortised]
+    pub fn count(n: &Node) -> usize {
+        1 + n.children.iter().flatten().map(|child| count(child)).sum::<usize>()
+    }
 }
 
 node_type!(Box<Node>, |left, key, right| Node { key, children: [left, right] }, |it| it.children.each_ref());
@@ -80,5 +131,6 @@ node_type!(Box<Node>, |left, key, right| Node { key, children: [left, right] }, 
 fn agree() {
     agree! { "sequences.rs":
         each_child(&), mirror(mut), written_out(_, mut, mut), chained(_, mut, mut), owned(_), nested(_, &),
+        both_sides(mut), sides_of_keys(_, &), prune(mut), any(_, &), all(_, &), greatest(&), least(&), count(&),
     }
 }

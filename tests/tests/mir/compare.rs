@@ -41,8 +41,7 @@ fn is_sugar(callee: &Term) -> bool {
 fn is_step(callee: &Term) -> bool {
     match &*callee.name {
         "iter" | "iter_mut" => callee.args[0].name == "[]" || callee.args[0].is_standard(&["Option"]),
-        "into_iter" | "flatten" | "chain" | "rev" | "next" => callee.subject(&["Iterator", "IntoIterator"]).is_some(),
-        _ => false,
+        _ => callee.subject(&["Iterator", "IntoIterator"]).is_some(),
     }
 }
 

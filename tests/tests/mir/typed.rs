@@ -24,7 +24,7 @@ pub struct Function {
     pub span: Span,
     pub calls: Vec<Call>,
     pub locals: Vec<Local>,
-    /// The headers of the `for` loops that go over a few trees without an iterator.
+    /// The `for` headers and the chains of calls that go over a few trees without an iterator.
     pub sequences: Vec<Span>,
 }
 
@@ -106,9 +106,21 @@ impl<'a> Walker<'_, 'a> {
         {
             self.found.sequences.push(span(each.site));
         }
+        if is_consumer(expr) {
+            return self.found.sequences.push(span(expr.site));
+        }
         if let Some(target) = self.target(expr) {
             self.found.calls.push(Call { target, span: span(expr.site) });
         }
+    }
+}
+
+/// Whether it stands for a method that uses up a few trees. A `sum` is two calls.
+fn is_consumer(expr: &Expr) -> bool {
+    match &*expr.kind {
+        ExprKind::Call(Callee::Def { def, .. }, _) => def.is_library() && def.name.ends_with("_of_two"),
+        ExprKind::Call(Callee::Foreign(_), values) => values.first().is_some_and(is_consumer),
+        _ => false,
     }
 }
 

@@ -193,14 +193,21 @@ impl<'a> Builder<'_, 'a> {
         self.facts.touches |= outer;
     }
 
-    /// A `for` over a few trees has a round for each place that holds one.
+    /// A `for` over a few places has a round for each that holds an item.
     fn visit_places(&mut self, repeat: &typed::Loop<'a>, places: &[Expr<'a>], site: Site<'a>) {
         let Some(ExprKind::Test(some, _)) = repeat.condition.as_ref().map(|it| &*it.kind) else {
             return self.refuse(site.ill_typed("a `for` without a pattern"));
         };
         let Target { leaves, repeats, result, .. } = self.target_of(repeat.label);
-        self.facts.touches = true;
-        self.program.probes.place(Site { syntax: repeat.block, ..site }, Probe::Round);
+        let has_trees = self.types.holds_trees(self.ty(some.ty));
+        let outer = std::mem::replace(&mut self.facts.touches, has_trees);
+        if !has_trees {
+            self.apart(|this| this.discard(&repeat.body));
+        }
+        let is_counted = self.facts.touches;
+        self.facts.touches |= outer;
+        let probe = if is_counted { Probe::Round } else { Probe::Free };
+        self.program.probes.place(Site { syntax: repeat.block, ..site }, probe);
         self.block(leaves, |this| {
             for place in places {
                 if this.count > limits::EVALUATIONS {
@@ -209,7 +216,7 @@ impl<'a> Builder<'_, 'a> {
                 this.block(repeats, |this| {
                     let place = this.place(place, true);
                     this.refutable(some, (&place, true), None, repeats);
-                    this.push(Statement::Spend(Cost::Round, site));
+                    this.statements.push_all(is_counted.then_some(Statement::Spend(Cost::Round, site)));
                     this.discard(&repeat.body);
                 });
             }

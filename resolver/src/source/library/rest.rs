@@ -43,10 +43,17 @@ mod primitives {
     fn unshare<T: Clone>(x: &mut T);
     fn unshare_by_hand<T: Clone>(x: &mut T) { if unknown() { *x = T::clone(x) } }
 
-    // The steps of a `for` over a few trees, and a `fold` that builds one.
+    // The steps of an iteration over a few trees, and a `fold` that builds one.
     fn flatten_owned<T>(x: Option<Option<T>>) -> Option<T> { match x { Some(x) => x, None => None } }
     fn flatten_shared<T>(x: Option<&Option<T>>) -> Option<&T> { match x { Some(x) => x.as_ref(), None => None } }
     fn flatten_lent<T>(x: Option<&mut Option<T>>) -> Option<&mut T> { match x { Some(x) => x.as_mut(), None => None } }
+    fn for_each_of_two<T, F: FnMut(T)>(a: Option<T>, b: Option<T>, mut f: F) { if let Some(x) = a { f(x); } if let Some(x) = b { f(x); } }
+    fn any_of_two<T, F: FnMut(T) -> bool>(a: Option<T>, b: Option<T>, mut f: F) -> bool { (match a { Some(x) => f(x), None => false }) || match b { Some(x) => f(x), None => false } }
+    fn all_of_two<T, F: FnMut(T) -> bool>(a: Option<T>, b: Option<T>, mut f: F) -> bool { (match a { Some(x) => f(x), None => true }) && match b { Some(x) => f(x), None => true } }
+    fn max_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { let (a, b) = sum_of_two(a, b, f); options_max(a, b) }
+    fn min_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { let (a, b) = sum_of_two(a, b, f); match (a, b) { (Some(a), Some(b)) => Some(min(a, b)), (None, x) | (x, None) => x } }
+    // The terms, which are then added by code that is not analysed.
+    fn sum_of_two<T, U, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, mut f: F) -> (Option<U>, Option<U>) { (match a { Some(x) => Some(f(x)), None => None }, match b { Some(x) => Some(f(x)), None => None }) }
     fn fold_trees<I: Iterator, B, F: FnMut(B, I::Item) -> B>(items: I, mut all: B, mut f: F) -> B { for item in items { all = f(all, item); } all }
 
     // What `Option` derives, written out for a program that follows numbers.

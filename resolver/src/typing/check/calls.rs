@@ -253,7 +253,7 @@ impl<'a> Checker<'_, 'a> {
         expected: Option<Ty<'a>>,
         site: Site<'a>,
     ) -> Checked<'a> {
-        if let Some(checked) = self.range_test(call, site) {
+        if let Some(checked) = self.range_test(call, site).or_else(|| self.consumer(call, expected, site)) {
             return checked;
         }
         let receiver = self.expr(&call.receiver, None)?;

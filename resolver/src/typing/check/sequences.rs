@@ -1,4 +1,5 @@
-//! A `for` over a few trees: those of an array or an `Option`, through `flatten`, `chain` and `rev`.
+//! Iteration over a few trees: those of an array or an `Option`, through `flatten`, `chain` and `rev`. A `for` can also
+//! go over two sides.
 //!
 //! Each place in such a sequence becomes a variable that holds an `Option` of an item, and each gets a round of its own.
 
@@ -6,8 +7,8 @@ use super::{Checked, Checker, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::source::{Site, name};
-use crate::typing::body::{Expr, ExprKind};
-use crate::typing::{Head, Ty};
+use crate::typing::body::{Expr, ExprKind, Unresolved};
+use crate::typing::{Head, Ty, Types};
 
 pub(super) struct Sequence<'a> {
     /// The statements that fill the places.
@@ -26,23 +27,88 @@ pub(super) enum Source<'a> {
 const METHODS: [(&str, usize); 6] =
     [("iter", 0), ("iter_mut", 0), ("into_iter", 0), ("flatten", 0), ("rev", 0), ("chain", 1)];
 
-const MIXED: &str = "an iterator over trees that is not followed; a `for` can go over an array or an `Option`, through `flatten`, `chain` and `rev`";
+const MIXED: &str = "an iterator over trees that is not followed; write a `for` over an array or an `Option`, with no more than `flatten`, `chain` and `rev`";
+
+/// The call, if it is of one of those methods.
+fn step(expr: &syn::Expr) -> Option<&syn::ExprMethodCall> {
+    let syn::Expr::MethodCall(call) = unwrapped(expr) else { return None };
+    (call.attrs.is_empty() && METHODS.contains(&(&*name(&call.method), call.args.len()))).then_some(call)
+}
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn source(&mut self, written: &'a syn::Expr) -> Checked<'a, Source<'a>> {
         match self.adapted(written)? {
             Source::Value(value) if self.is_few(value.ty)? => self.spread(value).map(Source::Few),
+            Source::Value(value) if is_pair(&value) => {
+                let mut few = Sequence { setup: Vec::new(), places: Vec::new(), item: value.ty };
+                if let ExprKind::Build(_, elements, _) = *value.kind {
+                    elements.into_iter().for_each(|(_, element)| self.keep(&mut few, some(self.types, element)));
+                }
+                Ok(Source::Few(few))
+            }
             source => Ok(source),
         }
     }
 
+    /// A call that uses up a sequence of at most two places, unless its receiver cannot be one.
+    pub(super) fn consumer(
+        &mut self,
+        call: &'a syn::ExprMethodCall,
+        expected: Option<Ty<'a>>,
+        site: Site<'a>,
+    ) -> Option<Checked<'a>> {
+        let word = name(&call.method);
+        let map = match unwrapped(&call.receiver) {
+            syn::Expr::MethodCall(map) if map.method == "map" && map.args.len() == 1 && map.attrs.is_empty() => {
+                Some(map)
+            }
+            _ => None,
+        };
+        let (receiver, function) = match (&*word, map, call.args.first()) {
+            ("for_each" | "any" | "all", _, Some(function)) if call.args.len() == 1 => (&*call.receiver, function),
+            ("max" | "min" | "sum", Some(map), None) => (&*map.receiver, &map.args[0]),
+            _ => return None,
+        };
+        step(receiver)?;
+        let map = map.filter(|_| call.args.is_empty());
+        Some(self.adapted(receiver).and_then(|source| match (source, map) {
+            (Source::Few(few), _) if few.places.len() <= 2 && !self.has_rival(&word) && !self.has_rival("map") => {
+                self.consume(few, call, function, site)
+            }
+            (Source::Few(_), _) => Err(site.unsupported(MIXED)),
+            (Source::Value(value), None) => self.method_of(value, call, expected, site),
+            (Source::Value(value), Some(map)) => {
+                let mapped = self.method_of(value, map, None, self.site(unwrapped(&call.receiver)))?;
+                self.method_of(mapped, call, expected, site)
+            }
+        }))
+    }
+
+    fn consume(
+        &mut self,
+        few: Sequence<'a>,
+        call: &'a syn::ExprMethodCall,
+        function: &'a syn::Expr,
+        site: Site<'a>,
+    ) -> Checked<'a> {
+        let (types, word, mut places) = (self.types, name(&call.method), few.places);
+        let nothing = node(ExprKind::Build(0, Vec::new(), None), places[0].ty, site);
+        places.push_all((places.len() == 1).then_some(nothing));
+        let helper = types.source.standard(&format!("{word}_of_two"));
+        let args = [vec![few.item], self.table.fresh_all(types, types.parameters(helper).len() - 1)].concat();
+        let mut value = self.call_def((helper, args), places, Some(vec![function]), None, site)?;
+        if word == "sum" {
+            let mentions = self.reader().written_arguments(call.turbofish.iter().flat_map(|angled| &angled.args));
+            let sum = Unresolved { name: word, is_method: true, mentions, ..Unresolved::default() };
+            value = self.foreign_call(sum, vec![value], Vec::new(), site)?;
+        }
+        let ty = value.ty;
+        Ok(node(ExprKind::Block(None, few.setup, Some(value)), ty, site))
+    }
+
     fn adapted(&mut self, written: &'a syn::Expr) -> Checked<'a, Source<'a>> {
         let (site, mut calls, mut base) = (self.site(written), Vec::new(), written);
-        while let syn::Expr::MethodCall(call) = unwrapped(base)
-            && call.attrs.is_empty()
-            && METHODS.contains(&(&*name(&call.method), call.args.len()))
-            && calls.len() < limits::BRACKETS
-        {
+        while let Some(call) = step(base).filter(|_| calls.len() < limits::BRACKETS) {
             calls.push((call, self.site(unwrapped(base))));
             base = &call.receiver;
         }
@@ -147,15 +213,11 @@ impl<'a> Checker<'_, 'a> {
     fn spread(&mut self, collection: Expr<'a>) -> Checked<'a, Sequence<'a>> {
         let collection = self.coerce_to_itself(collection)?;
         let (types, ty, site) = (self.types, self.resolve(collection.ty), collection.site);
-        let some = |item: Expr<'a>| {
-            let ty = types.standard("Option", vec![item.ty]);
-            node(ExprKind::Build(1, vec![(0, item)], None), ty, site)
-        };
         let (variable, whole) = self.temporary(ty, site);
         let setup = vec![node(ExprKind::Let(variable, Some(collection), None), types.unit(), site)];
         let (mut few, array) = (Sequence { setup, places: Vec::new(), item: ty }, referent(&ty).unwrap_or(ty));
         let Head::Array(Some(length)) = array.head else {
-            self.keep(&mut few, some(whole()));
+            self.keep(&mut few, some(types, whole()));
             return self.adapt(few, "flatten", None, site);
         };
         let element = |index: usize| match ty.head {
@@ -166,10 +228,25 @@ impl<'a> Checker<'_, 'a> {
             _ => node(ExprKind::Field(whole(), index), array.args[0], site),
         };
         for item in (0..length).map(element).collect_vec() {
-            self.keep(&mut few, some(item));
+            self.keep(&mut few, some(types, item));
         }
         Ok(few)
     }
+}
+
+fn some<'a>(types: &Types<'a>, item: Expr<'a>) -> Expr<'a> {
+    let (ty, site) = (types.standard("Option", vec![item.ty]), item.site);
+    node(ExprKind::Build(1, vec![(0, item)], None), ty, site)
+}
+
+/// Whether it is written like `[Side::Left, Side::Right]`, `[false, true]` or `[0, 1]`.
+fn is_pair(value: &Expr) -> bool {
+    let is_plain = |element: &Expr| match &*element.kind {
+        ExprKind::Build(_, fields, None) => fields.is_empty(),
+        kind => matches!(kind, ExprKind::Number(_)),
+    };
+    value.ty.head == Head::Array(Some(2))
+        && matches!(&*value.kind, ExprKind::Build(_, elements, _) if elements.iter().all(|it| is_plain(&it.1)))
 }
 
 fn referent<'a>(ty: &Ty<'a>) -> Option<Ty<'a>> {
