@@ -4,6 +4,8 @@ use super::search::{self, rotate, rotate_child};
 use super::style::{Style, mirrored};
 
 const UPDATE: &str = "
+fn is_left(key: u32, of: &Node) -> bool { key < of.key }
+fn is_right(key: u32, of: &Node) -> bool { key > of.key }
 static SLACK: i64 = ⟨constant¦1¦3⟩;
 fn update(n: &mut Node) { let (left, right) = (level(&n.left), level(&n.right)); n.height = $max + ⟨constant¦1¦0⟩; }";
 
@@ -12,7 +14,7 @@ fn behead(mut n: Box<Node>) -> Link {
     $tick
     match n.left.take() {
         None => n.right.take(),
-        Some(left) => { n.left = behead(left); Some(⟨rotation¦fix(n)¦n⟩) }
+        Some(left) => { n.left = behead(left); Some(⟨rotation¦fix(n, 0)¦n⟩) }
     }
 }
 impl Tree { §pop§ pub fn pop(&mut self) { if let Some(n) = self.root.take() { self.root = behead(n); } } }";
@@ -20,7 +22,7 @@ const POP_IN_PLACE: &str = "
 fn behead(link: &mut Link) {
     let Some(n) = link else { return };
     $tick
-    if n.left.is_some() { behead(&mut n.left); ⟨rotation¦fix(n);¦⟩ } else { *link = n.right.take(); }
+    if n.left.is_some() { behead(&mut n.left); ⟨rotation¦fix(n, 0);¦⟩ } else { *link = n.right.take(); }
 }
 impl Tree { §pop§ pub fn pop(&mut self) { behead(&mut self.root); } }";
 
@@ -69,6 +71,8 @@ fn fix(style: &mut Style) -> String {
         "level(&child.NEAR) ⟨comparison¦<¦>⟩ level(&child.FAR)",
         "level(&child.FAR) ⟨comparison¦>¦>=⟩ level(&child.NEAR)",
         "level(&child.FAR) as i64 - level(&child.NEAR) as i64 == ⟨constant¦1¦2⟩",
+        // This is right for an insertion alone.
+        "⟨comparison¦is_FAR¦is_NEAR⟩(key, child)",
     ]);
     let (inner, outer) = (rotate_child(style), rotate(style, "FAR"));
     let side = format!("if {is_heavy} {{ let child = n.NEAR.as_ref().$unwrap; if {is_bent} {{ {inner} }} {outer} }}");

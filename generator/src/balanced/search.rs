@@ -1,6 +1,6 @@
 //! What search trees share: rotations, lookup and insertion.
 //!
-//! Each kind defines `$fix`, which repairs the node `n` on the way up, and `$sunk` and `$risen`, which end a rotation.
+//! Each kind defines `$fix`, which repairs the node `n` on the way up from `key`, and `$sunk` and `$risen`, which end a rotation.
 
 use super::style::{Style, mirrored};
 
@@ -15,24 +15,24 @@ fn rotate_FAR(n: &mut Box<Node>) {
 }";
 
 const INSERT_BY_VALUE: &str = "
-fn fix(mut n: Box<Node>) -> Box<Node> { $fix n }
+fn fix(mut n: Box<Node>, key: u32) -> Box<Node> { $fix n }
 fn add(link: Link, key: u32) -> Box<Node> {
     let Some(mut n) = link else { return single(key) };
     $tick
     if key < n.key { n.left = Some(add(n.left.take(), key)); }
     else if $goes_right { n.right = Some(add(n.right.take(), key)); }
     else { return n; }
-    ⟨rotation¦fix(n)¦n⟩
+    ⟨rotation¦fix(n, key)¦n⟩
 }";
 const INSERT_IN_PLACE: &str = "
-fn fix(n: &mut Box<Node>) { $fix }
+fn fix(n: &mut Box<Node>, key: u32) { $fix }
 fn add(link: &mut Link, key: u32) {
     match link {
         None => *link = Some(single(key)),
         Some(n) => {
             $tick
             if key < n.key { add(&mut n.left, key); } else if $goes_right { add(&mut n.right, key); } else { return; }
-            ⟨rotation¦fix(n);¦⟩
+            ⟨rotation¦fix(n, key);¦⟩
         }
     }
 }";

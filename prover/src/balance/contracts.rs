@@ -7,9 +7,9 @@ use super::Operation;
 use super::cost::Spending;
 use super::invariant::{Classes, Invariant};
 use super::pattern::Pattern;
-use super::tabulation::tabulate;
-use crate::collections::{CollectVec, distinct};
-use crate::language::{FunctionId, Program};
+use super::tabulation::{Manner, tabulate};
+use crate::collections::{CollectVec, PushAll, Set, distinct};
+use crate::language::{Expr, FunctionId, Key, Program, Step};
 use crate::limits;
 use crate::rational::Rational;
 
@@ -62,6 +62,32 @@ pub fn marked_helpers(program: &Program) -> Vec<FunctionId> {
     callees.into_iter().filter(|&id| program.functions[id].cost.is_some() && !program.recurses(id)).collect_vec()
 }
 
+/// Whether a recursive function, once it has called itself, compares a key that it was given or hands one on.
+fn compares_after_call(program: &Program, id: FunctionId) -> bool {
+    let (function, mut seen) = (&program.functions[id], Set::default());
+    let is_given = |key: &Key| {
+        let whole =
+            std::iter::successors(Some(key), |it| if let Key::Field(whole, _) = it { Some(whole) } else { None });
+        whole.last().is_some_and(|whole| function.keys.iter().any(|it| *whole == Key::Var(it.var)))
+    };
+    let is_own_call = |it: &&Expr| matches!(it, Expr::Let { step: Step::Call { function, .. }, .. } if *function == id);
+    let mut pending = function.body.iter().filter(is_own_call).flat_map(Expr::successors).collect_vec();
+    while let Some(expr) = pending.pop().map(|at| &function.body[at]) {
+        match expr {
+            Expr::Let { step: Step::Compare { left, right, .. }, .. } if is_given(left) || is_given(right) => {
+                return true;
+            }
+            Expr::Let { step: Step::Call { function, keys, .. }, .. }
+                if *function != id && keys.iter().any(is_given) =>
+            {
+                return true;
+            }
+            _ => pending.push_all(expr.successors().into_iter().filter(|&at| seen.is_new(at))),
+        }
+    }
+    false
+}
+
 /// Proves that each operation, given trees with the invariant, hands back only such trees. The functions in `through`
 /// get no contracts unless they are recursive, so their callers learn all about their results.
 pub fn prove(
@@ -70,7 +96,17 @@ pub fn prove(
     operations: &[Operation],
     through: &[FunctionId],
 ) -> Result<Contracts, Breach> {
-    let attempt = |loose: &[FunctionId], budget| tabulate(program, invariant, operations, (through, loose), budget);
+    let attempt = |loose: &[FunctionId], budget| {
+        let manner = Manner { through, loose, has_orders: false, budget };
+        match tabulate(program, invariant, operations, manner) {
+            Err(Breach::Unkept(at)) if (0..program.functions.len()).any(|id| compares_after_call(program, id)) => {
+                let manner = Manner { has_orders: true, budget: budget / 2, ..manner };
+                tabulate(program, invariant, operations, manner)
+                    .map_err(|breach| if let Breach::Unkept(_) = breach { breach } else { Breach::Unkept(at) })
+            }
+            outcome => outcome,
+        }
+    };
     // A function that calls itself twice, such as a union, may meet trees of any two levels.
     let calls_twice = |&id: &FunctionId| {
         program.is_recursive(id) && program.called_before_recursion(id).into_iter().any(|it| program.reaches(it, id))

@@ -28,9 +28,10 @@ pub enum Value {
 }
 
 impl Symbol {
-    /// Whether it is this key, or a part of it.
-    pub fn is_within(self, whole: Self) -> bool {
-        self.0 == whole.0 && (0..8).any(|steps| self.1 >> (8 * steps) == whole.1)
+    /// The fields that lead to it, if it is this key or a part of it.
+    pub fn steps_from(self, whole: Self) -> Option<Vec<usize>> {
+        let count = (0..8).find(|steps| self.0 == whole.0 && self.1 >> (8 * steps) == whole.1)?;
+        Some((0..count).rev().map(|step| (self.1 >> (8 * step)) as u8 as usize - 1).collect())
     }
 
     pub fn field(self, index: usize) -> Option<Self> {

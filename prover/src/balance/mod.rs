@@ -12,6 +12,7 @@ pub mod invariant;
 mod keys;
 pub mod lemmas;
 mod levels;
+mod orders;
 mod pattern;
 mod tabulation;
 mod walk;

@@ -6,6 +6,7 @@
 use super::forest::{Asking, Forest, Tree};
 use super::invariant::{Classes, Content, LEAF};
 use super::keys::Value;
+use super::orders::Orders;
 use crate::collections::{CollectVec, PushAll};
 use crate::linear::Linear;
 
@@ -34,6 +35,8 @@ pub struct Pattern {
     gaps: Vec<Vec<Option<i64>>>,
     /// Other forms over the pieces' levels that are 0.
     equations: Vec<Linear>,
+    /// Of an outcome.
+    pub orders: Orders,
 }
 
 /// A pattern under construction.
@@ -133,7 +136,8 @@ impl Sketch {
             forms.push_all(forest.rules.cap.is_none().then_some(total));
         }
         let equation = |form: Linear| Some(form.shifted(-known.exactly(&form.substitute(|piece| &pieces[piece].0))?));
-        Pattern { tokens, gaps, equations: forms.into_iter().filter_map(equation).collect_vec() }
+        let equations = forms.into_iter().filter_map(equation).collect_vec();
+        Pattern { tokens, gaps, equations, orders: Orders::default() }
     }
 }
 
@@ -170,6 +174,7 @@ impl Pattern {
         self.tokens.len() == other.tokens.len()
             && self.tokens.iter().zip(&other.tokens).all(covers)
             && self.is_looser(other)
+            && self.orders.covers(&other.orders)
     }
 
     /// The pattern for just what either stands for, if they differ only in the classes of one piece.
@@ -178,7 +183,8 @@ impl Pattern {
         let mut differences = (0..self.tokens.len()).filter(|&at| self.tokens[at] != other.tokens[at]);
         let at = differences.next().filter(|_| differences.next().is_none())?;
         let (Token::Piece(a), Token::Piece(b)) = (self.tokens[at], other.tokens[at]) else { return None };
-        let mut union = (self.gaps == other.gaps && self.equations == other.equations).then(|| self.clone())?;
+        let is_alike = self.gaps == other.gaps && self.equations == other.equations && self.orders == other.orders;
+        let mut union = is_alike.then(|| self.clone())?;
         union.tokens[at] = Token::Piece(a | b);
         Some(union)
     }

@@ -10,6 +10,7 @@ use super::forest::{Asking, Forest, Question, Rules, Tree};
 use super::invariant::{Classes, Invariant, LEAF, floor};
 use super::keys::Value;
 use super::levels::CLIP;
+use super::orders::Orders;
 use super::pattern::{Sketch, Token};
 use super::walk::{Frame, Next, Walk};
 use crate::collections::{CollectVec, PushAll};
@@ -30,6 +31,7 @@ struct Waiting<'p> {
     way: Way<'p>,
     callee: usize,
     pieces: Vec<usize>,
+    keys: Vec<Value>,
     /// The number of the callee's outcomes that it has gone on with.
     seen: usize,
 }
@@ -38,8 +40,7 @@ struct Tabulation<'p> {
     program: &'p Program,
     rules: &'p Rules,
     has_contracts: Vec<bool>,
-    loose: &'p [FunctionId],
-    budget: usize,
+    manner: Manner<'p>,
     contracts: Vec<Contract>,
     /// The first so many contracts have been entered.
     started: usize,
@@ -49,19 +50,29 @@ struct Tabulation<'p> {
     is_lost: bool,
 }
 
-/// The calls of and from the `loose` functions get contracts that say nothing of levels.
+/// How one attempt at a proof goes.
+#[derive(Clone, Copy)]
+pub struct Manner<'p> {
+    /// These get no contracts unless they are recursive.
+    pub through: &'p [FunctionId],
+    /// The calls of and from these get contracts that say nothing of levels.
+    pub loose: &'p [FunctionId],
+    /// Whether outcomes have [`Orders`], which makes more of them.
+    pub has_orders: bool,
+    pub budget: usize,
+}
+
 pub fn tabulate(
     program: &Program,
     invariant: &Invariant,
     operations: &[Operation],
-    (through, loose): (&[FunctionId], &[FunctionId]),
-    budget: usize,
+    manner: Manner,
 ) -> Result<Contracts, Breach> {
     let rate = invariant.rate().ok_or(Breach::Loose)?;
     let cap = (!invariant.is_size()).then(|| (rate * 64.into()).round_up(1).numerator() as i64 + 1);
     let rules = Rules { invariant: invariant.clone(), floors: invariant.floors(), cap, work: Default::default() };
     let has_contract = |(id, function): (FunctionId, &crate::language::Function)| {
-        let is_marked = function.cost.is_some() && !through.contains(&id);
+        let is_marked = function.cost.is_some() && !manner.through.contains(&id);
         function.role != Role::Join && (is_marked || program.is_recursive(id))
     };
     let has_contracts = program.functions.iter().enumerate().map(has_contract).collect_vec();
@@ -70,8 +81,7 @@ pub fn tabulate(
         program,
         rules: &rules,
         has_contracts,
-        loose,
-        budget,
+        manner,
         contracts,
         started,
         waiting,
@@ -150,11 +160,11 @@ impl<'p> Tabulation<'p> {
     }
 
     fn is_spent(&self) -> bool {
-        self.is_lost || self.steps + self.rules.work.get() > self.budget
+        self.is_lost || self.steps + self.rules.work.get() > self.manner.budget
     }
 
     fn resume(&mut self, waiting: usize, outcome: usize) {
-        let Waiting { way, callee, pieces, .. } = &self.waiting[waiting];
+        let Waiting { way, callee, pieces, keys, .. } = &self.waiting[waiting];
         let Some(outcome) = self.contracts[*callee].outcomes[outcome].as_ref().filter(|_| !self.is_spent()) else {
             return;
         };
@@ -163,6 +173,7 @@ impl<'p> Tabulation<'p> {
             let mut way = way.clone();
             self.steps += FORK;
             if let Some(values) = outcome.instantiate(&mut way.walk.forest, &mut pieces.clone()) {
+                outcome.orders.tell(&mut way.walk, keys, &values, &mut self.symbols);
                 way.walk.receive(values);
                 self.follow(way);
             }
@@ -252,10 +263,9 @@ impl<'p> Tabulation<'p> {
             self.steps += function.names.len() / 32;
             return Ok(Next::Go);
         }
-        let is_loose = self.loose.contains(&self.contracts[way.contract].function);
+        let is_loose = self.manner.loose.contains(&self.contracts[way.contract].function);
         let (callee, pieces) = self.contract(&mut walk.forest, id, &values, is_loose)?;
         walk.calls += i64::from(function.role == Role::Function);
-        walk.forget();
         walk.frame = walk.frame.detached();
         let forest = &walk.forest;
         let rise = |&piece: &usize| {
@@ -264,7 +274,8 @@ impl<'p> Tabulation<'p> {
         };
         way.descents.push(Rc::new(Descent { contract: callee, rises: pieces.iter().map(rise).collect_vec() }));
         self.spend(way);
-        self.waiting.push(Waiting { way: way.clone(), callee, pieces, seen: 0 });
+        let keys = values[function.trees.len().min(values.len())..].to_vec();
+        self.waiting.push(Waiting { way: way.clone(), callee, pieces, keys, seen: 0 });
         Ok(Next::Stop)
     }
 
@@ -308,7 +319,8 @@ impl<'p> Tabulation<'p> {
             self.sketch(&mut sketch, forest, value, self.program.functions[function].trees.get(index).map(|it| it.1))?;
             owners.resize(sketch.pieces.len(), index);
         }
-        let (mut arguments, is_loose) = (sketch.finish(forest, None), is_loose || self.loose.contains(&function));
+        let (mut arguments, is_loose) =
+            (sketch.finish(forest, None), is_loose || self.manner.loose.contains(&function));
         if is_loose {
             arguments = arguments.loosened(self.rules.invariant.nodes() | LEAF);
         }
@@ -347,6 +359,9 @@ impl<'p> Tabulation<'p> {
             }
         }
         let mut outcome = sketch.finish(forest, Some(way.inputs.len()));
+        if self.manner.has_orders {
+            outcome.orders = Orders::of(&way.walk, values);
+        }
         let Contract { outcomes, broken: known, is_loose, .. } = &mut self.contracts[way.contract];
         if *is_loose && outcome.pieces().all(|classes| classes != 0) {
             outcome = outcome.loosened(self.rules.invariant.nodes() | LEAF);

@@ -13,7 +13,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 /// The fields of a payload in which a compared key is looked for.
-const FIELDS: usize = 8;
+pub const FIELDS: usize = 8;
 
 #[derive(Clone)]
 pub struct Frame<'p> {
@@ -46,7 +46,10 @@ pub struct Walk<'p> {
     pub ticks: Rational,
     /// It has run through a recursive call.
     pub is_unrolled: bool,
-    answers: Vec<(Value, Value, Symbol)>,
+    /// Code may have changed a key in place.
+    pub has_forgotten: bool,
+    /// The keys that have been compared since then, each pair with its answer.
+    pub answers: Vec<(Value, Value, Symbol)>,
     block: Option<Rc<Entered>>,
 }
 
@@ -81,7 +84,7 @@ impl<'p> Frame<'p> {
     }
 
     /// A name for a key that is the same wherever it is written so.
-    fn symbol(&self, key: &Key) -> Option<Symbol> {
+    pub fn symbol(&self, key: &Key) -> Option<Symbol> {
         match key {
             Key::Var(var) => Some(Symbol(self.first + var, 0)),
             Key::Field(record, index) => self.symbol(record)?.field(*index),
@@ -93,7 +96,8 @@ impl<'p> Frame<'p> {
 impl<'p> Walk<'p> {
     pub fn new(frame: Frame<'p>, forest: Forest<'p>) -> Self {
         let (frame, ticks) = (Rc::new(frame), Rational::ZERO);
-        Self { frame, at: 0, forest, version: 0, calls: 0, ticks, is_unrolled: false, answers: Vec::new(), block: None }
+        let (is_unrolled, has_forgotten, answers, block) = Default::default();
+        Self { frame, at: 0, forest, version: 0, calls: 0, ticks, is_unrolled, has_forgotten, answers, block }
     }
 
     pub fn expr(&self) -> &'p Expr {
@@ -140,6 +144,7 @@ impl<'p> Walk<'p> {
 
     pub fn forget(&mut self) {
         self.answers.clear();
+        self.has_forgotten = true;
     }
 
     /// Whether a recursive call is given, at the roots of two trees, both sides of a comparison that has been made.
@@ -147,8 +152,7 @@ impl<'p> Walk<'p> {
     pub fn may_compare_again(&self, values: &[Value]) -> bool {
         let holder = |key: &Value| {
             let &Value::Unknown(key) = key else { return None };
-            let is_it =
-                |node, index| matches!(self.forest.key_of(node, index), Value::Unknown(it) if key.is_within(it));
+            let is_it = |node, index| matches!(self.forest.key_of(node, index), Value::Unknown(it) if key.steps_from(it).is_some());
             values.iter().position(|value| matches!(*value, Value::Tree(node) if (0..FIELDS).any(|at| is_it(node, at))))
         };
         !self.is_unrolled && self.answers.iter().any(|it| holder(&it.0).zip(holder(&it.1)).is_some_and(|(a, b)| a != b))

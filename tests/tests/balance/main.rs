@@ -44,6 +44,7 @@ mod growth;
 mod habits;
 mod keepers;
 mod numbers;
+mod orders;
 mod random;
 mod repairs;
 mod styles;
