@@ -13,7 +13,7 @@ mod print;
 pub mod probes;
 mod tail_calls;
 
-use crate::collections::{CollectVec, Map, PushAll, Set, sorted_by};
+use crate::collections::{CollectVec, Map, sorted_by};
 use crate::source::{Def, Refusal, Site};
 use crate::typing::trees::Layout;
 use crate::typing::{Head, Ty, Types};
@@ -117,21 +117,9 @@ impl<'p, 'a> Program<'p, 'a> {
         self.types.holds_trees(ty) || ty.any(&mut |part| captures_trees(part))
     }
 
-    /// Whether the type, or any in its arguments and fields, passes the test. The search `ends` at some.
+    /// As [`Types::may_lead_by`], with a closure's captures as its fields.
     pub fn may_lead_to(&self, ty: Ty<'a>, ends: &dyn Fn(Ty<'a>) -> bool, test: &dyn Fn(Ty<'a>) -> bool) -> bool {
-        let (mut seen, mut pending) = (Set::default(), vec![ty]);
-        while let Some(ty) = pending.pop() {
-            if seen.len() > crate::limits::TYPE_PARTS || ty.size > crate::limits::TYPE_PARTS {
-                return true;
-            }
-            if !ends(ty) && seen.is_new(ty) {
-                if test(ty) {
-                    return true;
-                }
-                pending.push_all(ty.args().iter().chain(self.all_fields(ty).iter().flatten()).copied());
-            }
-        }
-        false
+        self.types.may_lead_by(ty, &|ty| self.all_fields(ty), ends, test)
     }
 
     /// Every body that was built.

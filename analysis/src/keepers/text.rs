@@ -2,7 +2,7 @@
 //! `typing` refuses.
 
 use super::Guard;
-use super::tokens::{body, is_handed_over, is_in_braces, is_in_type, past_arguments};
+use super::tokens::{body, is_handed_over, is_in_braces, is_in_type, opening, past_arguments};
 use crate::collections::{CollectVec, PushAll, Set};
 use crate::source::names::Resolved;
 use crate::source::{Def, Kind, Source, macro_calls, may_be_respelt, name};
@@ -182,8 +182,11 @@ impl<'t, 'a> Scanner<'t, 'a> {
         }
         let builds = |at: usize| {
             let is_constructor = has(&self.constructors, body[at]) || (is_own && body[at] == "Self");
+            let is_field = self.fields.iter().any(|field| field.0 == body[at]);
+            let is_bare = (is_constructor && !follows(at, &[":", ":"])) || (is_field && body[at - 1] != ".");
             (is_constructor && self.may_construct(def, body, at))
-                || (self.fields.iter().any(|field| field.0 == body[at]) && is_in_braces(body, at))
+                || (is_field && is_in_braces(body, at))
+                || (is_bare && self.is_in_other_macro(def, body, at))
         };
         let changes = |at: usize| {
             let field = self.fields.iter().find(|field| field.0 == body[at]).filter(|_| body[at - 1] == ".");
@@ -211,9 +214,19 @@ impl<'t, 'a> Scanner<'t, 'a> {
             [":", ":", "<", ..] => !matches!(past_arguments(&after[2..]), Some([":", ":", ..])),
             [":", ":", ..] => false,
             _ if has_names => after.first() == Some(&"{"),
-            // Another crate's macro may make anything of its tokens.
-            _ => !(is_in_type(body, at) && macro_calls(def).into_iter().all(|name| self.is_standard_macro(def, name))),
+            _ if def.text().contains("r#let") => true,
+            _ => !is_in_type(body, at),
         }
+    }
+
+    /// Whether the token is handed to another crate's macro, which may make anything of it.
+    fn is_in_other_macro(&self, def: Def<'a>, body: &[&str], at: usize) -> bool {
+        std::iter::successors(opening(body, at), |&open| opening(body, open)).any(|open| match body[..open] {
+            [.., before, name, "!"] if macro_calls(def).contains(&name) => {
+                before == ":" || !self.is_standard_macro(def, name)
+            }
+            _ => false,
+        })
     }
 
     fn is_standard_macro(&self, def: Def<'a>, name: &str) -> bool {

@@ -8,7 +8,7 @@ const READERS: [&str; 11] =
     ["vec", "format", "print", "println", "eprint", "eprintln", "panic", "assert_eq", "assert_ne", "write", "writeln"];
 
 /// The position of the bracket that a token stands in.
-fn opening(tokens: &[&str], at: usize) -> Option<usize> {
+pub fn opening(tokens: &[&str], at: usize) -> Option<usize> {
     let mut depth = 0;
     tokens[..at].iter().rposition(|token| {
         depth += i32::from(matches!(*token, ")" | "]" | "}")) - i32::from(matches!(*token, "(" | "[" | "{"));

@@ -41,15 +41,17 @@ fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Vec<(usi
 
 /// Whether a value of this type, in the function's signature, may take, change or hide a tree that no type shows: as a
 /// callback does, or a `Box<dyn Any>`.
-fn may_carry<'a>(types: &Types<'a>, def: Def<'a>, ty: Ty<'a>) -> bool {
+fn may_carry<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>, ty: Ty<'a>) -> bool {
     let (has_trees, predicates) = (|ty: &Ty<'a>| ty.any(&mut |part| types.holds_trees(part)), types.predicates(def));
-    ty.any(&mut |part| match part.head {
+    let carries = |part: Ty<'a>| match part.head {
         Head::Pointer => part.args().iter().any(has_trees),
         Head::Foreign(foreign) => foreign.name.starts_with("dyn") || foreign.name.starts_with("impl"),
         Head::Param(..) | Head::Assoc(_) => (predicates.iter().filter(|it| it.args[0] == part))
             .any(|it| it.def.is_some_and(|it| !it.is_library()) || it.args.iter().any(has_trees)),
         _ => false,
-    })
+    };
+    let is_own = |part: Ty<'a>| part.def() == Some(guard.def);
+    types.may_lead_by(ty, &|ty| types.all_fields(ty), &is_own, &carries)
 }
 
 /// Whether a keeper may leave nodes in a structure. One that only uses a structure up, or makes an empty one, does not.
@@ -60,7 +62,7 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     }
     let (given, body) = (signature.inputs.iter().map(|&input| slots(types, input)).collect_vec(), types.body(def).ok());
     let is_lent = given.iter().any(|it| !it.sealed.is_empty() || it.trees.iter().any(|tree| tree.loan.is_some()));
-    if is_lent || may_carry(types, def, signature.output) {
+    if is_lent || may_carry(types, guard, def, signature.output) {
         return true;
     }
     if given.iter().any(|it| !it.trees.is_empty()) {
@@ -70,7 +72,7 @@ fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
         });
         return types.holds_trees(signature.output)
             || { parameters }.any(|ty| types.lends_tree(ty))
-            || signature.inputs.iter().any(|&input| may_carry(types, def, input));
+            || signature.inputs.iter().any(|&input| may_carry(types, guard, def, input));
     }
     may_meet_nodes(types, def, HELPERS)
 }

@@ -2,7 +2,7 @@
 
 use super::families::Roles;
 use super::{Head, Memo, Ty, Types};
-use crate::collections::PushAll;
+use crate::collections::{PushAll, Set};
 use crate::language::Form;
 use crate::limits;
 use crate::source::{Def, Kind};
@@ -250,6 +250,29 @@ impl<'a> Types<'a> {
             seen.push(ty);
         }
         seen.len() >= limits::TYPE_PARTS
+    }
+
+    /// Whether the type, or any in its arguments and its `fields`, passes the test. The search `ends` at some.
+    pub fn may_lead_by(
+        &self,
+        ty: Ty<'a>,
+        fields: &dyn Fn(Ty<'a>) -> &'a [Vec<Ty<'a>>],
+        ends: &dyn Fn(Ty<'a>) -> bool,
+        test: &dyn Fn(Ty<'a>) -> bool,
+    ) -> bool {
+        let (mut seen, mut pending) = (Set::default(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            if seen.len() > limits::TYPE_PARTS || ty.size > limits::TYPE_PARTS {
+                return true;
+            }
+            if !ends(ty) && seen.is_new(ty) {
+                if test(ty) {
+                    return true;
+                }
+                pending.push_all(ty.args().iter().chain(fields(ty).iter().flatten()).copied());
+            }
+        }
+        false
     }
 
     /// Whether a value of the type lets its holder change a tree that is someone else's.

@@ -62,6 +62,10 @@ fn each_way_around_the_marked_keepers_is_named() {
             pub fn way() -> Queue { Queue { front: None, back: one() } }",
             "`way` was not analysed",
         ),
+        (
+            "pub struct Any(pub Box<dyn std::any::Any>); pub fn way(mut it: Queue) -> Any { SWAP; Any(Box::new(it)) }",
+            "`way` was",
+        ),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));

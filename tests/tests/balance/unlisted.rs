@@ -142,6 +142,13 @@ twins! {
             ("item", "pub fn all(sets: Vec<Set>) { let last: Set = sets.into_iter().last().unwrap(); let _ = $; }"),
         ]).replace("self.root", "self.0"),
         "Set::<()>" => "`all`", "Set::<()>::default()";
+    a_constructor_in_a_call_of_a_function_named_let: avl(&[
+            ("set", "#[derive(Default)] pub struct Set(Link);"),
+            ("item", "fn r#let<R>(_: impl Fn(u8) -> R) {} pub fn all() { r#let(|_key: u8| $(Vec::<Link>::new().remove(0))) }"),
+        ]).replace("self.root", "self.0"),
+        "Set" => "`all`", "drop";
+    a_field_handed_to_another_crate_s_macro: item("impl Set { pub fn show(&self) { $ } }"),
+        "other::make!(root = None)" => "`show`", r#"dbg!(self.root.is_some());"#;
     a_constructor_as_an_operand: avl(&[
             ("set", "#[derive(Default)] pub struct Set(Link);"),
             ("item", "pub struct Grab; impl<F> std::ops::Add<F> for Grab { type Output = u8; fn add(self, _: F) -> u8 { 0 } }

@@ -24,6 +24,7 @@ mod loans;
 mod marks;
 mod names;
 mod rules;
+mod sequences;
 mod sources;
 mod store;
 

@@ -50,10 +50,9 @@ mod primitives {
     fn for_each_of_two<T, F: FnMut(T)>(a: Option<T>, b: Option<T>, mut f: F) { if let Some(x) = a { f(x); } if let Some(x) = b { f(x); } }
     fn any_of_two<T, F: FnMut(T) -> bool>(a: Option<T>, b: Option<T>, mut f: F) -> bool { (match a { Some(x) => f(x), None => false }) || match b { Some(x) => f(x), None => false } }
     fn all_of_two<T, F: FnMut(T) -> bool>(a: Option<T>, b: Option<T>, mut f: F) -> bool { (match a { Some(x) => f(x), None => true }) && match b { Some(x) => f(x), None => true } }
-    fn max_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { let (a, b) = sum_of_two(a, b, f); options_max(a, b) }
-    fn min_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { let (a, b) = sum_of_two(a, b, f); match (a, b) { (Some(a), Some(b)) => Some(min(a, b)), (None, x) | (x, None) => x } }
-    // The terms, which are then added by code that is not analysed.
-    fn sum_of_two<T, U, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, mut f: F) -> (Option<U>, Option<U>) { (match a { Some(x) => Some(f(x)), None => None }, match b { Some(x) => Some(f(x)), None => None }) }
+    fn map_of_two<T, U, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, mut f: F) -> (Option<U>, Option<U>) { (match a { Some(x) => Some(f(x)), None => None }, match b { Some(x) => Some(f(x)), None => None }) }
+    fn max_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { match map_of_two(a, b, f) { (Some(a), Some(b)) => Some(if U::cmp(&a, &b).is_gt() { a } else { b }), (None, x) | (x, None) => x } }
+    fn min_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { match map_of_two(a, b, f) { (Some(a), Some(b)) => Some(if U::cmp(&a, &b).is_gt() { b } else { a }), (None, x) | (x, None) => x } }
     fn fold_trees<I: Iterator, B, F: FnMut(B, I::Item) -> B>(items: I, mut all: B, mut f: F) -> B { for item in items { all = f(all, item); } all }
 
     // What `Option` derives, written out for a program that follows numbers.

@@ -73,7 +73,7 @@ impl<'a> Checker<'_, 'a> {
         let map = map.filter(|_| call.args.is_empty());
         Some(self.adapted(receiver).and_then(|source| match (source, map) {
             (Source::Few(few), _) if few.places.len() <= 2 && !self.has_rival(&word) && !self.has_rival("map") => {
-                self.consume(few, call, function, site)
+                self.consume(few, call, function, expected, site)
             }
             (Source::Few(_), _) => Err(site.unsupported(MIXED)),
             (Source::Value(value), None) => self.method_of(value, call, expected, site),
@@ -89,16 +89,24 @@ impl<'a> Checker<'_, 'a> {
         few: Sequence<'a>,
         call: &'a syn::ExprMethodCall,
         function: &'a syn::Expr,
+        expected: Option<Ty<'a>>,
         site: Site<'a>,
     ) -> Checked<'a> {
         let (types, word, mut places) = (self.types, name(&call.method), few.places);
         let nothing = node(ExprKind::Build(0, Vec::new(), None), places[0].ty, site);
         places.push_all((places.len() == 1).then_some(nothing));
-        let helper = types.source.standard(&format!("{word}_of_two"));
+        let helper = types.source.standard(&format!("{}_of_two", if word == "sum" { "map" } else { &word }));
         let args = [vec![few.item], self.table.fresh_all(types, types.parameters(helper).len() - 1)].concat();
         let mut value = self.call_def((helper, args), places, Some(vec![function]), None, site)?;
         if word == "sum" {
             let mentions = self.reader().written_arguments(call.turbofish.iter().flat_map(|angled| &angled.args));
+            // Any other `Sum` may stop before the last term.
+            let total = mentions.first().copied().or(expected).map(|ty| self.resolve(ty));
+            if !total.is_some_and(Ty::is_integer) || !self.is_integer(value.ty.args[0].args[0]) {
+                return Err(site.unsupported(
+                    "a `sum` over trees that may not be one of integers; name its type, or write a `for`",
+                ));
+            }
             let sum = Unresolved { name: word, is_method: true, mentions, ..Unresolved::default() };
             value = self.foreign_call(sum, vec![value], Vec::new(), site)?;
         }
