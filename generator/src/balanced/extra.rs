@@ -43,7 +43,7 @@ const fn open(name: &'static str, items: &'static str, call: &'static str) -> Ro
 
 const METHOD: &str = "tree.extra(key);";
 
-pub const ROUTES: [Route; 19] = [
+pub const ROUTES: [Route; 22] = [
     closed("a method", "impl Tree { pub fn extra(&mut self, key: u32) { let link = &mut self.root; $edit } }", METHOD),
     closed(
         "a private helper",
@@ -52,6 +52,23 @@ pub const ROUTES: [Route; 19] = [
             fn relay(&mut self, key: u32) { edit(&mut self.root, key); }
             pub fn extra(&mut self, key: u32) { self.relay(key); }
         }",
+        METHOD,
+    ),
+    closed(
+        "a `for_each` over keys",
+        "impl Tree { pub fn extra(&mut self, key: u32) { (key..key + 2).for_each(|key| { let link = &mut self.root; $edit }) } }",
+        METHOD,
+    ),
+    closed(
+        "a `fold` over keys",
+        "impl Tree { pub fn extra(&mut self, key: u32) {
+            self.root = (key..key + 2).fold(self.root.take(), |mut root, key| { let link = &mut root; $edit root });
+        } }",
+        METHOD,
+    ),
+    closed(
+        "a loop over links",
+        "impl Tree { pub fn extra(&mut self, key: u32) { for link in [&mut None, &mut self.root] { $edit } } }",
         METHOD,
     ),
     closed(

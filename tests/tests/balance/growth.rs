@@ -58,6 +58,8 @@ twins! {
             let root: Link = keys.fold(None, insert);
             Set { root: more.iter().fold(root, |root, key| $) } }")]),
         "insert(root, *key).map(|mut it| { it.left = None; it })" => "`of`", "insert(root, *key)";
+    a_closure_for_each_key: avl(&[("method", "pub fn extend(&mut self, keys: &[u32]) { keys.iter().for_each(|key| { self.root = insert(self.root.take(), *key); $ }) }")]),
+        "self.root.as_mut().unwrap().left = None" => "`extend`", "";
     a_loop_over_both_children: avl(&[("method", "pub fn touch(&mut self) { let Some(top) = &mut self.root else { return };
             for child in [&mut top.left, &mut top.right].into_iter().flatten() { child.$ += 1 } }")]),
         "height" => "`touch` breaks", "key";

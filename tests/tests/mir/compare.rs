@@ -85,8 +85,8 @@ impl Judge<'_> {
             call.callee.subject(traits).is_some_and(|subject| self.trees.agree(ty.referent(), subject.referent()))
         };
         match target {
-            Target::Def(callee) if callee.name == "fold_trees" => {
-                call.callee.name == "fold"
+            Target::Def(callee) if matches!(&*callee.name, "fold_trees" | "for_each_trees") => {
+                callee.name.strip_suffix("_trees") == Some(&call.callee.name)
                     && call.callee.subject(&["Iterator"]).is_some()
                     && self.trees.agree(&callee.args[2], &call.callee.args[1])
             }

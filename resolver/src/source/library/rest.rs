@@ -43,7 +43,7 @@ mod primitives {
     fn unshare<T: Clone>(x: &mut T);
     fn unshare_by_hand<T: Clone>(x: &mut T) { if unknown() { *x = T::clone(x) } }
 
-    // The steps of an iteration over a few trees, and a `fold` that builds one.
+    // The steps of an iteration over a few trees, and the loops over keys that build one.
     fn flatten_owned<T>(x: Option<Option<T>>) -> Option<T> { match x { Some(x) => x, None => None } }
     fn flatten_shared<T>(x: Option<&Option<T>>) -> Option<&T> { match x { Some(x) => x.as_ref(), None => None } }
     fn flatten_lent<T>(x: Option<&mut Option<T>>) -> Option<&mut T> { match x { Some(x) => x.as_mut(), None => None } }
@@ -53,6 +53,7 @@ mod primitives {
     fn map_of_two<T, U, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, mut f: F) -> (Option<U>, Option<U>) { (match a { Some(x) => Some(f(x)), None => None }, match b { Some(x) => Some(f(x)), None => None }) }
     fn max_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { match map_of_two(a, b, f) { (Some(a), Some(b)) => Some(if U::cmp(&a, &b).is_gt() { a } else { b }), (None, x) | (x, None) => x } }
     fn min_of_two<T, U: Ord, F: FnMut(T) -> U>(a: Option<T>, b: Option<T>, f: F) -> Option<U> { match map_of_two(a, b, f) { (Some(a), Some(b)) => Some(if U::cmp(&a, &b).is_gt() { b } else { a }), (None, x) | (x, None) => x } }
+    fn for_each_trees<I: Iterator, F: FnMut(I::Item)>(items: I, mut f: F) { for item in items { f(item); } }
     fn fold_trees<I: Iterator, B, F: FnMut(B, I::Item) -> B>(items: I, mut all: B, mut f: F) -> B { for item in items { all = f(all, item); } all }
 
     // What `Option` derives, written out for a program that follows numbers.

@@ -348,6 +348,10 @@ impl<'a> Checker<'_, 'a> {
         if let Some(method) = self.integer_method(ty, &word, call.args.len()) {
             return self.call_on_integer(method, receiver, call.args.first(), site);
         }
+        if let Some(helper) = self.key_loop(ty, call, expected) {
+            let args = [vec![ty], self.table.fresh_all(types, types.parameters(helper).len() - 1)].concat();
+            return self.call_def((helper, args), vec![receiver], Some(call.args.iter().collect_vec()), expected, site);
+        }
         let comparison =
             COMPARISONS.iter().find(|it| **it == word).filter(|_| call.args.len() == 1 && !types.holds_trees(ty));
         let comparison = comparison.filter(|_| !(self.is_integer(ty) && self.has_rival(&word)));
@@ -378,11 +382,6 @@ impl<'a> Checker<'_, 'a> {
                     site,
                 );
             }
-            (_, "fold") if call.args.len() == 2 && self.folds_trees(ty, expected) => {
-                let (def, written) = (types.source.standard("fold_trees"), call.args.iter().collect_vec());
-                let args = vec![ty, self.fresh(), self.fresh()];
-                return self.call_def((def, args), vec![receiver], Some(written), expected, site);
-            }
             (_, "clone") if is_plain => Callee::Copy,
             (_, "borrow" | "as_str" | "as_bytes" | "as_slice") if is_plain => Callee::View(word),
             _ => {
@@ -399,18 +398,6 @@ impl<'a> Checker<'_, 'a> {
         };
         self.table.give_up(types, ty, Origin::Std);
         Ok(node(ExprKind::Call(callee, vec![self.borrow(false, receiver)]), types.derived(Origin::Std, &[ty]), site))
-    }
-
-    /// Whether a `fold` is the standard one, and must give a tree. However an iterator overrides it, it can only hand
-    /// that from one call of the closure to the next.
-    fn folds_trees(&self, receiver: Ty<'a>, expected: Option<Ty<'a>>) -> bool {
-        let is_iterator = match receiver.foreign() {
-            Some(foreign) => foreign.origin == Origin::Std,
-            None => receiver.def().is_none() && self.types.has(receiver, "Iterator"),
-        };
-        expected.is_some_and(|it| self.types.holds_trees(self.resolve(it)))
-            && is_iterator
-            && self.types.source.named("fold").iter().all(|def| def.is_library())
     }
 
     pub(super) fn closure(

@@ -2,6 +2,7 @@
 
 mod calls;
 mod coercions;
+mod consumers;
 mod control;
 mod expressions;
 mod macros;

@@ -7,7 +7,7 @@ use super::{Checked, Checker, node, unwrapped};
 use crate::collections::{CollectVec, PushAll};
 use crate::limits;
 use crate::source::{Site, name};
-use crate::typing::body::{Expr, ExprKind, Unresolved};
+use crate::typing::body::{Expr, ExprKind};
 use crate::typing::{Head, Ty, Types};
 
 pub(super) struct Sequence<'a> {
@@ -27,10 +27,10 @@ pub(super) enum Source<'a> {
 const METHODS: [(&str, usize); 6] =
     [("iter", 0), ("iter_mut", 0), ("into_iter", 0), ("flatten", 0), ("rev", 0), ("chain", 1)];
 
-const MIXED: &str = "an iterator over trees that is not followed; write a `for` over an array or an `Option`, with no more than `flatten`, `chain` and `rev`";
+pub(super) const MIXED: &str = "an iterator over trees that is not followed; write a `for` over an array or an `Option`, with no more than `flatten`, `chain` and `rev`";
 
 /// The call, if it is of one of those methods.
-fn step(expr: &syn::Expr) -> Option<&syn::ExprMethodCall> {
+pub(super) fn step(expr: &syn::Expr) -> Option<&syn::ExprMethodCall> {
     let syn::Expr::MethodCall(call) = unwrapped(expr) else { return None };
     (call.attrs.is_empty() && METHODS.contains(&(&*name(&call.method), call.args.len()))).then_some(call)
 }
@@ -50,71 +50,7 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    /// A call that uses up a sequence of at most two places, unless its receiver cannot be one.
-    pub(super) fn consumer(
-        &mut self,
-        call: &'a syn::ExprMethodCall,
-        expected: Option<Ty<'a>>,
-        site: Site<'a>,
-    ) -> Option<Checked<'a>> {
-        let word = name(&call.method);
-        let map = match unwrapped(&call.receiver) {
-            syn::Expr::MethodCall(map) if map.method == "map" && map.args.len() == 1 && map.attrs.is_empty() => {
-                Some(map)
-            }
-            _ => None,
-        };
-        let (receiver, function) = match (&*word, map, call.args.first()) {
-            ("for_each" | "any" | "all", _, Some(function)) if call.args.len() == 1 => (&*call.receiver, function),
-            ("max" | "min" | "sum", Some(map), None) => (&*map.receiver, &map.args[0]),
-            _ => return None,
-        };
-        step(receiver)?;
-        let map = map.filter(|_| call.args.is_empty());
-        Some(self.adapted(receiver).and_then(|source| match (source, map) {
-            (Source::Few(few), _) if few.places.len() <= 2 && !self.has_rival(&word) && !self.has_rival("map") => {
-                self.consume(few, call, function, expected, site)
-            }
-            (Source::Few(_), _) => Err(site.unsupported(MIXED)),
-            (Source::Value(value), None) => self.method_of(value, call, expected, site),
-            (Source::Value(value), Some(map)) => {
-                let mapped = self.method_of(value, map, None, self.site(unwrapped(&call.receiver)))?;
-                self.method_of(mapped, call, expected, site)
-            }
-        }))
-    }
-
-    fn consume(
-        &mut self,
-        few: Sequence<'a>,
-        call: &'a syn::ExprMethodCall,
-        function: &'a syn::Expr,
-        expected: Option<Ty<'a>>,
-        site: Site<'a>,
-    ) -> Checked<'a> {
-        let (types, word, mut places) = (self.types, name(&call.method), few.places);
-        let nothing = node(ExprKind::Build(0, Vec::new(), None), places[0].ty, site);
-        places.push_all((places.len() == 1).then_some(nothing));
-        let helper = types.source.standard(&format!("{}_of_two", if word == "sum" { "map" } else { &word }));
-        let args = [vec![few.item], self.table.fresh_all(types, types.parameters(helper).len() - 1)].concat();
-        let mut value = self.call_def((helper, args), places, Some(vec![function]), None, site)?;
-        if word == "sum" {
-            let mentions = self.reader().written_arguments(call.turbofish.iter().flat_map(|angled| &angled.args));
-            // Any other `Sum` may stop before the last term.
-            let total = mentions.first().copied().or(expected).map(|ty| self.resolve(ty));
-            if !total.is_some_and(Ty::is_integer) || !self.is_integer(value.ty.args[0].args[0]) {
-                return Err(site.unsupported(
-                    "a `sum` over trees that may not be one of integers; name its type, or write a `for`",
-                ));
-            }
-            let sum = Unresolved { name: word, is_method: true, mentions, ..Unresolved::default() };
-            value = self.foreign_call(sum, vec![value], Vec::new(), site)?;
-        }
-        let ty = value.ty;
-        Ok(node(ExprKind::Block(None, few.setup, Some(value)), ty, site))
-    }
-
-    fn adapted(&mut self, written: &'a syn::Expr) -> Checked<'a, Source<'a>> {
+    pub(super) fn adapted(&mut self, written: &'a syn::Expr) -> Checked<'a, Source<'a>> {
         let (site, mut calls, mut base) = (self.site(written), Vec::new(), written);
         while let Some(call) = step(base).filter(|_| calls.len() < limits::BRACKETS) {
             calls.push((call, self.site(unwrapped(base))));
