@@ -26,7 +26,7 @@ impl<'a> Scanner<'_, 'a> {
     }
 
     fn is_drop(&self, def: Def<'a>) -> bool {
-        super::is_drop(self.types, def) && self.is_in_own_impl(def)
+        super::drops::is_drop(self.types, def) && self.is_in_own_impl(def)
     }
 
     /// Whether its `self` is surely the guard, or a reference to it.

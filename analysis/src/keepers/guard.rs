@@ -86,6 +86,16 @@ impl<'a> Guard<'a> {
         wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public)
     }
 
+    /// The crate's types that hold this wrapper on the way to a tree, as wrappers. An enum's fields are public.
+    pub fn around(self, types: &Types<'a>, slot: &Slot<'a>) -> Vec<Self> {
+        let outer = slot.route.iter().filter_map(|access| access.ty.def()).take_while(|&def| def != self.def);
+        let wrapper = |def: Def<'a>| {
+            let wrapper = Self::new(types, def, true);
+            Self { is_public: wrapper.is_public || def.kind != Kind::Struct, ..wrapper }
+        };
+        outer.filter(|def| self.is_wrapper && !def.is_library()).map(wrapper).collect_vec()
+    }
+
     /// Whether a tree of the structure's family may be one of the structure's.
     pub fn may_protect(self, slot: &Slot<'a>) -> bool {
         !self.is_wrapper || slot.route.iter().any(|access| access.ty.def() == Some(self.def))

@@ -7,13 +7,14 @@
 mod drops;
 mod ending;
 mod guard;
+mod storing;
 mod text;
 mod tokens;
 mod untyped;
 mod writers;
 
-pub use drops::is_drop;
 pub use guard::{Exposure, Guard};
+pub use storing::may_store;
 
 use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::flow::Program;

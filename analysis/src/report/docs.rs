@@ -83,7 +83,8 @@ fn caveats(bound: &Bound) -> String {
         let listed = names.iter().map(|name| format!("`{name}`")).collect_vec().join(", ");
         (!names.is_empty()).then(|| format!("{listed} {}", if names.len() == 1 { one } else { several }))
     };
-    let clauses = strangers.into_iter().filter_map(clause).collect_vec();
+    let unread = bound.strangers.has_unread_code.then(|| "some code of the module cannot be read".to_owned());
+    let clauses = strangers.into_iter().filter_map(clause).chain(unread).collect_vec();
     if !clauses.is_empty() && !bound.stored.0.is_empty() {
         text += &format!(" Such bounds add up only over calls that keep this potential: {}.", clauses.join(", and "));
     }

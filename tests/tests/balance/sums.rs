@@ -66,6 +66,16 @@ fn each_way_around_the_marked_keepers_is_named() {
             "pub struct Any(pub Box<dyn std::any::Any>); pub fn way(mut it: Queue) -> Any { SWAP; Any(Box::new(it)) }",
             "`way` was",
         ),
+        ("pub fn way<T>(mut it: Queue) -> T where Queue: Into<T> { SWAP; it.into() }", "`way` was not analysed"),
+        (
+            "impl Default for Cell { fn default() -> Self { Cell { item: 0, next: None } } }
+            pub fn way() -> Queue { Queue { front: None, back: Some(Box::default()) } }",
+            "`way` was not analysed",
+        ),
+        (
+            "const _: [u8; { impl Queue { pub fn way(it: &mut Self) { SWAP } } 0 }] = [];",
+            "some code of the module cannot be read",
+        ),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));
@@ -75,9 +85,28 @@ fn each_way_around_the_marked_keepers_is_named() {
     let file = with(
         "pub const EMPTY: Queue = Queue { front: None, back: None };
         fn nothing() -> Option<Box<Cell>> { None } pub fn empty() -> Queue { Queue { front: nothing(), back: nothing() } }
+        pub fn new() -> Queue { Queue { front: Default::default(), ..Queue::default() } }
         pub fn last(mut it: Queue, f: impl FnOnce(u32)) { SWAP; if let Some(cell) = it.front { f(cell.item) } }",
     );
     assert!(!file.function("pop").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
+fn a_struct_of_wrappers_has_keepers_too() {
+    let text = "struct Cell { item: u32, next: Option<Box<Cell>> } pub struct Stack(Option<Box<Cell>>);
+        pub struct Queue { front: Stack, back: Stack }
+        impl Queue {
+            #[amortised] pub fn shift(&mut self) {
+                while let Some(mut cell) = self.back.0.take() {
+                    self.back.0 = std::mem::replace(&mut cell.next, self.front.0.take());
+                    self.front.0 = Some(cell);
+                }
+            }
+        }";
+    let reverse = "pub fn reverse(it: &mut Queue) { std::mem::swap(&mut it.front, &mut it.back) }";
+    assert_documented(&proved(&format!("{text} {reverse}")), "shift", "`reverse` was not analysed");
+    assert_documented(&proved(&text.replace("front: Stack", "pub front: Stack")), "shift", "`Queue` has public links");
+    assert!(!proved(text).function("shift").1.documentation.as_ref().unwrap().contains(CAVEAT));
 }
 
 #[test]
