@@ -86,14 +86,19 @@ impl<'a> Guard<'a> {
         wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public)
     }
 
-    /// The crate's types that hold this wrapper on the way to a tree, as wrappers. An enum's fields are public.
+    /// The crate's types around a wrapper of one tree, up to the first that has several. An enum's fields are public.
     pub fn around(self, types: &Types<'a>, slot: &Slot<'a>) -> Vec<Self> {
-        let outer = slot.route.iter().filter_map(|access| access.ty.def()).take_while(|&def| def != self.def);
-        let wrapper = |def: Def<'a>| {
+        let mut outer = Vec::new();
+        for access in slot.route.iter().rev().skip_while(|access| access.ty.def() != Some(self.def)) {
+            let Some(def) = access.ty.def().filter(|def| self.is_wrapper && !def.is_library()) else { continue };
             let wrapper = Self::new(types, def, true);
-            Self { is_public: wrapper.is_public || def.kind != Kind::Struct, ..wrapper }
-        };
-        outer.filter(|def| self.is_wrapper && !def.is_library()).map(wrapper).collect_vec()
+            let is_public = wrapper.is_public || def.kind != Kind::Struct;
+            outer.push_all((def != self.def).then_some(Self { is_public, ..wrapper }));
+            if slots(types, access.ty).trees.len() > 1 {
+                break;
+            }
+        }
+        outer
     }
 
     /// Whether a tree of the structure's family may be one of the structure's.
@@ -142,14 +147,16 @@ impl<'a> Guard<'a> {
             None if self.is_public => return Some(Exposure::Public(name.clone())),
             None => {}
         }
-        let forges = |derive: &String| match &**derive {
-            "Default" => self.behind_derive(types, "Default").is_none(),
-            // These make no value, or none that the fields' own impls do not make.
-            other => !is_standard_derive(other) && other != "Serialize",
-        };
-        let derive = source.derives(self.def).into_iter().find(forges).map(|derive| format!("derive({derive})"));
-        let attribute = derive.or_else(|| source.unknown_attribute(self.def))?;
+        let is_made_up = types.derives(self.def, "Default") && self.behind_derive(types, "Default").is_none();
+        let attribute = is_made_up.then(|| "derive(Default)".to_owned()).or_else(|| self.unread_attribute(types))?;
         Some(Exposure::Attribute(attribute, name.clone()))
+    }
+
+    /// An attribute or a derive of another crate's that may make or change a structure.
+    pub fn unread_attribute(self, types: &Types<'a>) -> Option<String> {
+        let forges = |derive: &String| !is_standard_derive(derive) && derive != "Serialize";
+        let derive = types.source.derives(self.def).into_iter().find(forges).map(|derive| format!("derive({derive})"));
+        derive.or_else(|| types.source.unknown_attribute(self.def))
     }
 
     /// The crate's own methods that make the trees for a derived `Clone` or `Default`. There is no list if a node is

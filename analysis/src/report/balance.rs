@@ -225,11 +225,14 @@ pub fn doubt(doubt: &Doubt) -> String {
     let help = match (premise.is_assumed, &doubt.cause) {
         (true, _) => "even with `assume_balanced`, marked functions must keep that",
         (_, Cause::Broken { is_guessed: true, .. }) => {
-            "try that run. If it leaves the tree balanced, the code relies on a test that is not followed; if not, mend its last call"
+            "try that run, and mend its last call if it fails. If not, other keys may, or the code relies on a test that is not followed"
         }
         (_, Cause::Broken { is_marked: true, .. }) => "mend the last call of that run",
         (_, Cause::Broken { .. }) => {
             "mend the last call of that run; or add `assume_balanced` to claim the bound only for such trees"
+        }
+        (_, Cause::Unkept(_)) => {
+            "if it is right only by the order of keys, which is not known, add `assume_balanced` to claim the bound only for such trees"
         }
         _ => "add `assume_balanced` to claim the bound only for such trees",
     };

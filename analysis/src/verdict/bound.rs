@@ -49,29 +49,34 @@ pub struct Bound {
     pub strangers: Strangers,
 }
 
+/// The part of a signature's `pot` that its `result` hands back.
+pub(super) fn stored(program: &Program, goal: &Goal, signature: &Signature) -> Potential {
+    let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
+    let owned = |forms: &mut dyn Iterator<Item = bool>| {
+        forms.enumerate().filter(|form| form.1).map(|form| form.0).collect_vec()
+    };
+    let arguments = owned(&mut function.trees.iter().map(|tree| tree.1.stores));
+    let results = owned(&mut function.results.iter().map(|form| form.stores));
+    let mut stored = Potential::default();
+    for (position, &tree) in arguments.iter().enumerate() {
+        // A tree lives on under its own name, or in its position, or else in all the results.
+        let heirs = match results.iter().find(|&&result| coming_out.trees[result].path == going_in.trees[tree].path) {
+            Some(same) => std::slice::from_ref(same),
+            None if results.len() == arguments.len() => &results[position..=position],
+            None => &results,
+        };
+        for (basis, given) in signature.pot.0.iter().filter(|term| term.0.tree() == Some(tree)) {
+            let kept = heirs.iter().map(|&heir| signature.result.get(&basis.moved(heir))).reduce(|a, b| a.min(b));
+            kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(*given)));
+        }
+    }
+    stored
+}
+
 impl Bound {
     pub(super) fn new(program: &Program, goal: &Goal, found: Found) -> Self {
         let Found { claim: signature, shares_potential, premise, doubt, is_limited, strangers } = found;
-        let (function, Scopes { going_in, coming_out, .. }) = (&program.functions[goal.id], &goal.scopes);
-        let owned = |forms: &mut dyn Iterator<Item = bool>| {
-            forms.enumerate().filter(|form| form.1).map(|form| form.0).collect_vec()
-        };
-        let arguments = owned(&mut function.trees.iter().map(|tree| tree.1.stores));
-        let results = owned(&mut function.results.iter().map(|form| form.stores));
-        let mut stored = Potential::default();
-        for (position, &tree) in arguments.iter().enumerate() {
-            // A tree lives on under its own name, or in its position, or else in all the results.
-            let heirs = match results.iter().find(|&&result| coming_out.trees[result].path == going_in.trees[tree].path)
-            {
-                Some(same) => std::slice::from_ref(same),
-                None if results.len() == arguments.len() => &results[position..=position],
-                None => &results,
-            };
-            for (basis, given) in signature.pot.0.iter().filter(|term| term.0.tree() == Some(tree)) {
-                let kept = heirs.iter().map(|&heir| signature.result.get(&basis.moved(heir))).reduce(|a, b| a.min(b));
-                kept.into_iter().for_each(|kept| stored.add(basis.clone(), kept.min(*given)));
-            }
-        }
+        let (function, stored) = (&program.functions[goal.id], stored(program, goal, &signature));
         Self {
             signature,
             stored,

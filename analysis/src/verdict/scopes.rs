@@ -82,13 +82,16 @@ impl<'a> Scopes<'a> {
     }
 }
 
-/// A number for the innermost field on a tree's route whose struct has several trees, or else 0.
+/// A number for the innermost field on a tree's route whose struct has several trees, and for the tree's position in any
+/// tuple or array there; or else 0.
 pub(super) fn place<'a>(types: &Types<'a>, slot: &Slot<'a>) -> usize {
-    let is_shared = |access: &&Access<'a>| {
+    let is_shared = |access: &Access<'a>| {
         access.ty.def().is_some_and(|def| def.kind == Kind::Struct) && slots::slots(types, access.ty).trees.len() > 1
     };
-    let last = slot.route.iter().rfind(is_shared);
-    last.and_then(|access| Some(hashed(&format!("{} {}", access.ty.def()?.id, access.field)))).unwrap_or(0)
+    let Some(last) = slot.route.iter().rposition(is_shared) else { return 0 };
+    let inner = slot.route[last + 1..].iter().filter(|it| matches!(it.ty.head, Head::Tuple | Head::Array(_)));
+    let fields = [&slot.route[last]].into_iter().chain(inner).map(|it| it.field).collect_vec();
+    slot.route[last].ty.def().map_or(0, |def| hashed(&format!("{} {fields:?}", def.id)))
 }
 
 /// Whether the type is a table of records that hold numbers, which may be indices into it.

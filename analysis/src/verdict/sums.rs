@@ -1,11 +1,12 @@
 //! Amortised bounds add up over a run only if every keeper pays for the potential that they store.
 
 use super::Goal;
+use super::bound::stored;
 use crate::collections::{CollectVec, PushAll};
 use crate::keepers::{Exposure, Guard, Inside, may_store};
-use crate::language::Program;
-use crate::potential::Signature;
-use crate::prove::stored::Stored;
+use crate::language::{Form, Program};
+use crate::potential::{Potential, Signature};
+use crate::prove::stored::{Stored, greater, part};
 use crate::source::{Def, Kind};
 use crate::typing::Types;
 use crate::typing::slots::Slot;
@@ -31,10 +32,24 @@ fn structure<'a>(types: &Types<'a>, slot: &Slot<'a>) -> Structure<'a> {
     (Guard::of(types, slot).or_else(|| Guard::of_wrapper(types, slot)), slot.form.family)
 }
 
-/// The results of a goal that can store potential, each with its structure.
-fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>) -> Vec<(usize, Structure<'a>)> {
+/// A tree that a goal hands back, and that can store potential.
+struct Store<'a> {
+    tree: usize,
+    structure: Structure<'a>,
+    place: usize,
+    /// There is none if the goal has no bound.
+    potential: Option<Potential>,
+}
+
+fn stores<'a>(types: &Types<'a>, program: &Program, goal: &Goal<'a>, bound: Option<&Signature>) -> Vec<Store<'a>> {
     let results = goal.scopes.results.iter().zip(&program.functions[goal.id].results).enumerate();
-    results.filter(|it| it.1.1.stores).map(|(tree, ((_, slot), _))| (tree, structure(types, slot))).collect_vec()
+    let store = |(tree, ((_, slot), form)): (usize, (&(_, Slot<'a>), &Form))| Store {
+        tree,
+        structure: structure(types, slot),
+        place: form.place,
+        potential: bound.map(|bound| part(&bound.result, tree)),
+    };
+    results.filter(|it| it.1.1.stores).map(store).collect_vec()
 }
 
 /// What may store potential beside the functions that are `analysed` together, and those of them that lend a tree to
@@ -57,18 +72,82 @@ fn beside<'a>(types: &Types<'a>, guard: Guard<'a>, is_shared: bool, analysed: &[
         }
         let is_copied = types.derives(guard.def, "Clone") && (guard.is_wrapper || !is_shared);
         strangers.unmarked.push_all(is_copied.then(|| "clone".to_owned()));
+        strangers.unmarked.push_all(guard.unread_attribute(types).map(|attribute| format!("#[{attribute}]")));
         (strangers, false)
     })
 }
 
-/// The type through which any code can change what a tree stores.
-fn public<'a>(guard: Guard<'a>, slot: &Slot<'a>, stored: &Stored) -> Option<Def<'a>> {
-    let wrapper = slot.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()));
-    wrapper.filter(|_| !guard.is_wrapper && (guard.is_public || stored.differs_by_place()))
-}
-
 fn add_new(names: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
     more.into_iter().for_each(|name| names.push_all((!names.contains(&name)).then_some(name)));
+}
+
+/// The goals that are analysed together.
+struct Ledger<'l, 'a> {
+    types: &'l Types<'a>,
+    analysed: Vec<Def<'a>>,
+    stores: Vec<Vec<Store<'a>>>,
+    known: Vec<(Guard<'a>, Strangers)>,
+}
+
+impl<'a> Ledger<'_, 'a> {
+    /// Adds the goals that hand back a tree of the slot's structure with a `wrong` potential for its place, and whatever
+    /// else can change such a tree. The potential may be `by_place`.
+    fn charge(
+        &mut self,
+        to: &mut Strangers,
+        slot: &Slot<'a>,
+        by_place: bool,
+        wrong: &dyn Fn(usize, &Potential) -> bool,
+    ) {
+        let (types, structure) = (self.types, structure(self.types, slot));
+        let is_wrong = |it: &Store<'a>| {
+            it.structure == structure && it.potential.as_ref().is_some_and(|kept| wrong(it.place, kept))
+        };
+        let unpaid = self.analysed.iter().zip(&self.stores).filter(|it| it.1.iter().any(is_wrong));
+        add_new(&mut to.unpaid, unpaid.map(|it| it.0.name.clone()));
+        let is_shared = types.is_shared_family(slot.form);
+        to.is_shared |= is_shared;
+        let Some(guard) = structure.0 else { return };
+        // A struct further out can move a whole wrapper to a place with another potential.
+        let outer = if by_place { guard.around(types, slot) } else { Vec::new() };
+        let holder = slot.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()));
+        let holder = holder.filter(|_| !guard.is_wrapper && (guard.is_public || by_place));
+        let public = outer.iter().filter(|it| it.is_public).map(|it| it.def).chain(holder);
+        add_new(&mut to.public, public.map(|def| def.name.clone()));
+        for guard in [guard].into_iter().chain(outer.into_iter().filter(|it| !it.is_public)) {
+            let is_new = self.known.iter().all(|it| it.0 != guard);
+            self.known.push_all(is_new.then(|| (guard, beside(types, guard, is_shared, &self.analysed))));
+            for (_, found) in self.known.iter().filter(|it| it.0 == guard) {
+                add_new(&mut to.unmarked, found.unmarked.clone());
+                add_new(&mut to.unpaid, found.unpaid.clone());
+                to.has_unread_code |= found.has_unread_code;
+            }
+        }
+    }
+
+    fn strangers(&mut self, program: &Program, index: usize, goal: &Goal<'a>, bound: &Signature) -> Strangers {
+        let (function, mut strangers) = (&program.functions[goal.id], Strangers::default());
+        for (tree, structure) in self.stores[index].iter().map(|it| (it.tree, it.structure)).collect_vec() {
+            let trees =
+                self.stores[index].iter().filter(|it| it.structure == structure).map(|it| it.tree).collect_vec();
+            let kept = Stored::most(function, bound, &trees);
+            if trees[0] == tree && !kept.is_nothing() {
+                let slot = &goal.scopes.results[tree].1;
+                self.charge(&mut strangers, slot, kept.differs_by_place(), &|place, other| *other != kept.at(place));
+            }
+        }
+        // An argument may bring its potential from another structure.
+        let brought = stored(program, goal, bound);
+        for (tree, ((_, slot), (_, form))) in goal.scopes.arguments.iter().zip(&function.trees).enumerate() {
+            let needed = part(&brought, tree);
+            if !needed.0.is_empty() {
+                let is_short =
+                    |place, other: &Potential| place == form.place && greater(other.clone(), &needed) != *other;
+                self.charge(&mut strangers, slot, false, &is_short);
+            }
+        }
+        strangers
+    }
 }
 
 /// For each of these goals, with its bound if it has one.
@@ -77,42 +156,11 @@ pub(super) fn strangers<'a>(
     program: &Program,
     goals: &[(&Goal<'a>, Option<&Signature>)],
 ) -> Vec<Strangers> {
-    let all = goals.iter().map(|goal| stores(types, program, goal.0)).collect_vec();
+    let stores = goals.iter().map(|goal| stores(types, program, goal.0, goal.1)).collect_vec();
     let analysed = goals.iter().map(|goal| goal.0.def).collect_vec();
-    let kept = |index: usize, trees: &[usize]| {
-        Some(Stored::among(&program.functions[goals[index].0.id], goals[index].1?, trees))
+    let mut ledger = Ledger { types, analysed, stores, known: Vec::new() };
+    let of_goal = |(index, &(goal, bound)): (usize, &(&Goal<'a>, Option<&Signature>))| {
+        bound.map(|bound| ledger.strangers(program, index, goal, bound)).unwrap_or_default()
     };
-    let mut known: Vec<(Guard<'a>, Strangers)> = Vec::new();
-    let of_goal = |index: usize| {
-        let mut strangers = Strangers::default();
-        for &(tree, structure) in &all[index] {
-            let trees = all[index].iter().filter(|it| it.1 == structure).map(|it| it.0).collect_vec();
-            let Some(stored) = kept(index, &trees).filter(|it| trees[0] == tree && !it.is_nothing()) else { continue };
-            let is_unpaid = |other: &usize| {
-                let place = |tree: usize| program.functions[goals[*other].0.id].results[tree].place;
-                let differs = |tree: usize| kept(*other, &[tree]).is_some_and(|it| it.at(0) != stored.at(place(tree)));
-                all[*other].iter().any(|it| it.1 == structure && differs(it.0))
-            };
-            add_new(&mut strangers.unpaid, (0..goals.len()).filter(is_unpaid).map(|it| analysed[it].name.clone()));
-            let is_shared = types.is_shared_family(goals[index].0.scopes.results[tree].1.form);
-            strangers.is_shared |= is_shared;
-            let Some(guard) = structure.0 else { continue };
-            let slot = &goals[index].0.scopes.results[tree].1;
-            // A struct further out can move a whole wrapper to a place with another potential.
-            let outer = if stored.differs_by_place() { guard.around(types, slot) } else { Vec::new() };
-            let open = outer.iter().filter(|it| it.is_public).map(|it| it.def).chain(public(guard, slot, &stored));
-            add_new(&mut strangers.public, open.map(|def| def.name.clone()));
-            for guard in [guard].into_iter().chain(outer.into_iter().filter(|it| !it.is_public)) {
-                let find = || (guard, beside(types, guard, is_shared, &analysed));
-                known.push_all(known.iter().all(|it| it.0 != guard).then(find));
-                for (_, found) in known.iter().filter(|it| it.0 == guard) {
-                    add_new(&mut strangers.unmarked, found.unmarked.clone());
-                    add_new(&mut strangers.unpaid, found.unpaid.clone());
-                    strangers.has_unread_code |= found.has_unread_code;
-                }
-            }
-        }
-        strangers
-    };
-    (0..goals.len()).map(of_goal).collect_vec()
+    goals.iter().enumerate().map(of_goal).collect_vec()
 }

@@ -23,6 +23,17 @@ pub fn places(function: &Function) -> Vec<usize> {
     distinct(function.results.iter().filter(|it| keeps(function, it)).map(|it| it.place))
 }
 
+/// The terms of one tree, as those of tree 0.
+pub fn part(potential: &Potential, tree: usize) -> Potential {
+    potential.0.iter().filter(|term| term.0.tree() == Some(tree)).map(|term| (term.0.moved(0), term.1)).collect()
+}
+
+/// The greater coefficient of each term.
+pub fn greater(own: Potential, other: &Potential) -> Potential {
+    let excess = other.minus(&own).0.into_iter().filter(|term| term.1.is_positive());
+    own.0.into_iter().chain(excess).collect()
+}
+
 impl Stored {
     fn new(mut places: Vec<(usize, Potential)>) -> Self {
         if places.iter().all(|place| place.1 == places[0].1) {
@@ -34,16 +45,18 @@ impl Stored {
 
     /// What a signature keeps in the first tree that it hands back at each place.
     pub fn of(function: &Function, signature: &Signature) -> Self {
-        let kept = (0..function.results.len()).filter(|&tree| keeps(function, &function.results[tree]));
-        Self::among(function, signature, &kept.collect_vec())
+        let at = |place: usize| {
+            let first = function.results.iter().position(|form| keeps(function, form) && form.place == place);
+            (place, first.map(|tree| part(&signature.result, tree)).unwrap_or_default())
+        };
+        Self::new(places(function).into_iter().map(at).collect())
     }
 
-    /// The same among these results.
-    pub fn among(function: &Function, signature: &Signature, results: &[usize]) -> Self {
+    /// The most that it keeps in any of these results at each place.
+    pub fn most(function: &Function, signature: &Signature, results: &[usize]) -> Self {
         let at = |place: usize| {
-            let first = results.iter().copied().find(|&tree| function.results[tree].place == place);
-            let terms = signature.result.0.iter().filter(|term| term.0.tree() == first);
-            (place, terms.map(|(basis, coefficient)| (basis.moved(0), *coefficient)).collect())
+            let trees = results.iter().filter(|&&tree| function.results[tree].place == place);
+            (place, trees.fold(Potential::default(), |most, &tree| greater(most, &part(&signature.result, tree))))
         };
         Self::new(distinct(results.iter().map(|&tree| function.results[tree].place)).into_iter().map(at).collect())
     }
@@ -78,11 +91,7 @@ impl Stored {
 
     pub fn max(&self, other: &Self) -> Self {
         let places = distinct(self.0.iter().chain(&other.0).map(|it| it.0));
-        let at = |place: usize| {
-            let (own, other) = (self.at(place), other.at(place));
-            let excess = other.minus(&own).0.into_iter().filter(|term| term.1.is_positive());
-            (place, own.0.into_iter().chain(excess).collect())
-        };
+        let at = |place: usize| (place, greater(self.at(place), &other.at(place)));
         Self::new(places.into_iter().map(at).collect())
     }
 }

@@ -110,6 +110,50 @@ fn a_struct_of_wrappers_has_keepers_too() {
 }
 
 #[test]
+fn an_argument_from_another_structure_must_have_been_paid_for() {
+    let stack = "pub struct Stack(Option<Box<Cell>>);
+        #[amortised] pub fn put(it: &mut Stack, item: u32) { it.0 = Some(Box::new(Cell { item, next: it.0.take() })) }
+        #[amortised] pub fn of(front: Stack, back: Stack) -> Queue { Queue { front: front.0, back: back.0 } }";
+    assert_documented(&proved(&(queue("#[amortised]", STATED) + stack)), "of", "`put` does not pay");
+}
+
+#[test]
+fn lists_in_a_tuple_store_their_own_potentials() {
+    let text = queue("#[amortised]", "#[amortised]")
+        .replace("front: Option<Box<Cell>>, back: Option<Box<Cell>>", "ends: (Option<Box<Cell>>, Option<Box<Cell>>)")
+        .replace("front: None, back: None", "ends: (None, None)")
+        .replace("self.front", "self.ends.0")
+        .replace("self.back", "self.ends.1");
+    let file = proved(&text);
+    assert_eq!(bound(&file, "push"), r#"pot = "|self.ends.1| + 1", result = "|self.ends.1|""#);
+    assert!(!file.function("pop").1.documentation.as_ref().unwrap().contains(CAVEAT));
+}
+
+#[test]
+fn bare_links_with_unequal_potentials_do_not_add_up() {
+    let text = r#"pub struct Cell(Link); type Link = Option<Box<Cell>>;
+        #[amortised(pot = "0")] pub fn push(back: &mut Link) { *back = Some(Box::new(Cell(back.take()))) }
+        #[amortised(pot = "|back|", result = "|back|")] pub fn shift(front: &mut Link, back: &mut Link) {
+            while let Some(mut cell) = back.take() { *back = std::mem::replace(&mut cell.0, front.take()); *front = Some(cell) }
+        }"#;
+    assert_documented(&proved(text), "shift", "`shift`, `push` do not pay");
+}
+
+#[test]
+fn another_crate_s_derive_is_named() {
+    let text = queue("#[amortised]", STATED).replace("derive(Default)", "derive(Default, serde::Deserialize)");
+    assert_documented(&crate::analyse(&text), "pop", "`#[derive(Deserialize)]` was not analysed");
+}
+
+#[test]
+fn a_whole_structure_may_be_public_in_another() {
+    let outer = "pub struct Named { pub queue: Queue } #[amortised] pub fn next(it: &mut Named) { it.queue.pop(); }";
+    let file = proved(&(queue("#[amortised]", STATED) + outer));
+    let docs = file.function("next").1.documentation.as_ref().unwrap();
+    assert!(docs.contains("amortised") && !docs.contains(CAVEAT), "{docs}");
+}
+
+#[test]
 fn emptying_a_list_costs_its_pushes_a_constant() {
     let clear = "impl Queue { #[amortised] pub fn clear(&mut self) {
         while let Some(cell) = self.front.take() { self.front = cell.next }
