@@ -86,18 +86,21 @@ impl<'a> Guard<'a> {
         wrappers.map(|def| Self::new(types, def, true)).find(|guard| !guard.is_public)
     }
 
-    /// The crate's types around a wrapper of one tree, up to the first that has several. An enum's fields are public.
+    /// The crate's types around a wrapper of one tree, up to the first that knows it has several. Where none does, or one
+    /// is an enum, the last is public.
     pub fn around(self, types: &Types<'a>, slot: &Slot<'a>) -> Vec<Self> {
-        let mut outer = Vec::new();
-        for access in slot.route.iter().rev().skip_while(|access| access.ty.def() != Some(self.def)) {
-            let Some(def) = access.ty.def().filter(|def| self.is_wrapper && !def.is_library()) else { continue };
-            let wrapper = Self::new(types, def, true);
+        let own = slot.route.iter().rposition(|access| self.is_wrapper && access.ty.def() == Some(self.def));
+        let mut outer: Vec<Self> = Vec::new();
+        for (step, access) in slot.route.iter().enumerate().take(own.map_or(0, |own| own + 1)).rev() {
+            let Some(def) = access.ty.def().filter(|def| !def.is_library()) else { continue };
+            let (wrapper, knows) = (Self::new(types, def, true), vouches(types, slot, step));
             let is_public = wrapper.is_public || def.kind != Kind::Struct;
-            outer.push_all((def != self.def).then_some(Self { is_public, ..wrapper }));
-            if slots(types, access.ty).trees.len() > 1 {
-                break;
+            outer.push_all((def != self.def).then_some(Self { is_public: is_public && knows, ..wrapper }));
+            if knows && slots(types, access.ty).trees.len() > 1 {
+                return outer;
             }
         }
+        outer.last_mut().into_iter().for_each(|last| last.is_public = true);
         outer
     }
 

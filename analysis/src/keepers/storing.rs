@@ -27,6 +27,15 @@ fn may_carry<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>, ty: Ty<'a>) 
     types.may_lead_by(ty, &|ty| types.all_fields(ty), &is_own, &carries)
 }
 
+/// Whether a static may hold a structure, which a keeper can then reach without a parameter.
+fn may_be_static<'a>(types: &Types<'a>, guard: Guard<'a>) -> bool {
+    let holds_one = |def: &Def<'a>| match def.kind {
+        Kind::Static | Kind::Invocation => def.mentions("static") && def.mentions(guard.def.name()),
+        _ => false,
+    };
+    types.source.modules().into_iter().any(|module| types.source.members(module).iter().any(holds_one))
+}
+
 /// Whether a keeper may leave nodes in a structure.
 pub fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool {
     let signature = types.signature(def);
@@ -44,6 +53,7 @@ pub fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool 
             closures.flat_map(|it| &it.parameters).map(|it| body.solved(types, it.ty))
         });
         return types.holds_trees(signature.output)
+            || may_be_static(types, guard)
             || { parameters }.any(|ty| types.lends_tree(ty))
             || signature.inputs.iter().any(|&input| may_carry(types, guard, def, input));
     }
@@ -51,8 +61,11 @@ pub fn may_store<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>) -> bool 
 }
 
 /// Whether the type's `Default` is sure to make no node.
-fn is_empty_by_default<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
-    let is_written = |part: Ty<'a>| !part.def().is_some_and(|def| types.always_derives(def, "Default"));
+pub fn is_empty_by_default<'a>(types: &Types<'a>, ty: Ty<'a>) -> bool {
+    let is_written = |part: Ty<'a>| match part.head {
+        Head::Adt(def) => !types.always_derives(def, "Default"),
+        head => !matches!(head, Head::Tuple | Head::Array(_)),
+    };
     let ends =
         |part: Ty<'a>| !types.holds_trees(part) || part.is("Option") || (Types::is_enum(part) && !is_written(part));
     !types.may_lead_by(ty, &|ty| types.all_fields(ty), &ends, &is_written)

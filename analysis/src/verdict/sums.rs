@@ -3,7 +3,7 @@
 use super::Goal;
 use super::bound::stored;
 use crate::collections::{CollectVec, PushAll};
-use crate::keepers::{Exposure, Guard, Inside, may_store};
+use crate::keepers::{Exposure, Guard, Inside, is_empty_by_default, may_store};
 use crate::language::{Form, Program};
 use crate::potential::{Potential, Signature};
 use crate::prove::stored::{Stored, greater, part};
@@ -72,6 +72,9 @@ fn beside<'a>(types: &Types<'a>, guard: Guard<'a>, is_shared: bool, analysed: &[
         }
         let is_copied = types.derives(guard.def, "Clone") && (guard.is_wrapper || !is_shared);
         strangers.unmarked.push_all(is_copied.then(|| "clone".to_owned()));
+        let is_filled =
+            guard.is_wrapper && types.derives(guard.def, "Default") && !is_empty_by_default(types, guard.ty(types));
+        strangers.unmarked.push_all(is_filled.then(|| "default".to_owned()));
         strangers.unmarked.push_all(guard.unread_attribute(types).map(|attribute| format!("#[{attribute}]")));
         (strangers, false)
     })
@@ -111,7 +114,9 @@ impl<'a> Ledger<'_, 'a> {
         // A struct further out can move a whole wrapper to a place with another potential.
         let outer = if by_place { guard.around(types, slot) } else { Vec::new() };
         let holder = slot.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()));
-        let holder = holder.filter(|_| !guard.is_wrapper && (guard.is_public || by_place));
+        let holder = holder
+            .or(guard.is_public.then_some(guard.def))
+            .filter(|_| !guard.is_wrapper && (guard.is_public || by_place));
         let public = outer.iter().filter(|it| it.is_public).map(|it| it.def).chain(holder);
         add_new(&mut to.public, public.map(|def| def.name.clone()));
         for guard in [guard].into_iter().chain(outer.into_iter().filter(|it| !it.is_public)) {
@@ -133,7 +138,11 @@ impl<'a> Ledger<'_, 'a> {
             let kept = Stored::most(function, bound, &trees);
             if trees[0] == tree && !kept.is_nothing() {
                 let slot = &goal.scopes.results[tree].1;
-                self.charge(&mut strangers, slot, kept.differs_by_place(), &|place, other| *other != kept.at(place));
+                let places = trees.iter().map(|&tree| function.results[tree].place).collect_vec();
+                // The places of another struct are that one's affair.
+                let is_own = |place: usize| place == 0 || !kept.differs_by_place() || places.contains(&place);
+                let differs = |place, other: &Potential| is_own(place) && *other != kept.at(place);
+                self.charge(&mut strangers, slot, kept.differs_by_place(), &differs);
             }
         }
         // An argument may bring its potential from another structure.

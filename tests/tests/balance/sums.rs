@@ -76,6 +76,11 @@ fn each_way_around_the_marked_keepers_is_named() {
             "const _: [u8; { impl Queue { pub fn way(it: &mut Self) { SWAP } } 0 }] = [];",
             "some code of the module cannot be read",
         ),
+        (
+            "static ONE: std::sync::Mutex<Option<Queue>> = std::sync::Mutex::new(None);
+            pub fn way(_: &Queue) { if let Some(it) = ONE.lock().unwrap().as_mut() { SWAP } }",
+            "`way` was not analysed",
+        ),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));
@@ -106,6 +111,16 @@ fn a_struct_of_wrappers_has_keepers_too() {
     let reverse = "pub fn reverse(it: &mut Queue) { std::mem::swap(&mut it.front, &mut it.back) }";
     assert_documented(&proved(&format!("{text} {reverse}")), "shift", "`reverse` was not analysed");
     assert_documented(&proved(&text.replace("front: Stack", "pub front: Stack")), "shift", "`Queue` has public links");
+    let filled = "impl Default for Stack { #[amortised] fn default() -> Self { Stack(Some(Box::new(Cell { item: 0, next: None }))) } }";
+    let derived = text.replace("pub struct Queue", "#[derive(Default)] pub struct Queue");
+    assert_documented(&proved(&(derived + filled)), "shift", "`default` was not analysed");
+    let generic =
+        text.replace("Queue { front: Stack, back: Stack }", "Queue(Pair<Stack>); struct Pair<T> { front: T, back: T }");
+    let generic = format!("{generic} {reverse}").replace("self.", "self.0.").replace("it.", "it.0.");
+    assert_documented(&proved(&generic), "shift", "`reverse` was not analysed");
+    let other = text[text.find("pub struct Queue").unwrap()..].replace("Queue", "Other").replace("shift", "turn");
+    let other = other.replace("self.back", "%").replace("self.front", "self.back").replace('%', "self.front");
+    assert!(!proved(&format!("{text} {other}")).function("shift").1.documentation.as_ref().unwrap().contains(CAVEAT));
     assert!(!proved(text).function("shift").1.documentation.as_ref().unwrap().contains(CAVEAT));
 }
 
@@ -173,6 +188,7 @@ fn a_derived_clone_of_bare_nodes_is_named() {
             Some(top)
         }";
     assert_documented(&proved(&format!("#[derive(Clone)] {heap}")), "merge", "`clone` was not analysed");
+    assert_documented(&proved(&heap.replace("left: Link", "pub left: Link")), "merge", "`Node` has public links");
     assert!(!proved(heap).function("merge").1.documentation.as_ref().unwrap().contains(CAVEAT));
 }
 
