@@ -30,7 +30,8 @@ fn may_carry<'a>(types: &Types<'a>, guard: Guard<'a>, def: Def<'a>, ty: Ty<'a>) 
 /// Whether a static may hold a structure, which a keeper can then reach without a parameter.
 fn may_be_static<'a>(types: &Types<'a>, guard: Guard<'a>) -> bool {
     let holds_one = |def: &Def<'a>| match def.kind {
-        Kind::Static | Kind::Invocation => def.mentions("static") && def.mentions(guard.def.name()),
+        Kind::Static => types.holds_trees(types.signature(*def).output),
+        Kind::Invocation => def.mentions("static") && def.mentions(guard.def.name()),
         _ => false,
     };
     types.source.modules().into_iter().any(|module| types.source.members(module).iter().any(holds_one))

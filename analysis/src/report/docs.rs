@@ -77,7 +77,7 @@ fn caveats(bound: &Bound) -> String {
     let strangers = [
         (&bound.strangers.unpaid, "does not pay for it", "do not pay for it"),
         (&bound.strangers.unmarked, "was not analysed", "were not analysed"),
-        (&bound.strangers.public, "has public links", "have public links"),
+        (&bound.strangers.public, "has public links or marks", "have public links or marks"),
     ];
     let clause = |(names, one, several): (&Vec<String>, &str, &str)| {
         let listed = names.iter().map(|name| format!("`{name}`")).collect_vec().join(", ");

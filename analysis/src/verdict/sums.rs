@@ -2,14 +2,16 @@
 
 use super::Goal;
 use super::bound::stored;
+use super::payload::Payload;
 use crate::collections::{CollectVec, PushAll};
+use crate::flow;
 use crate::keepers::{Exposure, Guard, Inside, is_empty_by_default, may_store};
 use crate::language::{Form, Program};
-use crate::potential::{Potential, Signature};
+use crate::potential::{Mark, Potential, Signature};
 use crate::prove::stored::{Stored, greater, part};
 use crate::source::{Def, Kind};
 use crate::typing::Types;
-use crate::typing::slots::Slot;
+use crate::typing::slots::{Slot, slots};
 
 /// The keepers that a function's amortised bound does not add up with.
 #[derive(Clone, Default)]
@@ -80,6 +82,16 @@ fn beside<'a>(types: &Types<'a>, guard: Guard<'a>, is_shared: bool, analysed: &[
     })
 }
 
+/// The type of a bare node, if any code can change a field of it that the potential counts.
+fn public_mark<'a>(types: &Types<'a>, slot: &Slot<'a>, potential: &Potential) -> Option<String> {
+    let marks = potential.0.iter().filter_map(|term| term.0.mark());
+    let field =
+        |mark: Mark| Some(Payload::of_tree(&flow::Program::new(types), slot.ty).find(&[mark.field])?.route[0].field);
+    let fields = Some(marks.filter_map(field).collect_vec()).filter(|fields| !fields.is_empty())?;
+    let guard = Guard::of(types, slot).filter(|guard| !guard.is_wrapper)?;
+    matches!(guard.exposure(types, &fields)?, Exposure::Public(_)).then(|| guard.def.name.clone())
+}
+
 fn add_new(names: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
     more.into_iter().for_each(|name| names.push_all((!names.contains(&name)).then_some(name)));
 }
@@ -130,6 +142,19 @@ impl<'a> Ledger<'_, 'a> {
         }
     }
 
+    /// The functions that hand out the bare trees of a structure, perhaps taken from a wrapper, and are not analysed.
+    fn suppliers(&self, wanted: Structure<'a>) -> Vec<String> {
+        let (types, Some(guard)) = (self.types, wanted.0.filter(|guard| !guard.is_wrapper)) else { return Vec::new() };
+        let supplies = |def: &Def<'a>| {
+            let is_given = |slot: &Slot<'a>| slot.form.stores && structure(types, slot) == wanted;
+            def.kind == Kind::Function
+                && !self.analysed.contains(def)
+                && types.source.is_enabled(*def)
+                && slots(types, types.signature(*def).output).trees.iter().any(is_given)
+        };
+        types.source.code_in(guard.boundary).into_iter().filter(supplies).map(|def| def.name.clone()).collect_vec()
+    }
+
     fn strangers(&mut self, program: &Program, index: usize, goal: &Goal<'a>, bound: &Signature) -> Strangers {
         let (function, mut strangers) = (&program.functions[goal.id], Strangers::default());
         for (tree, structure) in self.stores[index].iter().map(|it| (it.tree, it.structure)).collect_vec() {
@@ -153,6 +178,11 @@ impl<'a> Ledger<'_, 'a> {
                 let is_short =
                     |place, other: &Potential| place == form.place && greater(other.clone(), &needed) != *other;
                 self.charge(&mut strangers, slot, false, &is_short);
+                add_new(&mut strangers.public, public_mark(self.types, slot, &needed));
+                let structure = structure(self.types, slot);
+                if self.stores[index].iter().all(|it| it.structure != structure) {
+                    add_new(&mut strangers.unmarked, self.suppliers(structure));
+                }
             }
         }
         strangers

@@ -79,7 +79,7 @@ fn each_way_around_the_marked_keepers_is_named() {
         (
             "static ONE: std::sync::Mutex<Option<Queue>> = std::sync::Mutex::new(None);
             pub fn way(_: &Queue) { if let Some(it) = ONE.lock().unwrap().as_mut() { SWAP } }",
-            "`way` was not analysed",
+            "`way` were not analysed",
         ),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
@@ -130,6 +130,20 @@ fn an_argument_from_another_structure_must_have_been_paid_for() {
         #[amortised] pub fn put(it: &mut Stack, item: u32) { it.0 = Some(Box::new(Cell { item, next: it.0.take() })) }
         #[amortised] pub fn of(front: Stack, back: Stack) -> Queue { Queue { front: front.0, back: back.0 } }";
     assert_documented(&proved(&(queue("#[amortised]", STATED) + stack)), "of", "`put` does not pay");
+    let parts = "pub fn parts(it: Queue) -> (Option<Box<Cell>>, Option<Box<Cell>>) { (it.front, it.back) }
+        #[amortised] pub fn of(front: Option<Box<Cell>>, back: Option<Box<Cell>>) -> Queue { Queue { front, back } }";
+    assert_documented(&proved(&(queue("#[amortised]", STATED) + parts)), "of", "`parts` was not analysed");
+}
+
+#[test]
+fn a_public_field_that_is_counted_is_named() {
+    let text = "pub struct Bit { pub on: bool, next: Option<Box<Bit>> }
+        #[amortised] pub fn add(link: &mut Option<Box<Bit>>) {
+            let Some(bit) = link else { return *link = Some(Box::new(Bit { on: true, next: None })) };
+            if bit.on { bit.on = false; add(&mut bit.next) } else { bit.on = true }
+        }";
+    assert_documented(&proved(text), "add", "`Bit` has public");
+    assert!(!proved(&text.replace("pub on", "on")).function("add").1.documentation.as_ref().unwrap().contains(CAVEAT));
 }
 
 #[test]
