@@ -111,6 +111,8 @@ fn several(d: &mut Draft) -> Option<String> {
                 d.body.scope.declare(&format!("*{name}"), Type::Tree, access, &loans);
                 (name, String::new())
             };
+            // A jump that moves an outer cursor may name a place that the pair has borrowed.
+            d.body.jumps.retain(|jump| !jump.contains('='));
             d.body.jumps.push(format!("{STEP}continue {label}; "));
             (name, format!("{prelude}{}{}{STEP}", toll(d), some(d)))
         })
