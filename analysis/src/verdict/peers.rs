@@ -1,4 +1,5 @@
-//! Functions that are marked one by one share a potential if they are over one node type of the crate.
+//! Functions that are marked one by one share a potential if they are over one node type of the crate, or over
+//! one type that holds a `Tree`.
 //!
 //! The first attribute to expand infers all their bounds, and leaves them for the others.
 
@@ -67,8 +68,8 @@ impl Inferred {
 
 /// The other marked functions that this one shares a node type with, directly or through one of them.
 pub(super) fn peers<'a>(types: &Types<'a>, own: &Goal<'a>) -> Vec<Goal<'a>> {
-    let (source, mut families, mut peers) = (types.source, own.scopes.families().collect_vec(), Vec::new());
-    if families.is_empty() {
+    let (source, mut kinds, mut peers) = (types.source, own.scopes.kinds(types), Vec::new());
+    if kinds.is_empty() {
         return peers;
     }
     let is_peer = |def: &Def<'a>| {
@@ -83,9 +84,9 @@ pub(super) fn peers<'a>(types: &Types<'a>, own: &Goal<'a>) -> Vec<Goal<'a>> {
     let items =
         items.flat_map(|item| if item.kind == Kind::Impl { source.members(*item) } else { std::slice::from_ref(item) });
     let mut others = items.copied().filter(is_peer).map(|def| Goal::read(types, def)).collect_vec();
-    let is_related = |goal: &Goal, families: &[usize]| goal.scopes.families().any(|family| families.contains(&family));
-    while let Some(next) = others.iter().position(|goal| is_related(goal, &families)) {
-        families.push_all(others[next].scopes.families());
+    let is_related = |goal: &Goal<'a>, kinds: &[Def<'a>]| goal.scopes.kinds(types).iter().any(|it| kinds.contains(it));
+    while let Some(next) = others.iter().position(|goal| is_related(goal, &kinds)) {
+        kinds.push_all(others[next].scopes.kinds(types));
         peers.push(others.remove(next));
     }
     peers

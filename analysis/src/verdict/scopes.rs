@@ -76,9 +76,13 @@ impl<'a> Scopes<'a> {
         Ok(scopes)
     }
 
-    /// The node types of the crate's own that these trees have.
-    pub(super) fn families(&self) -> impl Iterator<Item = usize> {
-        self.arguments.iter().chain(&self.results).map(|tree| tree.1.form.family).filter(|&family| family != 0)
+    /// The crate's own types that these trees have: each one's node, or for a `Tree` the type that holds it.
+    pub(super) fn kinds(&self, types: &Types<'a>) -> Vec<Def<'a>> {
+        let kind = |(_, slot): &(_, Slot<'a>)| match slot.form.family {
+            0 => slot.holder(),
+            family => Some(types.family(family)),
+        };
+        self.arguments.iter().chain(&self.results).filter_map(kind).collect_vec()
     }
 }
 

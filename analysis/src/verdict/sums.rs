@@ -122,11 +122,13 @@ impl<'a> Ledger<'_, 'a> {
         add_new(&mut to.unpaid, unpaid.map(|it| it.0.name.clone()));
         let is_shared = types.is_shared_family(slot.form);
         to.is_shared |= is_shared;
-        let Some(guard) = structure.0 else { return };
+        let Some(guard) = structure.0 else {
+            return add_new(&mut to.public, slot.holder().map(|def| def.name.clone()));
+        };
         // A struct further out can move a whole wrapper to a place with another potential.
         let outer = if by_place { guard.around(types, slot) } else { Vec::new() };
-        let holder = slot.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()));
-        let holder = holder
+        let holder = slot
+            .holder()
             .or(guard.is_public.then_some(guard.def))
             .filter(|_| !guard.is_wrapper && (guard.is_public || by_place));
         let public = outer.iter().filter(|it| it.is_public).map(|it| it.def).chain(holder);
@@ -177,7 +179,7 @@ impl<'a> Ledger<'_, 'a> {
             if !needed.0.is_empty() {
                 let is_short =
                     |place, other: &Potential| place == form.place && greater(other.clone(), &needed) != *other;
-                self.charge(&mut strangers, slot, false, &is_short);
+                self.charge(&mut strangers, slot, form.place != 0, &is_short);
                 add_new(&mut strangers.public, public_mark(self.types, slot, &needed));
                 let structure = structure(self.types, slot);
                 if self.stores[index].iter().all(|it| it.structure != structure) {

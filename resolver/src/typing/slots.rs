@@ -26,6 +26,13 @@ pub struct Slot<'a> {
     pub loan: Option<usize>,
 }
 
+impl<'a> Slot<'a> {
+    /// The innermost of the crate's types that it stands in.
+    pub fn holder(&self) -> Option<crate::source::Def<'a>> {
+        self.route.iter().rev().find_map(|access| access.ty.def().filter(|def| !def.is_library()))
+    }
+}
+
 #[derive(Default)]
 pub struct Slots<'a> {
     pub trees: Vec<Slot<'a>>,

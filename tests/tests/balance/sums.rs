@@ -136,6 +136,31 @@ fn an_argument_from_another_structure_must_have_been_paid_for() {
 }
 
 #[test]
+fn an_argument_that_is_a_struct_of_wrappers_has_keepers_too() {
+    let parts = "pub struct Stack(Option<Box<Cell>>); pub struct Parts { pub front: Stack, pub back: Stack }
+        #[amortised] pub fn of(parts: Parts) -> Queue { Queue { front: parts.front.0, back: parts.back.0 } }";
+    assert_documented(&proved(&(queue("#[amortised]", STATED) + parts)), "of", "`Parts` has public links");
+}
+
+#[test]
+fn the_methods_of_a_wrapper_around_the_library_s_trees_share_a_potential() {
+    let text =
+        "use amortised::Tree::{self, *}; use std::mem::take; pub struct Queue { front: Tree<u32>, back: Tree<u32> }
+        impl Queue {
+            #[amortised] pub fn push(&mut self, key: u32) { self.back = Tree::node(Leaf, key, take(&mut self.back)) }
+            #[amortised] pub fn shift(&mut self) {
+                while let Node(_, key, rest) = take(&mut self.back) {
+                    (self.back, self.front) = (*rest, Tree::node(Leaf, key, take(&mut self.front)));
+                }
+            }
+        }";
+    let file = proved(text);
+    assert!(bound(&file, "push").contains("result"), "{}", bound(&file, "push"));
+    assert!(!file.function("shift").1.documentation.as_ref().unwrap().contains(CAVEAT));
+    assert_documented(&proved(&text.replace("back: Tree", "pub back: Tree")), "shift", "`Queue` has public links");
+}
+
+#[test]
 fn a_public_field_that_is_counted_is_named() {
     let text = "pub struct Bit { pub on: bool, next: Option<Box<Bit>> }
         #[amortised] pub fn add(link: &mut Option<Box<Bit>>) {
