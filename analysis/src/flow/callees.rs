@@ -9,7 +9,8 @@ use crate::typing::body::Unresolved;
 use crate::typing::outside::ESCAPES;
 use crate::typing::{Head, Predicate, Selected, Ty};
 
-const RELEASED: &str = "handed to code that is not analysed, such as an iterator; write a loop or a recursive function";
+pub(super) const RELEASED: &str =
+    "handed to code that is not analysed, such as an iterator; write a loop or a recursive function";
 
 impl<'a> Program<'_, 'a> {
     /// A function that neither gets nor gives a tree is work on keys, unless it is marked or reaches a cost.

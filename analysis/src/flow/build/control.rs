@@ -3,6 +3,7 @@
 use super::{Builder, Target};
 use crate::collections::{CollectVec, PushAll};
 use crate::flow::body::{Cost, Label, LocalId, Loop, Rvalue, Statement, Stop, Test};
+use crate::flow::callees::RELEASED;
 use crate::flow::probes::Probe;
 use crate::limits::{self, Limit};
 use crate::source::Site;
@@ -226,6 +227,9 @@ impl<'a> Builder<'_, 'a> {
 
     /// A `for` that costs, over something that is no tree, must have literal ends. Each round is written out.
     fn unroll(&mut self, repeat: &typed::Loop<'a>, each: &typed::Each<'a>, site: Site<'a>) {
+        if site.within.is_library() {
+            return self.refuse(site.unsupported(format!("a closure that touches a tree or has a cost, {RELEASED}")));
+        }
         let item = repeat
             .condition
             .iter()
