@@ -14,7 +14,7 @@ mod untyped;
 mod writers;
 
 pub use guard::{Exposure, Guard};
-pub use storing::{is_empty_by_default, may_store};
+pub use storing::{is_empty_by_default, may_call_any, may_store};
 
 use crate::collections::{CollectVec, OrderBy, PushAll};
 use crate::flow::Program;

@@ -2,6 +2,7 @@
 
 use super::Guard;
 use super::drops::is_drop;
+use super::writers::{may_name, typed};
 use crate::collections::CollectVec;
 use crate::source::{Def, Kind};
 use crate::typing::body::{Callee, Expr, ExprKind};
@@ -35,6 +36,15 @@ fn may_be_static<'a>(types: &Types<'a>, guard: Guard<'a>) -> bool {
         _ => false,
     };
     types.source.modules().into_iter().any(|module| types.source.members(module).iter().any(holds_one))
+}
+
+/// Whether a keeper may call one of the marked functions, perhaps on a structure that it has changed.
+pub fn may_call_any<'a>(types: &Types<'a>, def: Def<'a>, marked: &[Def<'a>]) -> bool {
+    let calls = |callee: &Def<'a>| match typed(types, def) {
+        Some(_) => may_name(types, def, *callee),
+        None => def.tokens().windows(3).any(|it| it == ["self", ".", callee.name()]),
+    };
+    marked.iter().any(|callee| def.mentions(callee.name()) && calls(callee))
 }
 
 /// Whether a keeper may leave nodes in a structure.

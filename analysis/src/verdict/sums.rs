@@ -5,7 +5,7 @@ use super::bound::stored;
 use super::payload::Payload;
 use crate::collections::{CollectVec, PushAll};
 use crate::flow;
-use crate::keepers::{Exposure, Guard, Inside, is_empty_by_default, may_store};
+use crate::keepers::{Exposure, Guard, Inside, is_empty_by_default, may_call_any, may_store};
 use crate::language::{Form, Program};
 use crate::potential::{Mark, Potential, Signature};
 use crate::prove::stored::{Stored, greater, part};
@@ -62,7 +62,10 @@ fn beside<'a>(types: &Types<'a>, guard: Guard<'a>, is_shared: bool, analysed: &[
         for def in inside.keepers(&[]).into_iter().map(|keeper| keeper.def) {
             if analysed.contains(&def) {
                 strangers.unpaid.push_all(guard.is_lent_by(types, def).then(|| def.name.clone()));
-            } else if !matches!(def.kind, Kind::Function | Kind::Const) || may_store(types, guard, def) {
+            } else if !matches!(def.kind, Kind::Function | Kind::Const)
+                || may_store(types, guard, def)
+                || may_call_any(types, def, analysed)
+            {
                 strangers.unmarked.push(def.name.clone());
             }
         }

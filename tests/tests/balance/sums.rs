@@ -81,6 +81,7 @@ fn each_way_around_the_marked_keepers_is_named() {
             pub fn way(_: &Queue) { if let Some(it) = ONE.lock().unwrap().as_mut() { SWAP } }",
             "`way` were not analysed",
         ),
+        ("pub fn way(mut it: Queue) { while it.pop().is_some() { SWAP } }", "`way` was not analysed"),
         ("pub static WAY: fn(&mut Queue) = |it| SWAP;", "`WAY` was not analysed"),
     ];
     let with = |items: &str| proved(&(queue("#[amortised]", STATED) + &items.replace("SWAP", SWAP)));
